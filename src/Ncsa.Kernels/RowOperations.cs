@@ -1,0 +1,150 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Ncsa.Kernels;
+
+/// <summary>Vectorised arithmetic on rows of symbols of one field. It is immutable and thread-safe, and no call allocates.</summary>
+/// <remarks>
+/// Rows may have any alignment, and any length that is a multiple of <see cref="GaloisField.SymbolBytes"/>. A target may be the
+/// very same memory as a source, but must not overlap it otherwise. Symbols are not checked, which would cost a second pass: use
+/// <see cref="GaloisField.IndexOfInvalidSymbol"/> on untrusted rows. An invalid symbol spoils that position of the result alone.
+/// </remarks>
+public sealed unsafe class RowOperations
+{
+    private readonly int _partialSymbolMask;
+
+    /// <summary>Creates the operations of a field, on <paramref name="kernel"/> or else on <see cref="Kernel.Best"/>.</summary>
+    public RowOperations(GaloisField field, Kernel? kernel = null)
+    {
+        ArgumentNullException.ThrowIfNull(field);
+        Field = field;
+        Kernel = kernel ?? Kernel.Best;
+        Engine = RowEngine.For(Field, Kernel);
+        _partialSymbolMask = field.SymbolBytes - 1;
+    }
+
+    /// <summary>The field of the symbols and factors.</summary>
+    public GaloisField Field { get; }
+
+    /// <summary>The kernel that does the work.</summary>
+    public Kernel Kernel { get; }
+
+    internal RowEngine Engine { get; }
+
+    /// <summary>Computes target += source.</summary>
+    /// <exception cref="ArgumentException">The rows differ in length, end inside a symbol or partly overlap.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(Span<byte> target, ReadOnlySpan<byte> source)
+    {
+        fixed (byte* to = &MemoryMarshal.GetReference(target), from = &MemoryMarshal.GetReference(source))
+        {
+            CheckRows(to, target.Length, from, source.Length);
+            Engine.Add(to, from, (uint)target.Length);
+        }
+    }
+
+    /// <summary>Computes row *= factor.</summary>
+    /// <exception cref="ArgumentException">The row ends inside a symbol, or the factor is not an element of the field.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Scale(Span<byte> row, uint factor)
+    {
+        CheckWholeSymbols(row.Length);
+        fixed (byte* start = &MemoryMarshal.GetReference(row))
+            Engine.Scale(start, Field.Checked(factor), (uint)row.Length);
+    }
+
+    /// <summary>Computes target += factor · source.</summary>
+    /// <exception cref="ArgumentException">
+    /// The rows differ in length, end inside a symbol or partly overlap, or the factor is not an element of the field.
+    /// </exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void MultiplyAdd(Span<byte> target, ReadOnlySpan<byte> source, uint factor)
+    {
+        fixed (byte* to = &MemoryMarshal.GetReference(target), from = &MemoryMarshal.GetReference(source))
+        {
+            CheckRows(to, target.Length, from, source.Length);
+            Engine.MultiplyAdd(to, from, Field.Checked(factor), (uint)target.Length);
+        }
+    }
+
+    /// <summary>Computes target = Σ factors[i] · row i, reading many rows for each write of the target.</summary>
+    /// <param name="target">Receives the sum, or zeros if there are no rows. It must not overlap the other arguments.</param>
+    /// <param name="sources">One row for each factor, one after another, each as long as the target.</param>
+    /// <param name="factors">The factor of each row.</param>
+    /// <exception cref="ArgumentException">
+    /// The lengths do not match or end inside a symbol, the target overlaps an input, or a factor is not an element of the field.
+    /// </exception>
+    [SkipLocalsInit]
+    public void Combine(Span<byte> target, ReadOnlySpan<byte> sources, ReadOnlySpan<uint> factors)
+    {
+        const int RowsPerPass = 32;
+        CheckCombination(target, sources, factors);
+        byte** rows = stackalloc byte*[RowsPerPass];
+        uint* weights = stackalloc uint[RowsPerPass];
+        nuint length = (uint)target.Length;
+        fixed (byte* to = target, from = sources)
+        {
+            int count = 0;
+            for (int i = 0; i < factors.Length; i++)
+            {
+                if (factors[i] == 0)
+                    continue;
+                if (count == RowsPerPass)
+                {
+                    // The sum so far becomes the first row of the next pass.
+                    Engine.Combine(to, rows, weights, count, length);
+                    rows[0] = to;
+                    weights[0] = 1;
+                    count = 1;
+                }
+                rows[count] = from + ((nuint)i * length);
+                weights[count++] = factors[i];
+            }
+            Engine.Combine(to, rows, weights, count, length);
+        }
+    }
+
+    private void CheckCombination(ReadOnlySpan<byte> target, ReadOnlySpan<byte> sources, ReadOnlySpan<uint> factors)
+    {
+        CheckWholeSymbols(target.Length);
+        if ((long)target.Length * factors.Length != sources.Length)
+            ThrowWrongRowCount(sources.Length, factors.Length, target.Length);
+        if (target.Overlaps(sources) || target.Overlaps(MemoryMarshal.AsBytes(factors)))
+            ThrowOverlap();
+        foreach (uint factor in factors)
+            Field.Checked(factor, nameof(factors));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void CheckRows(byte* target, int length, byte* source, int sourceLength)
+    {
+        if (length != sourceLength)
+            ThrowUnequalLengths(length, sourceLength);
+        CheckWholeSymbols(length);
+        if (((nuint)(target - source) < (uint)length || (nuint)(source - target) < (uint)length) && target != source)
+            ThrowOverlap();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void CheckWholeSymbols(int length)
+    {
+        if ((length & _partialSymbolMask) != 0)
+            ThrowPartialSymbol(length);
+    }
+
+    [DoesNotReturn]
+    private void ThrowPartialSymbol(int length) =>
+        throw new ArgumentException($"A row of {Field} is a multiple of {Field.SymbolBytes} bytes long, but this one has {length}.");
+
+    [DoesNotReturn]
+    private static void ThrowUnequalLengths(int target, int source) =>
+        throw new ArgumentException($"The target has {target} bytes, but the source has {source}.");
+
+    [DoesNotReturn]
+    private static void ThrowWrongRowCount(int bytes, int rows, int length) =>
+        throw new ArgumentException($"{rows} rows of {length} bytes make {(long)rows * length}, but the sources have {bytes}.");
+
+    [DoesNotReturn]
+    private static void ThrowOverlap() => throw new ArgumentException("The target overlaps an input.");
+}
