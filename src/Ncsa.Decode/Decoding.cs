@@ -1,0 +1,40 @@
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode;
+
+/// <summary>One decode in progress: what a solver works with, and what it leaves for the result.</summary>
+internal sealed class Decoding : IDisposable
+{
+    private GaloisField? _field;
+
+    public Frame Frame { get; private set; } = null!;
+
+    public RowEngine Engine { get; private set; } = null!;
+
+    /// <summary>Where each user's packet goes. Rows of users that are not recovered may be used as scratch.</summary>
+    public Rows Packets { get; private set; }
+
+    public UserSet Recovered { get; } = new();
+
+    public int Iterations { get; set; }
+
+    public long RowOperations { get; set; }
+
+    public int InactivatedCount { get; set; }
+
+    public StopReason StopReason { get; set; }
+
+    /// <summary>Slots and edges that planning looked at, by which tests pin its growth without a clock.</summary>
+    public long PlanningWork { get; set; }
+
+    public void Begin(Frame frame, Kernel kernel, Rows packets)
+    {
+        if (!ReferenceEquals(frame.Field, _field))
+            (Engine, _field) = (RowEngine.For(frame.Field, kernel), frame.Field);
+        (Frame, Packets) = (frame, packets);
+        Recovered.Reset(frame.UserCount);
+        (Iterations, RowOperations, InactivatedCount, StopReason, PlanningWork) = (0, 0, 0, StopReason.Finished, 0);
+    }
+
+    public void Dispose() => Recovered.Dispose();
+}

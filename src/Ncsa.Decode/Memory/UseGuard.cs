@@ -1,0 +1,57 @@
+namespace Ncsa.Decode;
+
+/// <summary>Turns use after disposal, and use from two threads at once, into exceptions before they touch native memory.</summary>
+internal struct UseGuard
+{
+    private const int Exclusive = -1;
+    private const int Disposed = -2;
+
+    // One of the constants above, or the number of readers.
+    private int _state;
+
+    public readonly bool IsDisposed => _state == Disposed;
+
+    public readonly void ThrowIfNotIdle(object owner)
+    {
+        if (_state != 0)
+            Throw(owner, _state);
+    }
+
+    public void Enter(object owner)
+    {
+        int state = Interlocked.CompareExchange(ref _state, Exclusive, 0);
+        if (state != 0)
+            Throw(owner, state);
+    }
+
+    public void Exit() => Volatile.Write(ref _state, 0);
+
+    public void EnterShared(object owner)
+    {
+        int state;
+        do
+        {
+            state = Volatile.Read(ref _state);
+            if (state < 0)
+                Throw(owner, state);
+        }
+        while (Interlocked.CompareExchange(ref _state, state + 1, state) != state);
+    }
+
+    public void ExitShared() => Interlocked.Decrement(ref _state);
+
+    /// <summary>Returns true for the one call that is to release the owner's memory.</summary>
+    public bool TryDispose(object owner)
+    {
+        int state = Interlocked.CompareExchange(ref _state, Disposed, 0);
+        if (state is not (0 or Disposed))
+            Throw(owner, state);
+        return state == 0;
+    }
+
+    private static void Throw(object owner, int state)
+    {
+        ObjectDisposedException.ThrowIf(state == Disposed, owner);
+        throw new InvalidOperationException($"This {owner.GetType().Name} is in use by a call that has not returned yet.");
+    }
+}
