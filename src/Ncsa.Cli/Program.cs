@@ -1,1 +1,3 @@
-return 0;
+using Ncsa.Cli;
+
+return Tool.Run(args, Terminal.OfProcess());

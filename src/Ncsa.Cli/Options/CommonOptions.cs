@@ -1,0 +1,61 @@
+using System.CommandLine;
+using Ncsa.Decode;
+using Ncsa.Kernels;
+using Ncsa.Model;
+
+namespace Ncsa.Cli;
+
+/// <summary>Options that mean the same in every command that has them.</summary>
+internal static class CommonOptions
+{
+    public static Option<ReportFormat> Format() =>
+        new ValueOption<ReportFormat>("--format", "FORMAT", "Print a table, json or csv.", Values.Choice<ReportFormat>, "table");
+
+    /// <summary><c>--threads</c>: a count, or <c>all</c> for one on each core.</summary>
+    public static Option<int> Threads(string fallback = "1") => new ValueOption<int>(
+        "--threads", "N", "Threads to use, or 'all' for one on each core. Results do not depend on it.",
+        text => text == "all" ? Math.Min(Environment.ProcessorCount, Limits.MaxThreads) : Values.Integer(text, 1, Limits.MaxThreads), fallback);
+
+    /// <summary><c>--kernel</c>: null when absent, which the libraries take for the best one.</summary>
+    public static Option<Kernel?> Kernel() => new ValueOption<Kernel?>(
+        "--kernel", "NAME", "The instruction set for row operations, from those that 'ncsa info' lists. Default: the fastest.",
+        Kernels.Kernel.Get);
+
+    public static Option<ulong> Seed() =>
+        new ValueOption<ulong>("--seed", "S", "The same seed gives the same frames on any machine.", Values.Unsigned, "1");
+
+    public static Option<DecoderKind> Decoder() => new ValueOption<DecoderKind>(
+        "--decoder", "NAME", $"One of {Values.Names<DecoderKind>()}.", Values.Choice<DecoderKind>, "batched");
+
+    /// <summary><c>--decoder</c> with a list of names.</summary>
+    public static Option<DecoderKind[]> Decoders(string fallback = "batched") => new ValueOption<DecoderKind[]>(
+        "--decoder", "NAME,...", $"Any of {Values.Names<DecoderKind>()}.",
+        text => Values.List(text, Values.Choice<DecoderKind>), fallback);
+
+    public static Option<int?> Iterations() => new ValueOption<int?>(
+        "--iterations", "L", "Stop belief propagation after L iterations. Default: no limit.", text => Values.Integer(text, 0));
+
+    /// <summary>An option that names a file, such as <c>--output</c>. Write it with <see cref="OutputFile"/>.</summary>
+    public static Option<string?> File(string name, string description) =>
+        new ValueOption<string?>(name, "FILE", description, Values.Path);
+
+    /// <summary>A positive value or <c>first:step:last</c>, such as <c>--load</c>; null when absent.</summary>
+    public static Option<decimal[]?> Sweep(string name, string placeholder, string description) =>
+        new ValueOption<decimal[]?>(name, placeholder, $"{description} One value, or first:step:last.", text => Values.Sweep(text));
+
+    /// <summary><c>--degrees</c>. Read it with <see cref="GetDegrees"/>.</summary>
+    public static Option<DegreeDistribution?> Degrees() => new ValueOption<DegreeDistribution?>(
+        "--degrees", "D", "How many copies users send: \"0.5x^2+0.28x^3+0.22x^8\" or 2:0.5,3:0.28,8:0.22.", DegreeDistribution.Parse);
+
+    /// <summary>The value of <c>--degrees</c>, with a notice if it had to be normalised.</summary>
+    public static DegreeDistribution GetDegrees(this ParseResult arguments, Option<DegreeDistribution?> option, Terminal terminal)
+    {
+        DegreeDistribution degrees = arguments.GetValue(option) ?? throw new UsageException("Option '--degrees' is required.");
+        if (degrees.OriginalSum != 1)
+            terminal.Notice($"The probabilities of --degrees sum to {degrees.OriginalSum:G12}, and were normalised.");
+        return degrees;
+    }
+
+    /// <summary>Whether the user typed the option, rather than leaving it to its default.</summary>
+    public static bool Has(this ParseResult arguments, Option option) => arguments.GetResult(option) is { Implicit: false };
+}

@@ -1,0 +1,32 @@
+namespace Ncsa.Cli;
+
+/// <summary>What a plot shows. It names no plotting type, so a command that draws nothing loads no plotter.</summary>
+internal sealed record Figure(PlotAxis X, PlotAxis Y, IReadOnlyList<PlotSeries> Series)
+{
+    public string? Title { get; init; }
+}
+
+/// <summary>An axis. It fits the data except where <see cref="Min"/> or <see cref="Max"/> is given.</summary>
+internal sealed record PlotAxis(string Label, bool Logarithmic = false, double? Min = null, double? Max = null);
+
+/// <summary>One curve. A null name keeps it out of the legend.</summary>
+internal sealed record PlotSeries(string? Name, IEnumerable<PlotPoint> Points, PlotStyle Style = PlotStyle.Markers)
+{
+    /// <summary>Curves with the same number share a colour and marker. By default it is the curve's place in the list.</summary>
+    public int? Colour { get; init; }
+}
+
+/// <summary>
+/// A point, with an error bar if it has <paramref name="Low"/> and <paramref name="High"/>. NaN breaks the line. So does 0 on a
+/// logarithmic axis, where <paramref name="High"/> is then drawn as an upper limit.
+/// </summary>
+internal readonly record struct PlotPoint(double X, double Y, double Low = double.NaN, double High = double.NaN);
+
+internal enum PlotStyle
+{
+    /// <summary>Measured points, joined by a line.</summary>
+    Markers,
+    Solid,
+    Dashed,
+    Dotted,
+}

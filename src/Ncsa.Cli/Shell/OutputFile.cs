@@ -1,0 +1,162 @@
+using System.Globalization;
+
+namespace Ncsa.Cli;
+
+/// <summary>
+/// An unbuffered output that appears whole or not at all. Bytes go to a temporary file beside the target, which
+/// <see cref="Commit"/> renames over it; disposing without a commit leaves the target as it was. Devices, pipes and standard
+/// output cannot be replaced, so they are written directly. Open it before long work, so that a bad path fails at once.
+/// </summary>
+internal sealed class OutputFile : SequentialStream
+{
+    private const int MaxLinks = 40;
+
+    private readonly string _path;
+    private readonly Stream _stream;
+    private readonly (string Temporary, string Target)? _rename;
+
+    private OutputFile(string path, Stream stream, (string, string)? rename = null)
+        : base(FileAccess.Write) => (_path, _stream, _rename) = (path, stream, rename);
+
+    /// <summary>Whether the bytes go to standard output, which then has no room for a report.</summary>
+    public bool IsStandardOutput { get; private init; }
+
+    /// <summary>Opens <paramref name="path"/>, or standard output for null and <c>-</c>.</summary>
+    public static OutputFile Open(string? path, Terminal terminal)
+    {
+        path ??= "-";
+        try
+        {
+            string target = path == "-" ? "/dev/stdout" : FollowLinks(path);
+            return DescriptorNamedBy(target) switch
+            {
+                1 => new(path, terminal.Output) { IsStandardOutput = true },
+                int descriptor => new(path, new DescriptorStream(descriptor, FileAccess.Write, $"'{path}'")),
+                null => OpenSpecial(target) is { } special ? new(path, special) : OpenBeside(path, target),
+            };
+        }
+        catch (Exception exception) when (FileError.Is(exception))
+        {
+            throw FileError.Writing(path, exception);
+        }
+    }
+
+    /// <summary>Whether two paths lead to the same place, so that writing one would replace the other.</summary>
+    public static bool SameTarget(string first, string second) =>
+        first != "-" && second != "-" && FollowLinks(first) is var target && target != "/dev/null" && target == FollowLinks(second);
+
+    public static void TryDelete(string path)
+    {
+        try
+        {
+            File.Delete(path);
+        }
+        catch (Exception exception) when (FileError.Is(exception))
+        {
+            // Cleaning up follows some other failure, which is the one to report.
+        }
+    }
+
+    public override void Write(ReadOnlySpan<byte> buffer)
+    {
+        try
+        {
+            _stream.Write(buffer);
+        }
+        catch (Exception exception) when (_stream is FileStream && FileError.Is(exception))
+        {
+            throw FileError.Writing(_path, exception);
+        }
+    }
+
+    /// <summary>Puts the file in place. Flush any writer on top of this stream first.</summary>
+    public void Commit()
+    {
+        if (_rename is not var (temporary, target))
+            return;
+
+        try
+        {
+            // The old contents may go only once the new ones would survive a power cut.
+            ((FileStream)_stream).Flush(flushToDisk: File.Exists(target));
+            _stream.Dispose();
+            File.Move(temporary, target, overwrite: true);
+        }
+        catch (Exception exception) when (FileError.Is(exception))
+        {
+            throw FileError.Writing(_path, exception);
+        }
+    }
+
+    protected override void Dispose(bool disposing)
+    {
+        if (!IsStandardOutput)
+            _stream.Dispose();
+        if (_rename is var (temporary, _))
+        {
+            TryDelete(temporary);
+            Interruption.Forget(temporary);
+        }
+
+        base.Dispose(disposing);
+    }
+
+    /// <summary>The path with every link resolved, so that a link is written through and not replaced.</summary>
+    private static string FollowLinks(string path, int followed = 0)
+    {
+        path = Path.GetFullPath(path);
+        if (DescriptorNamedBy(path) is not null || Path.GetDirectoryName(path) is not { } parent)
+            return path;
+        if (followed > MaxLinks)
+            throw new IOException("too many levels of symbolic links");
+
+        parent = FollowLinks(parent, followed);
+        path = Path.Join(parent, Path.GetFileName(path));
+        return new FileInfo(path).LinkTarget is { } link ? FollowLinks(Path.Combine(parent, link), followed + 1) : path;
+    }
+
+    private static int? DescriptorNamedBy(string path) => path switch
+    {
+        "/dev/stdout" => 1,
+        "/dev/stderr" => 2,
+        _ when Path.GetDirectoryName(path) is "/dev/fd" or "/proc/self/fd"
+            && int.TryParse(Path.GetFileName(path), CultureInfo.InvariantCulture, out int descriptor) => descriptor,
+        _ => null,
+    };
+
+    /// <summary>Opens an existing device or pipe. For an ordinary file it returns null, having checked the right to write.</summary>
+    private static FileStream? OpenSpecial(string target)
+    {
+        if (!Path.Exists(target))
+            return null;
+
+        var stream = new FileStream(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        if (!stream.CanSeek)
+            return stream;
+
+        try
+        {
+            // The runtime does not tell a file's type, but only an ordinary file can be truncated.
+            if (stream.Length == 0)
+                stream.SetLength(0);
+        }
+        catch (IOException)
+        {
+            return stream;
+        }
+
+        stream.Dispose();
+        return null;
+    }
+
+    private static OutputFile OpenBeside(string path, string target)
+    {
+        string temporary = Path.Join(Path.GetDirectoryName(target), $".ncsa-{Guid.NewGuid():N}.tmp");
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
+        if (!OperatingSystem.IsWindows() && File.Exists(target))
+            options.UnixCreateMode = File.GetUnixFileMode(target);
+
+        Interruption.RemoveOnExit(temporary);
+        return new(path, new FileStream(temporary, options), (temporary, target));
+    }
+}

@@ -1,0 +1,87 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using System.CommandLine.Parsing;
+using Ncsa.Cli.Commands;
+
+namespace Ncsa.Cli;
+
+/// <summary>The <c>ncsa</c> tool: picks a command, runs it, and turns any failure into one line and an exit code.</summary>
+internal static class Tool
+{
+    public static string Version => typeof(Tool).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>Every command, in the order that help lists them. Constructors only declare options, to keep start-up fast.</summary>
+    public static ToolCommand[] CreateCommands() =>
+    [
+        new InfoCommand(),
+    ];
+
+    public static int Run(IReadOnlyList<string> arguments, Terminal terminal)
+    {
+        try
+        {
+            int exitCode = Dispatch(arguments, terminal);
+            terminal.Output.Flush();
+            return exitCode;
+        }
+        catch (Exception exception)
+        {
+            return Failure.Report(exception, terminal);
+        }
+    }
+
+    private static int Dispatch(IReadOnlyList<string> arguments, Terminal terminal)
+    {
+        var version = new Option<bool>("--version") { Description = "Show the version." };
+        var root = new Command("ncsa", "Decode, generate, compare, analyse and simulate frames of network-coded slotted ALOHA.")
+        {
+            new HelpOption("--help", "-h") { Description = "Show this help." },
+            version,
+        };
+        foreach (ToolCommand each in CreateCommands())
+            root.Add(each);
+
+        if (arguments is [] or ["help", ..])
+            arguments = [.. arguments.Skip(1), "--help"];
+
+        // A file whose name starts with @ is a file like any other, not a list of arguments.
+        ParseResult parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        Command command = parsed.CommandResult.Command;
+        if (parsed.Action is HelpAction)
+            return Print(Help.For(command), terminal);
+
+        RefuseUnknownWords(parsed, root);
+        if (command == root && parsed.GetResult(version) is { Implicit: false })
+            return Print(Version + "\n", terminal);
+        if (parsed.Errors is [var error, ..])
+            throw new UsageException(error.Message);
+
+        return command is ToolCommand chosen
+            ? chosen.Run(parsed, terminal)
+            : throw new UsageException("Name a command. See 'ncsa --help'.");
+    }
+
+    private static void RefuseUnknownWords(ParseResult parsed, Command root)
+    {
+        // The parser would take a mistyped option for a file name, unless told here.
+        Command command = parsed.CommandResult.Command;
+        var literal = parsed.Tokens.SkipWhile(token => token.Type != TokenType.DoubleDash);
+        var positional = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(result => result.Tokens);
+        string? word = positional.Where(token => !literal.Contains(token)).Select(token => token.Value)
+            .Where(value => value is ['-', _, ..]).Concat(parsed.UnmatchedTokens).FirstOrDefault();
+        if (word is null)
+            return;
+
+        string help = command == root ? "See 'ncsa --help'." : $"See 'ncsa {command.Name} --help'.";
+        throw new UsageException(
+            word.StartsWith('-') ? $"Unknown option '{word}'. {help}"
+            : command != root ? $"Unexpected argument '{word}'. Quote a value that has spaces. {help}"
+            : $"Unknown command '{word}'. The commands are {string.Join(", ", root.Subcommands.Select(each => each.Name))}.");
+    }
+
+    private static int Print(string text, Terminal terminal)
+    {
+        terminal.Print(text);
+        return ExitCode.Success;
+    }
+}

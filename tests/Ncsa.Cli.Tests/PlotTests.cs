@@ -1,0 +1,58 @@
+using System.Xml.Linq;
+using SkiaSharp;
+
+namespace Ncsa.Cli.Tests;
+
+public sealed class PlotTests : IDisposable
+{
+    private const string Markup = "<script>a & \"b\"</script>";
+
+    private static readonly Figure Sample = new(new("Load λ (users a slot)"), new("Loss rate", Logarithmic: true),
+    [
+        new(Markup, [new(0.5, 0, 0, 3e-6), new(0.6, 1e-5, 0, 4e-5), new(0.7, 1e-3, 5e-4, 2e-3), new(0.8, 0.3, 0.25, 0.35)]),
+        new("pnc-printed:10, 0.5x^2+0.5x^3\u0001", [new(0.5, 1e-6), new(0.75, 1e-4), new(0.8, 0.5)], PlotStyle.Dashed),
+    ]) { Title = "η = 0.99, ε = 0.001, R*(λ), Λ" };
+
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Fact]
+    public void An_svg_holds_every_label_as_text()
+    {
+        var svg = XElement.Load(Save(Sample, "plot.SVG"));
+        string[] labels = [.. svg.Descendants(svg.Name.Namespace + "text").Select(text => text.Value)];
+
+        Assert.All(
+            [Markup, "pnc-printed:10, 0.5x^2+0.5x^3\\u0001", Sample.Title, Sample.X.Label, "10⁻⁶", "10⁻¹", "0.50", "0.80"],
+            expected => Assert.Contains(expected, labels));
+    }
+
+    [Fact]
+    public void A_png_shows_each_curve_in_its_colour()
+    {
+        using var image = SKBitmap.Decode(Save(Sample, "plot.png"));
+        Assert.All(["#0072B2", "#D55E00"], colour => Assert.InRange(image.Pixels.Count(SKColor.Parse(colour).Equals), 1000, 50_000));
+    }
+
+    [Theory]
+    [InlineData(0, false)]
+    [InlineData(0, true)]
+    [InlineData(3, true)]
+    [InlineData(1e-300, true)]
+    [InlineData(1e6, false)]
+    [InlineData(double.NaN, false)]
+    public void A_lone_or_invisible_point_still_gets_labelled_axes(double value, bool logarithmic)
+    {
+        var axis = new PlotAxis("x", logarithmic);
+        Assert.InRange(new AxisScale(axis, [value]).Ticks().Count(tick => tick.Label is not null), 2, 12);
+        Assert.NotEmpty(XElement.Load(Save(new(axis, axis, [new("one", [new(value, value)])]), "plot.svg")).Elements());
+    }
+
+    private string Save(Figure figure, string name)
+    {
+        using PlotFile plot = PlotFile.Open(_scratch[name], new Terminal(Stream.Null, Stream.Null, TextWriter.Null))!;
+        plot.Save(figure);
+        return _scratch[name];
+    }
+}
