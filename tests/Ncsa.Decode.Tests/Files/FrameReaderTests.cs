@@ -1,0 +1,130 @@
+using System.Text;
+using CsCheck;
+using Ncsa.Decode.Files;
+using static Ncsa.Decode.Tests.Files.FrameText;
+
+namespace Ncsa.Decode.Tests.Files;
+
+public class FrameReaderTests
+{
+    [Theory]
+    [InlineData("utf-8")]
+    [InlineData("utf-16")]
+    public void Each_slot_is_returned_as_soon_as_its_last_byte_has_arrived(string name)
+    {
+        var encoding = Encoding.GetEncoding(name);
+        var pipe = new SlowPipe(encoding.GetBytes(Clean + Clean), bytesPerRead: 4096) { Written = encoding.GetByteCount(Header) };
+        using var reader = new FrameReader(pipe);
+        Assert.True(reader.ReadHeader());
+
+        pipe.Written += encoding.GetByteCount("\n" + Pair);
+        Assert.True(reader.ReadSlot(out SlotReport slot));
+        Assert.Equal([1_000_000, 7], slot.Ids.ToArray());
+        Assert.Equal([1, 0, 1, 1], slot.Coefficients.ToArray());
+        Assert.Equal([0xFC, 0x87, 0x2A, 0x06], slot.Payloads.ToArray());
+
+        pipe.Written = encoding.GetByteCount(Clean + Header);
+        Assert.True(reader.ReadHeader());
+        Assert.Equal((1, 0), (reader.FrameIndex, reader.Frame.SlotCount));
+    }
+
+    [Fact]
+    public void Slots_know_their_lines()
+    {
+        using var reader = new FrameReader(Open($"{Clean}{Header}\n\n{Pair}\n{Lone} {{\n}}\n{Empty}"));
+        Assert.True(reader.ReadFrame());
+        Assert.Equal([2, 3, 4], Enumerable.Range(0, 3).Select(reader.GetSlotLine));
+        Assert.True(reader.ReadFrame());
+        Assert.Equal([7, 8, 8, 10], Enumerable.Range(0, 4).Select(reader.GetSlotLine));
+        Assert.Throws<ArgumentOutOfRangeException>(() => reader.GetSlotLine(4));
+        Assert.False(reader.ReadFrame());
+    }
+
+    [Fact]
+    public void Memory_follows_the_data_and_not_the_header()
+    {
+        string header = $$"""{"format":"ncsa-frame","version":1,"field":2,"packetBytes":{{Limits.MaxPacketBytes}},"userCount":{{Limits.MaxUsers}}}""";
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        using var reader = new FrameReader(Open($"{header}\n{{\"users\":[{Limits.MaxUsers - 1}]}}\n{Lone}"));
+        Assert.Throws<FrameFileException>(() => reader.ReadFrame());
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1 << 20);
+        Assert.Equal((Limits.MaxUsers, 1), (reader.UserCount, reader.Frame.UserCount));
+    }
+
+    [Fact]
+    public void Later_frames_allocate_nothing()
+    {
+        using var reader = new FrameReader(Open(string.Concat(Enumerable.Repeat(Clean, 4000))));
+        while (reader.FrameIndex < 2000)
+            Assert.True(reader.ReadFrame());
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        while (reader.ReadFrame())
+        {
+        }
+
+        Assert.Equal((0, 3999), (GC.GetAllocatedBytesForCurrentThread() - before, reader.FrameIndex));
+    }
+
+    [Fact]
+    public void Disposal_closes_the_stream_unless_it_is_left_open()
+    {
+        (MemoryStream owned, MemoryStream lent) = (Open(Clean), Open(Clean));
+        new FrameReader(owned).Dispose();
+        var reader = new FrameReader(lent, leaveOpen: true);
+        reader.Dispose();
+        Assert.Equal((false, true), (owned.CanRead, lent.CanRead));
+        Assert.Throws<ObjectDisposedException>(() => reader.ReadFrame());
+    }
+
+    [Fact]
+    public void Whatever_the_fast_path_takes_the_general_path_reads_alike()
+    {
+        Gen<string> id = Gen.OneOf(
+            Gen.Select(Gen.ULong, Gen.Int[0, 63], (value, shift) => $"{value >> shift}"),
+            Gen.OneOf("9999999999999999999", "18446744073709551615", "18446744073709551616", "28446744073709551616"));
+        Gen<string> lines =
+            from ids in id.Array[0, 4]
+            from equations in Gen.Select(Gen.UInt.Array[ids.Length], Gen.UShort, Equation).Array[0, 3]
+            from comma in Gen.OneOf(",", ", ")
+            select $$"""{"users":[{{string.Join(comma, ids)}}]{{comma}}"equations":[{{string.Join(comma, equations)}}]}""";
+        var edits = Gen.Select(Gen.Int[0, 9999], Gen.Int[0, 1], Gen.Char["019aFg-.e\"\\ \n,:[]{}"].Array[0, 1]).Array[0, 2];
+
+        var random = new PCG(stream: 1, seed: 1);
+        int taken = 0;
+        for (int trial = 0; trial < 20_000; trial++)
+        {
+            string line = lines.Generate(random, null, out _);
+            foreach ((int place, int removed, char[] inserted) in edits.Generate(random, null, out _))
+                line = line.Remove(place % line.Length, removed).Insert(place % line.Length, new string(inserted));
+            taken += FastPathAgrees(Encoding.UTF8.GetBytes(line)) ? 1 : 0;
+        }
+
+        Assert.InRange(taken, 4000, 16_000);
+
+        static string Equation(uint[] coefficients, ushort payload) =>
+            $$"""{"coefficients":[{{string.Join(',', coefficients)}}],"payload":"{{payload:x4}}"}""";
+    }
+
+    private static bool FastPathAgrees(byte[] line)
+    {
+        (SlotBuffer fast, SlotBuffer general) = (new(), new());
+        line = line.AsSpan().TrimStart((byte)' ').ToArray();
+        int length = PlainSlotParser.TryParse(line, packetBytes: 2, fast);
+        if (length == 0)
+            return false;
+
+        using var objects = new ObjectSplitter(new MemoryStream(line), maxObjectBytes: 1024);
+        Assert.True(objects.MoveToObject());
+        ReadOnlySpan<byte> text = objects.TakeObject(out _);
+        Assert.Equal((length, 1), (text.Length, objects.Line));
+
+        var parser = new ObjectParser(text);
+        parser.FindKeys();
+        parser.ParseSlot(packetBytes: 2, general);
+        Assert.Equal(general.Report.Ids, fast.Report.Ids);
+        Assert.Equal(general.Report.Coefficients, fast.Report.Coefficients);
+        Assert.Equal(general.Report.Payloads, fast.Report.Payloads);
+        return true;
+    }
+}

@@ -1,0 +1,123 @@
+using System.Text;
+using Ncsa.Decode.Files;
+using static Ncsa.Decode.Tests.Files.FrameText;
+
+namespace Ncsa.Decode.Tests.Files;
+
+public class RefusalTests
+{
+    [Theory]
+    [InlineData("fb49", "fb4", 3, "has length 3, but packetBytes 2 needs 4")]
+    [InlineData("fb49", "fb4900", 3, "has length 6")]
+    [InlineData("fb49", "0x49", 3, "not hexadecimal: character 2 is 'x'")]
+    [InlineData("\"fb49\"", "1234", 3, "must be a hexadecimal string")]
+    [InlineData(",\"payload\":\"fb49\"", "", 3, "has no \"payload\"")]
+    [InlineData("[1,1]", "[1]", 2, "equation 1 has 1 coefficient for 2 users")]
+    [InlineData("[1,1]", "[1,1,0]", 2, "3 coefficients for 2 users")]
+    [InlineData("[1,1]", "[1,2]", 2, "not in GF(2)")]
+    [InlineData("[1,1]", "[1,4294967297]", 2, "above the limit")]
+    [InlineData("[1,1]", "[[1,1]]", 2, "not a list")]
+    [InlineData("[1,1]", "[1,true]", 2, "must be a whole number, not 'true'")]
+    [InlineData("1000000", "7", 2, "user 7 appears twice")]
+    [InlineData("1000000", "-1", 2, "'-1' is negative")]
+    [InlineData("1000000", "1.5", 2, "is not a whole number")]
+    [InlineData("1000000", "1.00000000000000000001", 2, "is not a whole number")]
+    [InlineData("1000000", "\"\"", 2, "is not a whole number")]
+    [InlineData("1000000", "18446744073709551616", 2, "does not fit in 64 bits")]
+    [InlineData("1000000", "1e99999999999999999999", 2, "does not fit in 64 bits")]
+    [InlineData("1000000", "9.007199254740993e+15", 2, "may have been rounded")]
+    [InlineData("1000000", "01", 2, "invalid JSON at byte 12")]
+    [InlineData("\"userCount\":3", "\"userCount\":2", 3, "more different ids than its userCount of 2")]
+    [InlineData("\"userCount\":3", "\"userCount\":1e12", 1, "userCount 1000000000000 is above the limit")]
+    [InlineData("\"packetBytes\":2", "\"packetBytes\":4294967298", 1, "packetBytes 4294967298 is above the limit")]
+    [InlineData("\"packetBytes\":2,", "", 1, "has no \"packetBytes\"")]
+    [InlineData("\"version\":1", "\"version\":2", 1, "version 2 is newer")]
+    [InlineData("\"version\":1,\"field\":2", "\"field\":\"ring\",\"version\":2", 1, "version 2 is newer")]
+    [InlineData("\"field\":2", "\"field\":6", 1, "order 6 is not supported")]
+    [InlineData("\"field\":2", "\"field\":256,\"polynomial\":257", 1, "reducible")]
+    [InlineData("\"field\":2", "\"field\":4294967296", 1, "not a multiple of 4")]
+    [InlineData("\"field\":2", "\"field\":251", 2, "is 252, which is not in GF(251)")]
+    [InlineData("ncsa-frame", "geojson", 1, "needs \"format\":\"ncsa-frame\"")]
+    [InlineData(Header, "", 2, "must start with a header")]
+    [InlineData(Header, "[" + Header, 1, "not a list of them")]
+    [InlineData(Clean, " \n", 1, "empty")]
+    [InlineData(Empty, """{"users":[],"USERS":[]}""", 4, "\"users\" appears twice")]
+    [InlineData(Empty, """{"users":[0],"coefficients":[1],"payload":"fb49"}""", 4, "belong in a list")]
+    [InlineData(Empty, """{"ids":[0]}""", 4, "neither a header")]
+    [InlineData(Empty, """{"users":[0],"equations":[1]}""", 4, "must be an object")]
+    [InlineData(Empty, "\r\n\r\nok", 6, "found 'ok'")]
+    [InlineData(Empty, "{\n\"users\":[]\n}\n{\n\"users\":[,]}", 7, "invalid JSON on line 8")]
+    [InlineData(Lone, """{"users":[0""", 3, "invalid JSON on line 4")]
+    [InlineData(Empty + "\n", """{"users":[0""", 4, "truncated")]
+    public void A_fault_is_named_with_its_line(string clean, string fault, long line, string cause)
+    {
+        FrameFileException error = Refusal(Open(Clean.Replace(clean, fault, StringComparison.Ordinal)));
+        Assert.Equal(line, error.Line);
+        Assert.StartsWith($"line {line}: ", error.Message, StringComparison.Ordinal);
+        Assert.Contains(cause, error.Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("\u001b[2J")]
+    [InlineData("{\"users\":[\"\u009b2J\"]}")]
+    [InlineData("{\"users\":tr\u001b[2J}")]
+    public void Messages_hold_nothing_that_a_terminal_obeys(string line) =>
+        Assert.DoesNotContain(Refusal(Open(Clean + line)).Message, character => character is < ' ' or > '~');
+
+    [Fact]
+    public void A_file_cut_inside_any_object_is_truncated()
+    {
+        for (int length = 1; length < Clean.Length; length++)
+        {
+            if (Clean[length] != '\n' && Clean[length - 1] != '\n')
+                Assert.Contains("truncated", Refusal(Open(Clean[..length])).Message, StringComparison.Ordinal);
+        }
+    }
+
+    [Fact]
+    public void Gzip_cut_anywhere_or_altered_is_refused()
+    {
+        byte[] file = Gzip(Encoding.UTF8.GetBytes(Clean));
+        for (int length = 2; length < file.Length; length++)
+            Assert.Contains("gzip data is truncated", Refusal(new MemoryStream(file[..length])).Message, StringComparison.Ordinal);
+
+        file[^6] ^= 1;
+        Assert.Contains("damaged", Refusal(new MemoryStream(file)).Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("""{"format":"ncsa-frame","version":2}""")]
+    [InlineData("""{"format":"ncsa-fr""")]
+    public void A_bad_header_does_not_cost_the_frame_before_it(string header)
+    {
+        using var reader = new FrameReader(Open(Clean + header));
+        Assert.True(reader.ReadFrame());
+        Assert.Equal(3, reader.Frame.SlotCount);
+        Assert.Equal(5, Assert.Throws<FrameFileException>(() => reader.ReadFrame()).Line);
+        Assert.Equal(5, Assert.Throws<FrameFileException>(() => reader.ReadFrame()).Line);
+    }
+
+    [Fact]
+    public void A_slot_past_the_limits_is_refused()
+    {
+        string users = string.Join(',', Enumerable.Range(0, Limits.MaxSlotUsers + 1));
+        string equations = string.Join(',', Enumerable.Repeat("""{"payload":"0000"}""", Limits.MaxSlotEquations + 1));
+        Assert.Contains("users than the limit", Refusal(Open($$"""{{Header}}{"users":[{{users}}]}""")).Message, StringComparison.Ordinal);
+        Assert.Contains("equations than the limit", Refusal(Open($$"""{{Header}}{"equations":[{{equations}}]}""")).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void An_object_that_never_ends_is_refused_at_the_limit()
+    {
+        using var objects = new ObjectSplitter(Open("{\"note\":\"" + new string('x', 3 << 20)), maxObjectBytes: 1 << 20);
+        Assert.True(objects.MoveToObject());
+        Assert.Contains("limit of 1 MiB", Assert.Throws<FrameFileException>(() => objects.TakeObject(out _)).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_cut_line_does_not_swallow_the_rest_of_the_file()
+    {
+        byte[] file = Encoding.UTF8.GetBytes($"{Header}\n{{\"users\":[1,\n{Lone}\n{Lone}\n");
+        Assert.Equal(2, Refusal(new SlowPipe(file, bytesPerRead: 16) { Written = file.Length }).Line);
+    }
+}
