@@ -1,0 +1,125 @@
+using Ncsa.Decode;
+using Ncsa.Kernels;
+
+namespace Ncsa.Model;
+
+/// <summary>
+/// Generates frames of some traffic. A seed and a frame's index fix that frame, on every platform and runtime, whatever was
+/// generated before it. Its slots and coefficients do not depend on the packet length.
+/// </summary>
+/// <remarks>
+/// A generator allocates nothing once warm. Use one for each thread: only <see cref="GetPacket"/> is thread-safe.
+/// </remarks>
+public sealed class FrameGenerator
+{
+    // A frame's other random streams are its users' packets, numbered like the users.
+    private const long StructureStream = -1;
+
+    // Sizing buffers for at least this many users in a slot spares later growth at any useful load.
+    private const int UsualWidestSlot = 32;
+
+    private readonly SlotAssignment _assignment;
+    private readonly RowOperations _rows;
+    private uint[] _coefficients = [];
+    private byte[] _payloads = [];
+    private byte[] _packet = [];
+
+    /// <summary>Prepares to generate the frames that <paramref name="seed"/> names.</summary>
+    public FrameGenerator(Traffic traffic, ulong seed = 0)
+    {
+        ArgumentNullException.ThrowIfNull(traffic);
+        (Traffic, Seed) = (traffic, seed);
+        _assignment = new(traffic);
+        _rows = new(traffic.PhysicalLayer.Field);
+    }
+
+    /// <summary>The traffic that the frames follow.</summary>
+    public Traffic Traffic { get; }
+
+    /// <summary>The seed that the frames come from.</summary>
+    public ulong Seed { get; }
+
+    /// <summary>For each user of the last frame, the place of its degree in <see cref="DegreeDistribution.Degrees"/>.</summary>
+    internal ReadOnlySpan<ushort> DegreeClasses => _assignment.DegreeClasses;
+
+    /// <summary>Generates a frame into a new <see cref="Frame"/>, which the caller disposes.</summary>
+    /// <inheritdoc cref="Fill"/>
+    public Frame Generate(long index, int packetBytes)
+    {
+        var frame = new Frame(_rows.Field, packetBytes, 0);
+        try
+        {
+            Fill(frame, index, packetBytes);
+            return frame;
+        }
+        catch
+        {
+            frame.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Generates a frame into an existing <see cref="Frame"/>, whose users are then dense indexes.</summary>
+    /// <param name="frame">Receives the slots. Its field, packet length and contents are replaced.</param>
+    /// <param name="index">Which frame of the seed, from 0.</param>
+    /// <param name="packetBytes">The packet length, or 0 for the structure alone.</param>
+    /// <exception cref="TrafficException">A slot came out wider than a frame or the physical layer's field allows.</exception>
+    public void Fill(Frame frame, long index, int packetBytes)
+    {
+        ArgumentNullException.ThrowIfNull(frame);
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        var random = new RandomStream(Seed, index, StructureStream);
+        _assignment.Draw(ref random);
+        frame.Reset(_rows.Field, packetBytes, _assignment.UserCount);
+
+        PhysicalLayer layer = Traffic.PhysicalLayer;
+        int maxUsers = layer.MaxUsers ?? int.MaxValue;
+        Grow(ref _coefficients, layer.WorkspaceLength(Math.Min(Math.Max(_assignment.WidestSlot, UsualWidestSlot), maxUsers)));
+        for (int slot = 0, start = 0; slot < _assignment.SlotCount; start = _assignment.EndOf(slot++))
+        {
+            ReadOnlySpan<int> users = _assignment.Users[start.._assignment.EndOf(slot)];
+            int equations = users.IsEmpty || users.Length > maxUsers ? 0 : layer.Draw(users.Length, ref random, _coefficients);
+            ReadOnlySpan<uint> coefficients = _coefficients.AsSpan(0, equations * users.Length);
+            frame.AddSlot(users, coefficients, Encode(index, users, coefficients, equations, packetBytes));
+        }
+    }
+
+    /// <summary>Recomputes the packet that a user sent. A shorter packet is a prefix of a longer one.</summary>
+    /// <param name="index">Which frame of the seed, from 0.</param>
+    /// <param name="user">The user's index in that frame.</param>
+    /// <param name="packet">Receives the packet.</param>
+    public void GetPacket(long index, int user, Span<byte> packet)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        ArgumentOutOfRangeException.ThrowIfNegative(user);
+        RandomPackets.Fill(packet, _rows.Field, new(Seed, index, user));
+    }
+
+    private Span<byte> Encode(long index, ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int equations, int packetBytes)
+    {
+        if (equations == 0 || packetBytes == 0)
+            return [];
+
+        Span<byte> packet = Grow(ref _packet, packetBytes), payloads = Grow(ref _payloads, (long)equations * packetBytes);
+        payloads.Clear();
+        for (int position = 0; position < users.Length; position++)
+        {
+            GetPacket(index, users[position], packet);
+            for (int equation = 0; equation < equations; equation++)
+            {
+                uint coefficient = coefficients[equation * users.Length + position];
+                _rows.MultiplyAdd(payloads.Slice(equation * packetBytes, packetBytes), packet, coefficient);
+            }
+        }
+        return payloads;
+    }
+
+    private static Span<T> Grow<T>(ref T[] buffer, long length)
+    {
+        if (length > Array.MaxLength)
+            throw new TrafficException($"A slot's payloads take {length} bytes; the limit is {Array.MaxLength}.");
+        if (length > buffer.Length)
+            buffer = new T[Math.Min(2 * length, Array.MaxLength)];
+        return buffer.AsSpan(0, (int)length);
+    }
+}

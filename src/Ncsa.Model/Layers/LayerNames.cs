@@ -1,0 +1,63 @@
+using System.Globalization;
+using Ncsa.Decode;
+using Ncsa.Kernels;
+
+namespace Ncsa.Model;
+
+/// <summary>The registry of built-in physical layers, and the grammar of their names.</summary>
+internal static class LayerNames
+{
+    private delegate PhysicalLayer Factory(GaloisField? field, int? first, int? second);
+
+    // A usage spells out its parameters: B counts equations and N users, and brackets make one optional.
+    private static readonly (string Usage, Factory Create)[] BuiltIn =
+    [
+        ("pnc:N", (field, n, _) => new PncLayer(field ?? GaloisField.Binary, n!.Value)),
+        ("xor[:N]", (field, n, _) => new XorLayer(field ?? GaloisField.Binary, n)),
+        ("mud:N", (field, n, _) => new MudLayer(field ?? GaloisField.Binary, AsEquations(n!.Value, "mud:N"))),
+        ("mds:B[:N]", (field, b, n) => new MdsLayer(field, AsEquations(b!.Value, "mds:B"), n)),
+        ("random:B[:N]", (field, b, n) => new RandomLayer(field ?? GaloisField.Binary, AsEquations(b!.Value, "random:B"), n)),
+    ];
+
+    public static PhysicalLayer Parse(string name, GaloisField? field)
+    {
+        string[] parts = name.Split(':', StringSplitOptions.TrimEntries);
+        if (parts[0].Equals("pnc-printed", StringComparison.OrdinalIgnoreCase))
+        {
+            throw new FormatException(
+                "pnc-printed is a formula for analyze and optimize alone: no receiver has its matrices. Use pnc:N.");
+        }
+
+        foreach (var (usage, create) in BuiltIn)
+        {
+            if (!usage.Split(':', '[')[0].Equals(parts[0], StringComparison.OrdinalIgnoreCase))
+                continue;
+            int most = usage.Count(':'), least = most - usage.Count('[');
+            if (parts.Length - 1 < least || parts.Length - 1 > most)
+                throw new FormatException($"The physical layer '{name}' should have the form {usage}.");
+            return create(field, Parameter(parts, 1, usage), Parameter(parts, 2, usage));
+        }
+
+        if (!File.Exists(name))
+        {
+            throw new FormatException($"'{name}' is neither a file nor a physical layer. "
+                + $"The layers are {string.Join(", ", BuiltIn.Select(layer => layer.Usage))}, or the path of a JSON file.");
+        }
+        using FileStream file = File.OpenRead(name);
+        return LayerFile.Read(file, field, name);
+    }
+
+    private static int? Parameter(string[] parts, int index, string usage)
+    {
+        if (index >= parts.Length)
+            return null;
+        return int.TryParse(parts[index], NumberStyles.None, CultureInfo.InvariantCulture, out int value)
+            && value >= 1 && value <= Limits.MaxSlotUsers
+            ? value
+            : throw new FormatException($"{usage} takes whole numbers from 1 to {Limits.MaxSlotUsers}, not '{parts[index]}'.");
+    }
+
+    private static int AsEquations(int count, string usage) => count <= Limits.MaxSlotEquations
+        ? count
+        : throw new FormatException($"{usage} gives up to {count} equations in a slot; the limit is {Limits.MaxSlotEquations}.");
+}

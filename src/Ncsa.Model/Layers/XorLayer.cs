@@ -1,0 +1,15 @@
+using Ncsa.Kernels;
+
+namespace Ncsa.Model;
+
+/// <summary><c>xor[:N]</c>: the sum of all packets. With BP and no limit this is IRSA with ideal cancellation.</summary>
+internal sealed class XorLayer(GaloisField field, int? maxUsers) : PhysicalLayer(NameOf("xor", maxUsers), field, maxUsers)
+{
+    internal override int WorkspaceLength(int users) => users;
+
+    internal override int Draw(int users, ref RandomStream random, Span<uint> workspace)
+    {
+        workspace[..users].Fill(1);
+        return 1;
+    }
+}

@@ -1,0 +1,71 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Ncsa.Model;
+
+/// <summary>
+/// Draws from a finite distribution by inversion, in constant expected time. It is built with nothing but the operations that
+/// IEEE 754 fixes exactly, so it is the same on every platform.
+/// </summary>
+internal sealed class DiscreteSampler
+{
+    // Outcome i owns the draws up to and including _outcomes[i].Last.
+    private readonly (ulong Last, int Value)[] _outcomes;
+
+    // The first outcome that a draw with these leading bits can have, which is nearly always its outcome.
+    private readonly int[] _guide;
+    private readonly int _shift;
+
+    /// <summary>Takes values with non-negative weights, at least one of them positive.</summary>
+    public DiscreteSampler(IEnumerable<(int Value, double Weight)> distribution)
+    {
+        var terms = distribution.Where(term => term.Weight > 0).ToArray();
+        double total = 0, below = 0;
+        foreach (var term in terms)
+            total += term.Weight;
+
+        _outcomes = new (ulong, int)[terms.Length];
+        for (int i = 0; i < terms.Length; i++)
+        {
+            below += terms[i].Weight;
+            _outcomes[i] = (ulong.CreateSaturating(Math.ScaleB(below / total, 64)), terms[i].Value);
+        }
+
+        int bits = Math.Min(BitOperations.Log2((uint)terms.Length) + 6, 16);
+        _shift = 64 - bits;
+        _guide = new int[1 << bits];
+        for (int cell = 0, outcome = 0; cell < _guide.Length; cell++)
+        {
+            while (_outcomes[outcome].Last < (ulong)cell << _shift)
+                outcome++;
+            _guide[cell] = outcome;
+        }
+    }
+
+    /// <summary>The Poisson distribution, without the tails that hold less than 2^-64.</summary>
+    public static DiscreteSampler Poisson(int mean)
+    {
+        // Weights relative to the mode need no exponential, whose last bit differs between platforms.
+        int first = Math.Max(0, mean - PoissonReach(mean)), last = mean + PoissonReach(mean);
+        double[] weights = new double[last - first + 1];
+        weights[mean - first] = 1;
+        for (int k = mean + 1; k <= last; k++)
+            weights[k - first] = weights[k - first - 1] * mean / k;
+        for (int k = mean; k > first; k--)
+            weights[k - first - 1] = weights[k - first] * k / mean;
+        return new(weights.Select((weight, i) => (first + i, weight)));
+    }
+
+    /// <summary>How far from its mean a draw of <see cref="Poisson"/> can be.</summary>
+    public static int PoissonReach(int mean) => (int)(10 * Math.Sqrt(mean)) + 20;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Draw(ref RandomStream random)
+    {
+        ulong draw = random.Next();
+        int outcome = _guide[draw >> _shift];
+        while (_outcomes[outcome].Last < draw)
+            outcome++;
+        return _outcomes[outcome].Value;
+    }
+}
