@@ -9,6 +9,8 @@ internal sealed class Decoding : IDisposable
 
     public Frame Frame { get; private set; } = null!;
 
+    public Kernel Kernel { get; private set; } = null!;
+
     public RowEngine Engine { get; private set; } = null!;
 
     /// <summary>Where each user's packet goes. Rows of users that are not recovered may be used as scratch.</summary>
@@ -31,7 +33,7 @@ internal sealed class Decoding : IDisposable
     {
         if (!ReferenceEquals(frame.Field, _field))
             (Engine, _field) = (RowEngine.For(frame.Field, kernel), frame.Field);
-        (Frame, Packets) = (frame, packets);
+        (Frame, Kernel, Packets) = (frame, kernel, packets);
         Recovered.Reset(frame.UserCount);
         (Iterations, RowOperations, InactivatedCount, StopReason, PlanningWork) = (0, 0, 0, StopReason.Finished, 0);
     }

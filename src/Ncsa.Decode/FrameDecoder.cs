@@ -1,6 +1,8 @@
 using System.Buffers;
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Ncsa.Decode.Dense;
+using Ncsa.Decode.Verification;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode;
@@ -12,9 +14,8 @@ namespace Ncsa.Decode;
 /// </remarks>
 public sealed unsafe class FrameDecoder : IDisposable
 {
-#pragma warning disable CA1859
     private readonly ISolver _solver;
-#pragma warning restore CA1859
+    private readonly Verifier? _verifier;
     private readonly Decoding _decoding = new();
     private readonly PacketStore _store = new();
     private Memory<byte>? _callerPackets;
@@ -36,8 +37,10 @@ public sealed unsafe class FrameDecoder : IDisposable
         options.Validate();
         Options = options;
         Kernel = options.Kernel ?? Kernel.Best;
+        _verifier = options.Verify ? new Verifier() : null;
         _solver = options.Kind switch
         {
+            DecoderKind.Gaussian => new GaussianSolver(options.MaxDenseBytes),
             _ => new ReferenceSolver(options.MaxIterations ?? int.MaxValue),
         };
     }
@@ -48,8 +51,9 @@ public sealed unsafe class FrameDecoder : IDisposable
     /// <summary>The kernel that runs its row operations.</summary>
     public Kernel Kernel { get; }
 
-    internal ReadOnlySpan<int> ContradictingSlots =>
-        throw new InvalidOperationException($"Nothing was checked, because the decoder's options have Verify = {Options.Verify}.");
+    internal ReadOnlySpan<int> ContradictingSlots => _verifier is null
+        ? throw new InvalidOperationException("Nothing was checked, because the decoder's options do not set Verify.")
+        : _verifier.ContradictingSlots;
 
     /// <summary>Decodes a frame into the decoder's own buffer, which may be of any size.</summary>
     public DecodeResult Decode(Frame frame) => Decode(frame, callerPackets: null);
@@ -68,6 +72,7 @@ public sealed unsafe class FrameDecoder : IDisposable
         if (!_guard.TryDispose(this))
             return;
         _solver.Dispose();
+        _verifier?.Dispose();
         _decoding.Dispose();
         _store.Release();
     }
@@ -143,6 +148,7 @@ public sealed unsafe class FrameDecoder : IDisposable
 
         _decoding.Begin(frame, Kernel, packets);
         _solver.Solve(_decoding);
+        _verifier?.Check(_decoding);
         if (callerPackets is not null)
             ClearUnrecovered(frame.UserCount, packets);
         return new DecodeResult(this, _generation, _decoding);

@@ -1,0 +1,195 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode.Dense;
+
+/// <summary>
+/// A reusable augmented matrix over any field, and its reduction to reduced row echelon form. Each row is its coefficients,
+/// packed as <see cref="SymbolPacking"/> says, then its payload; both parts are padded to whole cache lines, and the padding must
+/// stay zero. Rows never move: a pivot is found through <see cref="PivotRow"/>.
+/// </summary>
+internal sealed unsafe class DenseSystem : IDisposable
+{
+    private readonly NativeBuffer<byte> _storage = new();
+    private readonly NativeBuffer<int> _order = new();
+    private readonly NativeBuffer<int> _pivotColumns = new();
+    private readonly NativeBuffer<int> _pivotOfColumn = new();
+    private readonly FreeColumns _free = new();
+    private readonly BinaryPanel _binaryPanel = new();
+    private readonly SymbolPanel _symbolPanel = new();
+    private Panel _panel = null!;
+    private SymbolPacking _packing;
+    private RowBlock _matrix, _payloads;
+
+    public int RowCount { get; private set; }
+
+    public int ColumnCount { get; private set; }
+
+    /// <summary>The bytes from one row to the next.</summary>
+    public nuint Stride => _matrix.Stride;
+
+    /// <summary>The number of pivots, after <see cref="Reduce"/>. They are numbered in the order of their columns.</summary>
+    public int Rank { get; private set; }
+
+    /// <summary>The row operations of <see cref="Reduce"/> that reach the payloads, whatever their length, even 0.</summary>
+    public long RowOperations { get; private set; }
+
+    // The pivot rows in the order of their columns, then all other rows in their own order.
+    private Span<int> Order => new(_order.Pointer, RowCount);
+
+    /// <summary>The memory for a system of this shape, with the working space of <see cref="Reduce"/>.</summary>
+    public static long BytesNeeded(GaloisField field, int rows, int columns, int payloadBytes)
+    {
+        long coefficientBytes = RowBlock.WholeLines(new SymbolPacking(field).Bytes(columns));
+        long perRow = RowBlock.StrideFor(coefficientBytes + RowBlock.WholeLines(payloadBytes)) + sizeof(int);
+        long panel = field.Order == 2 ? rows * 2L * sizeof(ulong) + FourRussians.TableBytes : 0;
+        return rows * perRow + columns * 2L * sizeof(int) + panel + FreeColumns.BytesNeeded(rows, coefficientBytes);
+    }
+
+    /// <summary>Gives the system a new shape and zeroes it. Nothing is allocated once a system as large has been reduced.</summary>
+    public void Reset(GaloisField field, Kernel kernel, int rows, int columns, int payloadBytes)
+    {
+        _packing = new SymbolPacking(field);
+        long coefficientBytes = RowBlock.WholeLines(_packing.Bytes(columns));
+        long length = coefficientBytes + RowBlock.WholeLines(payloadBytes), stride = RowBlock.StrideFor(length);
+        _matrix = new RowBlock(_storage.Reserve(rows * stride), (nuint)stride, (nuint)length);
+        _payloads = _matrix.Slice((nuint)coefficientBytes);
+        NativeMemory.Clear(_matrix[0], (nuint)(rows * stride));
+        (RowCount, ColumnCount, Rank, RowOperations) = (rows, columns, 0, 0);
+
+        _panel = field.Order == 2 ? _binaryPanel : _symbolPanel;
+        _panel.Attach(field, kernel, _matrix);
+    }
+
+    public byte* Coefficients(int row) => _matrix[row];
+
+    public byte* Payload(int row) => _payloads[row];
+
+    /// <summary>Brings the system to reduced row echelon form, in place. Rows without a pivot end with zero coefficients.</summary>
+    /// <returns>The rank.</returns>
+    public int Reduce()
+    {
+        EliminateForward();
+        SubstituteBack(_payloads, Rank);
+        RowOperations = _panel.RowOperations;
+        ReduceCoefficients();
+        return Rank;
+    }
+
+    public int PivotColumn(int pivot) => _pivotColumns.Pointer[pivot];
+
+    /// <summary>The row that was chosen for a pivot, and now holds its reduced form. As given, these rows are a basis.</summary>
+    public int PivotRow(int pivot) => _order.Pointer[pivot];
+
+    /// <summary>A column's pivot, or -1 if the column is free.</summary>
+    public int PivotOf(int column) => _pivotOfColumn.Pointer[column];
+
+    /// <summary>Whether the system fixes a column's unknown, whose value is then the payload of its pivot row.</summary>
+    public bool IsDetermined(int column) => PivotOf(column) is >= 0 and int pivot && _free.AreZeroIn(_matrix[PivotRow(pivot)]);
+
+    /// <summary>Whether the system has a solution. Call it instead of <see cref="Reduce"/>, of which it does only half.</summary>
+    public bool IsSolvable()
+    {
+        EliminateForward();
+        foreach (int row in Order[Rank..])
+        {
+            if (new ReadOnlySpan<byte>(_payloads[row], (int)_payloads.Length).ContainsAnyExcept((byte)0))
+                return false;
+        }
+        return true;
+    }
+
+    public void Dispose()
+    {
+        _storage.Dispose();
+        _order.Dispose();
+        _pivotColumns.Dispose();
+        _pivotOfColumn.Dispose();
+        _free.Dispose();
+        _binaryPanel.Dispose();
+        _symbolPanel.Dispose();
+    }
+
+    private void EliminateForward()
+    {
+        int* order = _order.Reserve(RowCount);
+        for (int row = 0; row < RowCount; row++)
+            order[row] = row;
+        new Span<int>(_pivotOfColumn.Reserve(ColumnCount), ColumnCount).Fill(-1);
+        _pivotColumns.Reserve(ColumnCount);
+
+        Rank = 0;
+        for (int first = 0; first < ColumnCount && Rank < RowCount; first += _panel.Width)
+        {
+            _panel.MoveTo(first / _panel.Width);
+            ChoosePivots(first);
+            if (_panel.Pivots != 0)
+                _panel.Eliminate(Order[Rank..], _panel.Trailing);
+        }
+    }
+
+    /// <summary>Takes the first rows that are independent within the panel, and moves them up in <see cref="Order"/>.</summary>
+    private void ChoosePivots(int firstColumn)
+    {
+        Span<int> candidates = Order[Rank..];
+        int wanted = Math.Min(_panel.Width, ColumnCount - firstColumn), found = 0, passed = 0;
+        while (found < wanted && found + passed < candidates.Length)
+        {
+            int row = candidates[found + passed];
+            if (_panel.TryAddPivot(row))
+                found++;
+            else
+                candidates[passed++] = row;
+        }
+        candidates[..passed].CopyTo(candidates[found..]);
+
+        for (ulong rest = _panel.Pivots; rest != 0; rest &= rest - 1)
+        {
+            int column = BitOperations.TrailingZeroCount(rest);
+            _order.Pointer[Rank] = _panel.PivotRow(column);
+            _pivotColumns.Pointer[Rank] = firstColumn + column;
+            _pivotOfColumn.Pointer[firstColumn + column] = Rank++;
+        }
+    }
+
+    /// <summary>
+    /// Does to one block what clearing the columns of the first pivots, upwards, would do. The pivot columns themselves are only
+    /// read, so this costs the block's width, not the matrix's.
+    /// </summary>
+    private void SubstituteBack(RowBlock block, int pivots)
+    {
+        while (pivots > 0)
+        {
+            int index = PivotColumn(pivots - 1) / _panel.Width, first = index * _panel.Width;
+            _panel.MoveTo(index);
+            for (; pivots > 0 && PivotColumn(pivots - 1) >= first; pivots--)
+                _panel.SetPivot(PivotColumn(pivots - 1) - first, PivotRow(pivots - 1));
+            _panel.Eliminate(Order[..pivots], block);
+        }
+    }
+
+    /// <summary>Substitutes back in the free columns, a strip at a time, and then writes the identity into the others.</summary>
+    private void ReduceCoefficients()
+    {
+        _free.Find(new ReadOnlySpan<int>(_pivotOfColumn.Pointer, ColumnCount), _packing.Bits);
+        int columnsPerWord = 64 / _packing.Bits, pivots = 0;
+        for (ReadOnlySpan<int> rest = _free.Words; !rest.IsEmpty; rest = rest[Math.Min(rest.Length, FreeColumns.StripWords)..])
+        {
+            // The rows of pivots to the right of a strip are zero in it.
+            ReadOnlySpan<int> words = rest[..Math.Min(rest.Length, FreeColumns.StripWords)];
+            while (pivots < Rank && PivotColumn(pivots) / columnsPerWord <= words[^1])
+                pivots++;
+            RowBlock strip = _free.Gather(words, _matrix, RowCount, Order[..pivots]);
+            SubstituteBack(strip, pivots);
+            _free.Scatter(words, _matrix, Order[..pivots], strip);
+        }
+
+        for (int pivot = 0; pivot < Rank; pivot++)
+        {
+            byte* row = _matrix[PivotRow(pivot)];
+            _free.KeepOnly(row, PivotColumn(pivot) / columnsPerWord);
+            _packing.Set(row, PivotColumn(pivot), 1);
+        }
+    }
+}
