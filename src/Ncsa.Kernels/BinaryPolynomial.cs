@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 using ArmAes = System.Runtime.Intrinsics.Arm.Aes;
@@ -12,7 +11,7 @@ internal static class BinaryPolynomial
     public static int Degree(ulong polynomial) => BitOperations.Log2(polynomial);
 
     /// <summary>The carry-less product.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     public static ulong Multiply(uint a, uint b)
     {
         if (Pclmulqdq.IsSupported)
@@ -22,8 +21,9 @@ internal static class BinaryPolynomial
         return MultiplyPortable(a, b);
     }
 
-    /// <summary>The carry-less product from integer ones: with every fourth bit kept, carries die in the gaps.</summary>
-    public static ulong MultiplyPortable(uint a, uint b)
+    /// <summary>The low 64 bits of the carry-less product. With every fourth bit kept, integer carries die in the gaps.</summary>
+    [MethodImpl(NoInlining | AggressiveOptimization)]
+    public static ulong MultiplyPortable(ulong a, ulong b)
     {
         const ulong M0 = 0x1111_1111_1111_1111, M1 = M0 << 1, M2 = M0 << 2, M3 = M0 << 3;
         ulong a0 = a & M0, a1 = a & M1, a2 = a & M2, a3 = a & M3;

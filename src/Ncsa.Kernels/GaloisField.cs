@@ -1,6 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Ncsa.Kernels;
@@ -110,26 +109,26 @@ public sealed partial class GaloisField : IEquatable<GaloisField>
     /// <summary>The field's name, such as "GF(251)" or "GF(2^16)".</summary>
     public override string ToString() => SymbolBytes == 1 ? $"GF({Order})" : $"GF(2^{SymbolBits})";
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     internal uint AddUnchecked(uint a, uint b) => _prime == 0 ? a ^ b : LiftNegative(a + b - _prime);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     internal uint SubtractUnchecked(uint a, uint b) => _prime == 0 ? a ^ b : LiftNegative(a - b);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     internal uint NegateUnchecked(uint a) => SubtractUnchecked(0, a);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     internal uint MultiplyUnchecked(uint a, uint b) =>
         _products is null ? MultiplyWords(a, b) : Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_products), (a << 8) + b);
 
     /// <summary>The inverse; zero gives zero.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     internal uint InverseUnchecked(uint a) => _inverses is null
         ? BinaryPolynomial.Inverse(a, (ulong)Polynomial)
         : Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(_inverses), a);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     internal uint Checked(uint element, [CallerArgumentExpression(nameof(element))] string? name = null)
     {
         if (element >= Order)
@@ -142,7 +141,7 @@ public sealed partial class GaloisField : IEquatable<GaloisField>
         throw new ArgumentOutOfRangeException(name, $"{value} is not an element of {this}, whose largest is {Order - 1}.");
 
     // Without a branch, which random elements would mispredict half the time.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     private uint LiftNegative(uint difference) => difference + (_prime & (uint)((int)difference >> 31));
 
     // Barrett reduction, which is exact for polynomials.
@@ -154,7 +153,7 @@ public sealed partial class GaloisField : IEquatable<GaloisField>
         return (uint)((product ^ BinaryPolynomial.Multiply(quotient, Reduction)) & (ulong)(Order - 1));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(AggressiveOptimization)]
     private (byte[] Products, byte[] Inverses) Tabulate()
     {
         byte[] products = new byte[Order << 8], inverses = new byte[Order];
@@ -170,6 +169,6 @@ public sealed partial class GaloisField : IEquatable<GaloisField>
     }
 
     /// <summary>Multiplies an element of GF(2^m), m > 1, by x.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     internal uint TimesX(uint a) => (uint)(((ulong)a << 1) ^ ((a >> (SymbolBits - 1)) * (ulong)Polynomial));
 }

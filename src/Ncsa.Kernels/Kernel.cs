@@ -9,20 +9,26 @@ public sealed class Kernel
     // In order of preference. Gfni.V256 stays on when AVX2 is switched off, so each entry checks its base set too.
     private static readonly Kernel[] All =
     [
-        new(KernelId.Avx512Gfni, "avx512-gfni", 64, Avx512BW.IsSupported && Gfni.V512.IsSupported),
-        new(KernelId.Avx512, "avx512", 64, Avx512BW.IsSupported),
-        new(KernelId.Avx2Gfni, "avx2-gfni", 32, Avx2.IsSupported && Gfni.V256.IsSupported),
-        new(KernelId.Avx2, "avx2", 32, Avx2.IsSupported),
-        new(KernelId.SseGfni, "sse-gfni", 16, Ssse3.IsSupported && Gfni.IsSupported),
-        new(KernelId.Ssse3, "ssse3", 16, Ssse3.IsSupported),
-        new(KernelId.Neon, "neon", 16, AdvSimd.Arm64.IsSupported),
-        new(KernelId.Scalar, "scalar", 8, true),
+        new("avx512-gfni", 64, usesGfni: true, Avx512BW.IsSupported && Gfni.V512.IsSupported),
+        new("avx512", 64, usesGfni: false, Avx512BW.IsSupported),
+        new("avx2-gfni", 32, usesGfni: true, Avx2.IsSupported && Gfni.V256.IsSupported),
+        new("avx2", 32, usesGfni: false, Avx2.IsSupported),
+        new("sse-gfni", 16, usesGfni: true, Ssse3.IsSupported && Gfni.IsSupported),
+        new("ssse3", 16, usesGfni: false, Ssse3.IsSupported),
+        new("neon", 16, usesGfni: false, AdvSimd.Arm64.IsSupported),
+        new("scalar", 8, usesGfni: false, isSupported: true),
     ];
 
     private readonly bool _isSupported;
 
-    private Kernel(KernelId id, string name, int vectorBytes, bool isSupported) =>
-        (Id, Name, VectorBytes, _isSupported) = (id, name, vectorBytes, isSupported);
+    static Kernel()
+    {
+        for (int i = 0; i < All.Length; i++)
+            All[i].Index = i;
+    }
+
+    private Kernel(string name, int vectorBytes, bool usesGfni, bool isSupported) =>
+        (Name, VectorBytes, UsesGfni, _isSupported) = (name, vectorBytes, usesGfni, isSupported);
 
     /// <summary>The kernels that this process can run, fastest first. The last is always "scalar".</summary>
     public static IReadOnlyList<Kernel> Usable { get; } = Array.FindAll(All, kernel => kernel._isSupported).AsReadOnly();
@@ -38,9 +44,9 @@ public sealed class Kernel
 
     internal static int Count => All.Length;
 
-    internal KernelId Id { get; }
+    internal bool UsesGfni { get; }
 
-    internal int Index => (int)Id;
+    internal int Index { get; private set; }
 
     /// <summary>Gets a kernel by its name, in any letter case.</summary>
     /// <exception cref="ArgumentException">The name is unknown, or this process cannot run that kernel.</exception>
@@ -57,16 +63,4 @@ public sealed class Kernel
 
     /// <summary>The kernel's <see cref="Name"/>.</summary>
     public override string ToString() => Name;
-}
-
-internal enum KernelId
-{
-    Avx512Gfni,
-    Avx512,
-    Avx2Gfni,
-    Avx2,
-    SseGfni,
-    Ssse3,
-    Neon,
-    Scalar,
 }

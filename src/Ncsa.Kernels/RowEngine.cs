@@ -9,7 +9,8 @@ namespace Ncsa.Kernels;
 internal abstract unsafe class RowEngine
 {
     // Two threads may both build an engine; either will do.
-    public static RowEngine For(GaloisField field, Kernel kernel) => field.Engines[kernel.Index] ??= new ScalarEngine(field);
+    public static RowEngine For(GaloisField field, Kernel kernel) =>
+        field.Engines[kernel.Index] ??= EngineFactory.Create(field, kernel);
 
     /// <summary>target += source.</summary>
     public abstract void Add(byte* target, byte* source, nuint length);

@@ -1,5 +1,4 @@
 using System.Diagnostics.CodeAnalysis;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Ncsa.Kernels;
@@ -34,7 +33,7 @@ public sealed unsafe class RowOperations
 
     /// <summary>Computes target += source.</summary>
     /// <exception cref="ArgumentException">The rows differ in length, end inside a symbol or partly overlap.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     public void Add(Span<byte> target, ReadOnlySpan<byte> source)
     {
         fixed (byte* to = &MemoryMarshal.GetReference(target), from = &MemoryMarshal.GetReference(source))
@@ -46,7 +45,7 @@ public sealed unsafe class RowOperations
 
     /// <summary>Computes row *= factor.</summary>
     /// <exception cref="ArgumentException">The row ends inside a symbol, or the factor is not an element of the field.</exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     public void Scale(Span<byte> row, uint factor)
     {
         CheckWholeSymbols(row.Length);
@@ -58,7 +57,7 @@ public sealed unsafe class RowOperations
     /// <exception cref="ArgumentException">
     /// The rows differ in length, end inside a symbol or partly overlap, or the factor is not an element of the field.
     /// </exception>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     public void MultiplyAdd(Span<byte> target, ReadOnlySpan<byte> source, uint factor)
     {
         fixed (byte* to = &MemoryMarshal.GetReference(target), from = &MemoryMarshal.GetReference(source))
@@ -116,7 +115,7 @@ public sealed unsafe class RowOperations
             Field.Checked(factor, nameof(factors));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     private void CheckRows(byte* target, int length, byte* source, int sourceLength)
     {
         if (length != sourceLength)
@@ -126,7 +125,7 @@ public sealed unsafe class RowOperations
             ThrowOverlap();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(AggressiveInlining)]
     private void CheckWholeSymbols(int length)
     {
         if ((length & _partialSymbolMask) != 0)

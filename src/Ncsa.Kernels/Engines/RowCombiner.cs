@@ -1,0 +1,101 @@
+using Ncsa.Kernels.Multipliers;
+using Ncsa.Kernels.Vectors;
+
+namespace Ncsa.Kernels.Engines;
+
+/// <summary>The fused linear combination for rows of one length, made to be inlined into a loop over many of them.</summary>
+internal unsafe interface IRowCombiner
+{
+    /// <summary>
+    /// target = Σ factors[i] · sources[i]. With <paramref name="bypassCache"/>, stores are non-temporal if the target and the
+    /// length are multiples of the vector size, and the caller must fence them.
+    /// </summary>
+    void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache);
+}
+
+/// <summary>
+/// Cuts a row into groups of four vectors and a last group of shape <typeparamref name="TLast"/>. A group's sums stay in
+/// registers until every source has been read, so the target is written once and may itself be a source.
+/// </summary>
+internal readonly unsafe struct RowCombiner<TVector, TMultiplier, TLast>(byte* table, nuint length) : IRowCombiner
+    where TVector : unmanaged, IVector<TVector>
+    where TMultiplier : unmanaged, IMultiplier<TMultiplier, TVector>
+    where TLast : IGroup
+{
+    [MethodImpl(AggressiveInlining)]
+    public void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache)
+    {
+        if (typeof(TLast) == typeof(PartOfAVector))
+        {
+            CombinePart(target, sources, factors, count);
+            return;
+        }
+
+        bypassCache = bypassCache && (((nuint)target | length) & (TVector.Size - 1)) == 0;
+        nuint start = 0;
+        if (typeof(TLast) != typeof(OneVector))
+        {
+            for (; length - start > 5 * TVector.Size; start += 4 * TVector.Size)
+                CombineGroup<FourVectors>(target, sources, factors, count, start, start + (3 * TVector.Size), bypassCache);
+        }
+        CombineGroup<TLast>(target, sources, factors, count, start, length - TVector.Size, bypassCache);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private TMultiplier Multiplier(uint* factors, nint index) =>
+        typeof(TMultiplier) == typeof(Identity<TVector>) ? default : TMultiplier.For(table, factors[index]);
+
+    [MethodImpl(AggressiveInlining)]
+    private void CombinePart(byte* target, byte** sources, uint* factors, nint count)
+    {
+        TVector sum = default;
+        for (nint i = 0; i < count; i++)
+        {
+            TMultiplier by = Multiplier(factors, i);
+            sum = by.Add(sum, by.Multiply(TVector.LoadPart(sources[i], length)));
+        }
+        sum.StorePart(target, length);
+    }
+
+    // The vector at lastStart may overlap the one before it. Both then store the same values in the bytes they share.
+    [MethodImpl(AggressiveInlining)]
+    private void CombineGroup<TGroup>(
+        byte* target, byte** sources, uint* factors, nint count, nuint start, nuint lastStart, bool bypassCache)
+        where TGroup : IGroup
+    {
+        TVector sum0 = default, sum1 = default, sum2 = default, sum3 = default, last = default;
+        for (nint i = 0; i < count; i++)
+        {
+            TMultiplier by = Multiplier(factors, i);
+            byte* source = sources[i];
+            if (TGroup.Vectors > 1)
+                sum0 = by.Add(sum0, by.Multiply(TVector.Load(source + start)));
+            if (TGroup.Vectors > 2)
+                sum1 = by.Add(sum1, by.Multiply(TVector.Load(source + start + TVector.Size)));
+            if (TGroup.Vectors > 3)
+                sum2 = by.Add(sum2, by.Multiply(TVector.Load(source + start + (2 * TVector.Size))));
+            if (TGroup.Vectors > 4)
+                sum3 = by.Add(sum3, by.Multiply(TVector.Load(source + start + (3 * TVector.Size))));
+            last = by.Add(last, by.Multiply(TVector.Load(source + lastStart)));
+        }
+
+        if (TGroup.Vectors > 1)
+            Store(sum0, target + start, bypassCache);
+        if (TGroup.Vectors > 2)
+            Store(sum1, target + start + TVector.Size, bypassCache);
+        if (TGroup.Vectors > 3)
+            Store(sum2, target + start + (2 * TVector.Size), bypassCache);
+        if (TGroup.Vectors > 4)
+            Store(sum3, target + start + (3 * TVector.Size), bypassCache);
+        Store(last, target + lastStart, bypassCache);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Store(TVector value, byte* target, bool bypassCache)
+    {
+        if (bypassCache)
+            value.StoreNonTemporal(target);
+        else
+            value.Store(target);
+    }
+}
