@@ -1,3 +1,8 @@
 using BenchmarkDotNet.Running;
+using Ncsa.Benchmarks;
 
-BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly).Run(args);
+// BenchmarkDotNet's own options apply, such as --filter '*Gf256*' and --artifacts FOLDER. With none, everything runs.
+bool selects = args.Any(argument => argument is "-f" or "--filter" || argument.StartsWith("--filter=", StringComparison.Ordinal));
+var summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly)
+    .Run(selects ? args : [.. args, "--filter", "*"], new BenchmarkConfig());
+return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;

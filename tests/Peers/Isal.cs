@@ -1,0 +1,31 @@
+namespace Ncsa.Peers;
+
+/// <summary>Intel's ISA-L: GF(256) under the polynomial 0x11D, and XOR.</summary>
+/// <remarks>Calls skip the runtime's GC transition, so they cost what they would cost from C.</remarks>
+internal sealed unsafe class Isal(PeerLibrary library)
+{
+    /// <summary>The bytes of table for each factor.</summary>
+    public const int TableBytes = 32;
+
+    /// <summary>The shortest row that <see cref="MultiplyAdd"/> takes.</summary>
+    public const int ShortestRow = 64;
+
+    /// <summary>(sources, targets, factors, tables).</summary>
+    public readonly delegate* unmanaged[SuppressGCTransition]<int, int, byte*, byte*, void> InitTables =
+        (delegate* unmanaged[SuppressGCTransition]<int, int, byte*, byte*, void>)library.Export("ec_init_tables");
+
+    /// <summary>(length, factors in the tables, which factor, tables, source, target).</summary>
+    public readonly delegate* unmanaged[SuppressGCTransition]<int, int, int, byte*, byte*, byte*, void> MultiplyAdd =
+        (delegate* unmanaged[SuppressGCTransition]<int, int, int, byte*, byte*, byte*, void>)library.Export("gf_vect_mad");
+
+    /// <summary>(length, sources, tables, source pointers, target).</summary>
+    public readonly delegate* unmanaged[SuppressGCTransition]<int, int, byte*, byte**, byte*, void> Combine =
+        (delegate* unmanaged[SuppressGCTransition]<int, int, byte*, byte**, byte*, void>)library.Export("gf_vect_dot_prod");
+
+    /// <summary>The system's library.</summary>
+    public static PeerLibrary Installed { get; } = new("ISA-L", "libisal.so.2");
+
+    /// <summary>The library named by NCSA_ISAL. Debian 12's is version 2.30, which has no GFNI code.</summary>
+    public static PeerLibrary Newer { get; } =
+        new("A newer ISA-L (NCSA_ISAL)", Environment.GetEnvironmentVariable("NCSA_ISAL") is { Length: > 0 } path ? path : null);
+}
