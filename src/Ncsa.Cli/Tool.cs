@@ -13,6 +13,7 @@ internal static class Tool
     /// <summary>Every command, in the order that help lists them. Constructors only declare options, to keep start-up fast.</summary>
     public static ToolCommand[] CreateCommands() =>
     [
+        new DecodeCommand(),
         new InfoCommand(),
     ];
 
