@@ -14,6 +14,7 @@ internal static class Tool
     public static ToolCommand[] CreateCommands() =>
     [
         new DecodeCommand(),
+        new GenerateCommand(),
         new InfoCommand(),
     ];
 

@@ -1,0 +1,65 @@
+using System.Text.Json;
+using Ncsa.Decode;
+using Ncsa.Decode.Files;
+
+namespace Ncsa.Cli.Tests;
+
+public class GenerateTests
+{
+    private const string Generate = "generate --phy pnc:10 --degrees x^3";
+
+    [Theory]
+    [InlineData("pnc:10")]
+    [InlineData("mds:2")]
+    [InlineData("random:3 --field 251")]
+    public void The_frames_decode_to_the_packets_file(string phy)
+    {
+        using var scratch = new Scratch();
+        ToolRun.Of($"generate --phy {phy} --degrees x^4 --users 40 --load 0.5 --frames 3 --first-frame 7 --packet-bytes 5 "
+            + $"--output {scratch["frames"]} --packets {scratch["sent"]}").Succeeded();
+
+        using var reader = new FrameReader(File.OpenRead(scratch["frames"]));
+        using var decoder = new FrameDecoder();
+        using (var writer = new PacketWriter(File.Create(scratch["decoded"])))
+        {
+            while (reader.ReadFrame())
+                writer.Write(reader.FrameIndex, reader.Frame, decoder.Decode(reader.Frame));
+        }
+        Assert.Equal(120, scratch.Read("sent").Count('\n'));
+        Assert.Equal(scratch.Read("sent"), scratch.Read("decoded"));
+    }
+
+    [Theory]
+    [InlineData("--users 21 --load 0.7", 21, 30)]
+    [InlineData("--users 22 --load 0.7", 22, 32)]
+    [InlineData("--slots 100 --load 0.57", 57, 100)]
+    [InlineData("--slots 9 --users 1e1", 10, 9)]
+    public void Any_two_of_users_slots_and_load_give_the_third(string options, int users, int slots)
+    {
+        string[] lines = ToolRun.Of($"{Generate} {options}").Succeeded().Lines;
+        Assert.Equal((users, slots), (JsonElement.Parse(lines[0]).GetProperty("userCount").GetInt32(), lines.Length - 1));
+    }
+
+    [Fact]
+    public void A_frame_is_fixed_by_the_seed_and_its_index()
+    {
+        string Frames(string options) => ToolRun.Of($"{Generate} --users 20 --load 1 {options}").Succeeded().Output;
+        Assert.Equal(Frames("--seed 5 --frames 3"), Frames("--seed 5") + Frames("--seed 5 --first-frame 1 --frames 2"));
+        Assert.NotEqual(Frames("--seed 5"), Frames("--seed 6"));
+    }
+
+    [Theory]
+    [InlineData("generate --degrees x^3 --users 9 --load 1", "--phy")]
+    [InlineData("generate --phy xor --users 9 --load 1", "--degrees")]
+    [InlineData("generate --phy pnc-printed:10 --degrees x^3 --users 9 --load 1", "analyze and optimize")]
+    [InlineData("generate --phy mds:2 --field 2 --degrees x^3 --users 9 --load 1", "use GF(256)")]
+    [InlineData($"{Generate} --users 9", "two of")]
+    [InlineData($"{Generate} --users 9 --slots 9 --load 1", "two of")]
+    [InlineData($"{Generate} --users 9 --slots 2", "3 copies in a frame of 2 slots")]
+    [InlineData($"{Generate} --users 9 --load 1:1:2", "not a sweep")]
+    [InlineData($"{Generate} --users 9 --load 1 --field 65536 --packet-bytes 3", "2-byte symbols")]
+    [InlineData($"{Generate} --users 9 --load 1 --packets -", "both go to standard output")]
+    [InlineData($"{Generate} --users 9 --load 1 --packets same --output ./same", "the same file")]
+    public void Bad_traffic_is_refused_before_anything_is_written(string commandLine, string reason) =>
+        Assert.Equal("", ToolRun.Of(commandLine).FailedWith(reason).Output);
+}
