@@ -15,6 +15,8 @@ internal static class Tool
     [
         new DecodeCommand(),
         new GenerateCommand(),
+        new SimulateCommand(),
+        new MergeCommand(),
         new InfoCommand(),
     ];
 

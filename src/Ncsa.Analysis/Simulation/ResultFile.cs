@@ -1,0 +1,76 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Ncsa.Model;
+
+namespace Ncsa.Analysis;
+
+/// <summary>The file that a simulation resumes from, and that merging reads.</summary>
+/// <remarks>The version also stands for the frame generator: results from different generators must never be added up.</remarks>
+internal sealed partial record ResultFile(string Format, int Version, Experiment Experiment, Shard Shard, PointProgress[] Progress)
+{
+    private const string FormatName = "ncsa-simulation";
+    private const int CurrentVersion = 1;
+
+    public static void Write(SimulationResult result, Stream stream)
+    {
+        var file = new ResultFile(FormatName, CurrentVersion, result.Experiment, result.Shard, result.Progress);
+        JsonSerializer.Serialize(stream, file, Json.Default.ResultFile);
+        stream.Write("\n"u8);
+    }
+
+    public static SimulationResult Read(Stream stream)
+    {
+        try
+        {
+            // Unlike a document, this stops reading at the first fault, such as the second line of a huge frame file.
+            JsonElement root = JsonSerializer.Deserialize(stream, Json.Default.JsonElement);
+            CheckVersion(root);
+            return root.Deserialize(Json.Default.ResultFile)!.ToResult();
+        }
+        catch (JsonException error) when (error.Path is null or "$")
+        {
+            throw new InvalidDataException("It is not a result file of a simulation, or it is cut short.", error);
+        }
+        catch (JsonException error)
+        {
+            throw new InvalidDataException($"It is damaged at {error.Path}.", error);
+        }
+        catch (Exception error) when (error is FormatException or ArgumentException or OverflowException)
+        {
+            throw new InvalidDataException($"It is damaged. {error.Message}", error);
+        }
+    }
+
+    private static void CheckVersion(JsonElement root)
+    {
+        string? Raw(string key) =>
+            root.ValueKind == JsonValueKind.Object && root.TryGetProperty(key, out JsonElement value) ? value.GetRawText() : null;
+
+        if (Raw("format") != $"\"{FormatName}\"")
+            throw new InvalidDataException("It is not a result file of a simulation.");
+        if (Raw("version") != $"{CurrentVersion}")
+            throw new InvalidDataException($"It has version {Raw("version") ?? "none"}; this program reads version {CurrentVersion}.");
+    }
+
+    private SimulationResult ToResult()
+    {
+        var degrees = DegreeDistribution.Parse(Experiment.Degrees);
+        if (Experiment.FindFault() is string fault)
+            throw new FormatException(fault);
+        if (Progress.Length != Experiment.Points.Length
+            || !Progress.All(point => point?.IsPossible(Experiment, Shard, degrees.Degrees.Count) == true))
+        {
+            throw new FormatException("Its counts do not fit each other.");
+        }
+        return new(Experiment, degrees, Shard, Progress);
+    }
+
+    [JsonSourceGenerationOptions(
+        PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+        UseStringEnumConverter = true)]
+    [JsonSerializable(typeof(ResultFile))]
+    [JsonSerializable(typeof(JsonElement))]
+    private sealed partial class Json : JsonSerializerContext;
+}

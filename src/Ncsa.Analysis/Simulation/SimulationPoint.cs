@@ -1,0 +1,86 @@
+using Ncsa.Decode;
+
+namespace Ncsa.Analysis;
+
+/// <summary>Why a point of a simulation ended.</summary>
+public enum SimulationStop
+{
+    /// <summary>It has not: more frames are due.</summary>
+    Unfinished,
+
+    /// <summary>It ran <see cref="SimulationPlan.MaxFrames"/> frames.</summary>
+    Frames,
+
+    /// <summary>Every decoder reached <see cref="SimulationPlan.MaxFrameErrors"/>.</summary>
+    Errors,
+}
+
+/// <summary>The users of one degree, over all frames, and how many of them were lost.</summary>
+/// <param name="Degree">The copies that each of them sent.</param>
+/// <param name="Users">How many sent.</param>
+/// <param name="Lost">How many were not recovered.</param>
+public readonly record struct DegreeLoss(int Degree, long Users, long Lost);
+
+/// <summary>What one decoder did at one load.</summary>
+public sealed class SimulationPoint
+{
+    private readonly Experiment.Point _traffic;
+    private readonly Tally _tally;
+    private readonly LossTally _losses;
+
+    internal SimulationPoint(SimulationResult result, int point, int decoder)
+    {
+        PointProgress progress = result.Progress[point];
+        (_traffic, _tally, _losses) = (result.Experiment.Points[point], progress.Total, progress.Total.Losses[decoder]);
+        Decoder = result.Experiment.Decoders[decoder];
+        Stop = progress.StopOf(result.Experiment, result.Shard);
+        FailedFrames = progress.FailedFrames[decoder].AsReadOnly();
+        ByDegree = [.. result.Degrees.Degrees.Select((degree, i) =>
+            new DegreeLoss(degree, _tally.UsersByDegree[i], _losses.LostByDegree[i]))];
+    }
+
+    /// <summary>The decoder.</summary>
+    public DecoderKind Decoder { get; }
+
+    /// <summary>The load that was asked for.</summary>
+    public double Load => _traffic.Load;
+
+    /// <summary>The users in a frame, or their mean.</summary>
+    public int UsersPerFrame => _traffic.Users;
+
+    /// <summary>The slots in a frame.</summary>
+    public int SlotsPerFrame => _traffic.Slots;
+
+    /// <summary>The frames that were run.</summary>
+    public long Frames => _tally.Frames;
+
+    /// <summary>The users of all frames.</summary>
+    public long Users => _tally.UsersByDegree.Sum();
+
+    /// <summary>The users of all frames that were not recovered.</summary>
+    public long Lost => _losses.LostByDegree.Sum();
+
+    /// <summary>The share of users lost, with an interval that takes the frame as the sample.</summary>
+    public Estimate Loss => Estimate.OfLoss(_tally, _losses);
+
+    /// <summary>The frames in which at least one user was lost.</summary>
+    public long FrameErrors => _losses.FrameErrors;
+
+    /// <summary>The share of frames in which at least one user was lost.</summary>
+    public Estimate FrameErrorRate => Estimate.OfTrials(FrameErrors, Frames);
+
+    /// <summary>The frames that ended with <see cref="StopReason.InactivationLimit"/>, whose losses may be too high.</summary>
+    public long BudgetStops => _losses.BudgetStops;
+
+    /// <summary>The packets recovered per slot.</summary>
+    public double Throughput => (Users - Lost) / ((double)Frames * SlotsPerFrame);
+
+    /// <summary>The users and losses of each degree.</summary>
+    public IReadOnlyList<DegreeLoss> ByDegree { get; }
+
+    /// <summary>The indexes of the earliest frames in which a user was lost.</summary>
+    public IReadOnlyList<long> FailedFrames { get; }
+
+    /// <summary>Why the point ended.</summary>
+    public SimulationStop Stop { get; }
+}

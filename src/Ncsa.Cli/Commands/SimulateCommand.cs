@@ -1,0 +1,123 @@
+using System.CommandLine;
+using System.Diagnostics;
+using Ncsa.Analysis;
+using Ncsa.Decode;
+using Ncsa.Kernels;
+
+namespace Ncsa.Cli.Commands;
+
+internal sealed class SimulateCommand : ToolCommand
+{
+    // How long one load has the threads before the next takes its turn, and so how often progress can be shown and saved.
+    private static readonly TimeSpan Turn = TimeSpan.FromSeconds(0.25);
+
+    private readonly TrafficOptions _traffic = new(sweepsLoad: true);
+    private readonly Option<DecoderKind[]> _decoders = CommonOptions.Decoders();
+    private readonly Option<int?> _iterations = CommonOptions.Iterations();
+    private readonly StopOptions _stop = new();
+    private readonly Option<Shard?> _shard = ShardOption.Create();
+
+    private readonly Option<string?> _output =
+        CommonOptions.File("--output", "Keep the results in this file, which a rerun resumes from and 'ncsa merge' reads.");
+
+    private readonly Option<bool> _restart = new("--restart") { Description = "Replace the --output file, and do not resume." };
+
+    private readonly Option<decimal> _saveSeconds = new ValueOption<decimal>(
+        "--save-seconds", "T", "How often to save to --output, in case the run is killed.", text => Values.Positive(text), "30");
+
+    private readonly Option<int> _listFailures = new ValueOption<int>(
+        "--list-failures", "N", "How many failing frames to name for each load and decoder.",
+        text => Values.Integer(text, 0, SimulationPlan.ListedFailureLimit), "10");
+
+    private readonly Option<string?> _plot = PlotFile.Option("loss against load");
+    private readonly Option<ReportFormat> _format = CommonOptions.Format();
+    private readonly Option<int> _threads = CommonOptions.Threads("all");
+    private readonly Option<Kernel?> _kernel = CommonOptions.Kernel();
+
+    public SimulateCommand()
+        : base("simulate", "Measure loss rates by running the decoders on random frames.")
+    {
+        _traffic.AddTo(this);
+        Option[] options =
+            [_decoders, _iterations, .. _stop.All, _shard, _output, _restart, _saveSeconds, _listFailures, _plot, _format, _threads, _kernel];
+        foreach (Option option in options)
+            Add(option);
+    }
+
+    public override IReadOnlyList<Example> Examples =>
+    [
+        new("Loss against load for two decoders",
+            "ncsa simulate --phy pnc:10 --degrees x^3 --users 200 --load 1.0:0.1:1.8 --decoder batched,inactivation --plot loss.png"),
+        new("A long run, which resumes if it is stopped and started again",
+            "ncsa simulate --phy xor --degrees x^4 --slots 200 --load 0.3 --poisson --max-errors 100 --max-frames 1e9 --output run.json"),
+        new("The first of four machines' shares, for 'ncsa merge'",
+            "ncsa simulate --phy xor --degrees x^4 --slots 200 --load 0.3 --max-frames 1e8 --shard 0/4 --output shard-0.json"),
+    ];
+
+    public override int Run(ParseResult arguments, Terminal terminal)
+    {
+        SimulationPlan plan = Plan(arguments, terminal);
+        using var simulator = new Simulator(plan, arguments.GetValue(_threads), arguments.GetValue(_kernel));
+        _traffic.CheckOutputs(arguments, _output, _plot);
+        using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
+        Checkpoint? checkpoint = arguments.GetValue(_output) is { } path
+            ? Checkpoint.Open(path, simulator, arguments.GetValue(_restart), (double)arguments.GetValue(_saveSeconds), terminal)
+            : null;
+        if (checkpoint is null && plan.Shard.Count > 1)
+            terminal.Notice($"Shard {plan.Shard} has no --output, so there will be nothing to merge.");
+
+        using var interruption = new Interruption();
+        var progress = new ProgressDisplay(terminal, simulator, _stop.GetSeconds(arguments));
+        try
+        {
+            RunInTurns(simulator, plan, _stop.GetSeconds(arguments), checkpoint, progress, interruption.Token);
+        }
+        finally
+        {
+            progress.Clear();
+        }
+
+        SimulationResult result = simulator.Result;
+        checkpoint?.Save();
+        terminal.Say(progress.Summary());
+        if (!result.IsComplete)
+        {
+            terminal.Say((interruption.ExitCode != 0 ? "Interrupted. " : "The time is up. ")
+                + (checkpoint is null ? "With --output, a rerun would resume." : "Run the same command again to resume."));
+        }
+
+        plot?.Save(LossFigure.Of(result, terminal));
+        SimulationReport.Print(result, terminal, arguments.GetValue(_format));
+        return result.IsComplete ? ExitCode.Success : interruption.ExitCode;
+    }
+
+    private static void RunInTurns(
+        Simulator simulator, SimulationPlan plan, double seconds, Checkpoint? checkpoint, ProgressDisplay progress,
+        CancellationToken cancellation)
+    {
+        // Under a short time limit, turns are short enough for every load to get several.
+        var turn = TimeSpan.FromSeconds(Math.Min(Turn.TotalSeconds, seconds / (4 * plan.Traffic.Count)));
+        var clock = Stopwatch.StartNew();
+        while (simulator.Advance(turn, cancellation) && !cancellation.IsCancellationRequested && clock.Elapsed.TotalSeconds < seconds)
+        {
+            checkpoint?.SaveIfDue();
+            progress.Update();
+        }
+    }
+
+    private SimulationPlan Plan(ParseResult arguments, Terminal terminal)
+    {
+        var traffic = _traffic.Get(arguments, terminal);
+        return new()
+        {
+            Traffic = traffic,
+            Decoders = arguments.GetValue(_decoders)!,
+            MaxIterations = arguments.GetValue(_iterations),
+            Seed = _traffic.GetSeed(arguments),
+            MaxFrames = _stop.GetFrames(arguments, traffic.Max(each => each.Users)),
+            MaxFrameErrors = _stop.GetErrors(arguments),
+            ListedFailures = arguments.GetValue(_listFailures),
+            Shard = arguments.GetValue(_shard) ?? ShardOption.FromSlurm(Environment.GetEnvironmentVariable, terminal),
+        };
+    }
+}

@@ -1,0 +1,58 @@
+using Ncsa.Analysis;
+
+namespace Ncsa.Cli;
+
+/// <summary>What <c>simulate</c> and <c>merge</c> print. It holds no timing, so equal results print the same bytes.</summary>
+internal static class SimulationReport
+{
+    private const string Rate = "0.00e+00";
+
+    public static void Print(SimulationResult result, Terminal terminal, ReportFormat format)
+    {
+        var report = new Report()
+            .Add("phy", null, result.PhysicalLayerName)
+            .Add("degrees", null, result.Degrees.ToString())
+            .Add("arrivals", null, result.Arrivals)
+            .Add("iterations", null, result.MaxIterations)
+            .Add("seed", null, result.Seed)
+            .Add("shard", null, result.Shard.ToString())
+            .Add("complete", null, result.IsComplete)
+            .AddTable("points", result.Points, Describe);
+        if (format == ReportFormat.Table && result.Degrees.Degrees.Count > 1)
+            report.AddTable("byDegree", result.Points, DescribeDegrees);
+        report.Print(terminal, format);
+
+        if (result.Points.Sum(point => point.BudgetStops) is > 0 and long stops)
+            terminal.Notice($"Inactivation ran out of its budget in {stops:N0} frames, which count what belief propagation lost.");
+    }
+
+    private static Report Describe(SimulationPoint point) => new Report()
+        .Add("decoder", "Decoder", point.Decoder)
+        .Add("load", "Load", point.Load, "0.00##")
+        .Add("usersPerFrame", null, point.UsersPerFrame)
+        .Add("slotsPerFrame", null, point.SlotsPerFrame)
+        .Add("frames", "Frames", point.Frames)
+        .Add("users", null, point.Users)
+        .Add("lost", "Lost", point.Lost)
+        .Add("lossRate", "Loss rate", point.Loss.Rate, Rate)
+        .Add("lossLow", "95% low", point.Loss.Low, Rate)
+        .Add("lossHigh", "95% high", point.Loss.High, Rate)
+        .Add("throughput", "Throughput", point.Throughput, "F4")
+        .Add("frameErrors", null, point.FrameErrors)
+        .Add("frameErrorRate", "Frame error rate", point.FrameErrorRate.Rate, Rate)
+        .Add("frameErrorLow", null, point.FrameErrorRate.Low)
+        .Add("frameErrorHigh", null, point.FrameErrorRate.High)
+        .Add("budgetStops", null, point.BudgetStops)
+        .Add("firstFailedFrame", "First failure", point.FailedFrames is [var first, ..] ? first : null)
+        .Add("failedFrames", null, point.FailedFrames)
+        .Add("stop", "Stop", point.Stop)
+        .AddTable("byDegree", point.ByDegree, loss => new Report()
+            .Add("degree", null, loss.Degree)
+            .Add("users", null, loss.Users)
+            .Add("lost", null, loss.Lost)
+            .Add("lossRate", null, (double)loss.Lost / loss.Users));
+
+    private static Report DescribeDegrees(SimulationPoint point) => point.ByDegree.Aggregate(
+        new Report().Add("decoder", "Decoder", point.Decoder).Add("load", "Load", point.Load, "0.00##"),
+        (row, loss) => row.Add($"{loss.Degree}", $"Loss of x^{loss.Degree}", (double)loss.Lost / loss.Users, Rate));
+}
