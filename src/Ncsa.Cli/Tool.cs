@@ -17,6 +17,8 @@ internal static class Tool
         new GenerateCommand(),
         new SimulateCommand(),
         new MergeCommand(),
+        new AnalyzeCommand(),
+        new OptimizeCommand(),
         new InfoCommand(),
     ];
 

@@ -39,7 +39,7 @@ internal static class CommonOptions
     public static Option<string?> File(string name, string description) =>
         new ValueOption<string?>(name, "FILE", description, Values.Path);
 
-    /// <summary>A positive value or <c>first:step:last</c>, such as <c>--load</c>; null when absent.</summary>
+    /// <summary>A positive value or <c>first:step:last</c>, such as <c>--load</c>; empty when absent.</summary>
     public static Option<decimal[]?> Sweep(string name, string placeholder, string description) =>
         new ValueOption<decimal[]?>(name, placeholder, $"{description} One value, or first:step:last.", text => Values.Sweep(text));
 

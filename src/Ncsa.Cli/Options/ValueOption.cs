@@ -9,7 +9,7 @@ internal sealed class ValueOption<T> : Option<T>
     /// <param name="placeholder">What stands for the value in help, such as <c>K</c>.</param>
     /// <param name="description">A sentence for help.</param>
     /// <param name="parse">Usually one of <see cref="Values"/>.</param>
-    /// <param name="fallback">The default as a user would type it. With none, an absent option is <c>default(T)</c>.</param>
+    /// <param name="fallback">The default as a user would type it. With none, an absent option is default or empty.</param>
     public ValueOption(string name, string placeholder, string description, Func<string, T> parse, string? fallback = null)
         : base(name)
     {

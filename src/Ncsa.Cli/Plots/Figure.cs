@@ -12,6 +12,9 @@ internal sealed record PlotAxis(string Label, bool Logarithmic = false, double? 
 /// <summary>One curve. A null name keeps it out of the legend.</summary>
 internal sealed record PlotSeries(string? Name, IEnumerable<PlotPoint> Points, PlotStyle Style = PlotStyle.Markers)
 {
+    /// <summary>The <see cref="Colour"/> for bounds and other lines of reference.</summary>
+    public const int Black = 6;
+
     /// <summary>Curves with the same number share a colour and marker. By default it is the curve's place in the list.</summary>
     public int? Colour { get; init; }
 }
@@ -27,6 +30,7 @@ internal enum PlotStyle
     /// <summary>Measured points, joined by a line.</summary>
     Markers,
     Solid,
+    Thin,
     Dashed,
     Dotted,
 }

@@ -87,7 +87,7 @@ internal sealed class PlotRenderer : IDisposable
         var colour = Color.FromHex(Colours[colourIndex % Colours.Length]);
         var curve = _plot.Add.Scatter(points.Select(point => Locate(point.X, point.Y)).ToArray(), colour);
         curve.LegendText = Text(series.Name ?? "");
-        curve.LineWidth = LineWidth;
+        curve.LineWidth = series.Style == PlotStyle.Thin ? LineWidth / 2 : LineWidth;
         curve.MarkerShape = Markers[colourIndex % Markers.Length];
         curve.MarkerSize = series.Style == PlotStyle.Markers || points.Length == 1 ? MarkerSize : 0;
         curve.LinePattern = series.Style switch

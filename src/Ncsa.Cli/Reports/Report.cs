@@ -29,9 +29,10 @@ internal sealed class Report
     /// print as null. CSV leaves out nested reports.
     /// </param>
     /// <param name="format">How the table shows a number, such as <c>F4</c>. JSON and CSV keep every digit.</param>
-    public Report Add(string key, string? label, object? value, string? format = null)
+    /// <param name="absent">What the table shows for null.</param>
+    public Report Add(string key, string? label, object? value, string? format = null, string absent = "-")
     {
-        _entries.Add(new(key, label, value is double number && !double.IsFinite(number) ? null : value, format));
+        _entries.Add(new(key, label, value is double number && !double.IsFinite(number) ? null : value, format, absent));
         return this;
     }
 

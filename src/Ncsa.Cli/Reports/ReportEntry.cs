@@ -4,7 +4,7 @@ using System.Globalization;
 namespace Ncsa.Cli;
 
 /// <summary>One named value of a <see cref="Report"/>.</summary>
-internal sealed record ReportEntry(string Key, string? Label, object? Value, string? Format)
+internal sealed record ReportEntry(string Key, string? Label, object? Value, string? Format, string Absent)
 {
     /// <summary>Whether the value fits one cell.</summary>
     public bool IsFlat => Value is not (Report or Report[]);

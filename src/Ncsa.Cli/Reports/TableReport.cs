@@ -49,7 +49,7 @@ internal static class TableReport
 
     private static string Cell(ReportEntry entry) => entry.Value switch
     {
-        null => "-",
+        null => entry.Absent,
         bool flag => flag ? "yes" : "no",
         var value => SafeText.ForTerminal(ReportEntry.Text(value, entry.Format)),
     };

@@ -1,0 +1,31 @@
+using Ncsa.Model;
+
+namespace Ncsa.Analysis;
+
+/// <summary>The users' side of an iteration, as functions of the chance p that one slot fails a user.</summary>
+internal sealed class DegreePolynomials(DegreeDistribution degrees)
+{
+    private readonly (int Power, double Weight)[] _users = [.. degrees.Degrees.Select(degree => (degree, degrees[degree]))];
+    private readonly (int Power, double Weight)[] _copies = [.. degrees.Degrees.Select(degree => (degree - 1, degree * degrees[degree]))];
+
+    public double Mean => degrees.Mean;
+
+    /// <summary>Λ(p): the chance that a user is lost.</summary>
+    public double AllCopiesFail(double p) => Average(_users, p);
+
+    /// <summary>Λ′(p)/Λ′(1): the chance that the sender of a given copy is not known from its other copies.</summary>
+    public double OtherCopiesFail(double p) => Average(_copies, p);
+
+    // Dividing by the summed weights makes the value at 1 exactly 1.
+    private static double Average((int Power, double Weight)[] terms, double p)
+    {
+        double sum = 0, total = 0;
+        foreach (var (power, weight) in terms)
+        {
+            sum += weight * Math.Pow(p, power);
+            total += weight;
+        }
+
+        return sum / total;
+    }
+}

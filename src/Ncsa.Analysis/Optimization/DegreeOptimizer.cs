@@ -1,0 +1,138 @@
+using System.Runtime.ExceptionServices;
+using Ncsa.Model;
+
+namespace Ncsa.Analysis;
+
+/// <summary>Finds the degree distribution that lets batched belief propagation carry the most users a slot.</summary>
+public sealed class DegreeOptimizer
+{
+    private const int SolvingIntervals = 4096, CheckingIntervals = 5 * SolvingIntervals;
+    private const int FirstSamples = 32, RivalsKept = 3;
+    private const int FewestDecimals = 4, MostDecimals = 14;
+
+    // The slack asked of the solver, which must cover what lies between grid points and the rounding of the answer.
+    private static readonly double[] Margins = [1e-5, 1e-4, 1e-3, 1e-2];
+
+    private readonly SlotResponse _slots;
+    private readonly OptimizerOptions _options;
+
+    /// <summary>Prepares to optimise for one physical layer.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">An option is out of range. The message says which.</exception>
+    public DegreeOptimizer(SlotResponse slots, OptimizerOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(slots);
+        (_slots, _options) = (slots, options ??= new());
+        Check.Eta(options.Eta, nameof(options));
+        Check.Require(options.Epsilon >= 0, "ε must not be negative.", nameof(options));
+        Check.Require(
+            options.Eta * (1 + options.Epsilon) <= 1 - 1e-10,
+            "η(1 + ε) must be below 1, since f(η) cannot exceed 1. Lower η or ε.",
+            nameof(options));
+        Check.Require(
+            options.MaxDegree >= 1 && options.MaxDegree <= OptimizerOptions.DegreeLimit,
+            $"The largest degree must be from 1 to {OptimizerOptions.DegreeLimit}.",
+            nameof(options));
+        Check.Require(options.Threads >= 1, "At least one thread is needed.", nameof(options));
+    }
+
+    /// <summary>Solves the linear program for one mean slot degree, and checks the answer on a grid five times finer.</summary>
+    public DegreeDesign Optimize(double lambda)
+    {
+        double bound = _slots.Bound(lambda);
+        Func<double, double> slotFails = _slots.FailureAt(lambda);
+        DegreeDistribution? degrees = IsFeasible(slotFails) ? Solve(slotFails, lambda) : null;
+        double? recovered = degrees is null ? null : 1 - new DegreePolynomials(degrees).AllCopiesFail(slotFails(1 - _options.Eta));
+        return new(lambda, bound, degrees, recovered);
+    }
+
+    /// <summary>Solves for each of several mean slot degrees, and returns the designs in the same order.</summary>
+    public IReadOnlyList<DegreeDesign> Optimize(IReadOnlyList<double> lambdas)
+    {
+        ArgumentNullException.ThrowIfNull(lambdas);
+        foreach (double lambda in lambdas)
+            Check.Lambda(lambda, nameof(lambdas));
+
+        var designs = new DegreeDesign[lambdas.Count];
+        try
+        {
+            var parallel = new ParallelOptions { MaxDegreeOfParallelism = _options.Threads };
+            Parallel.For(0, designs.Length, parallel, index => designs[index] = Optimize(lambdas[index]));
+        }
+        catch (AggregateException failures)
+        {
+            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+        }
+
+        return designs;
+    }
+
+    /// <summary>The largest λ for which any distribution meets the constraints, or 0 if there is none.</summary>
+    public double LargestFeasibleLambda() => LambdaSearch.Largest(_slots, lambda => IsFeasible(_slots.FailureAt(lambda)));
+
+    /// <summary>The design with the highest rate over all λ, which is found to four digits. Null if no λ is feasible.</summary>
+    public DegreeDesign? FindBest()
+    {
+        double largest = LargestFeasibleLambda();
+        if (largest == 0)
+            return null;
+
+        // The rate has several local peaks, so sample it evenly and then look ever closer around the few best samples.
+        decimal unit = (decimal)Math.Pow(10, Math.Floor(Math.Log10(largest)) - 3);
+        int last = (int)(largest / (double)unit), stride = last / FirstSamples;
+        Dictionary<int, DegreeDesign> designs = [];
+        IEnumerable<int> samples = Enumerable.Range(0, FirstSamples).Select(index => last - index * stride);
+        while (true)
+        {
+            int[] fresh = [.. samples.Where(units => units >= 1 && units <= last).Except(designs.Keys)];
+            foreach (var (units, design) in fresh.Zip(Optimize([.. fresh.Select(units => (double)(units * unit))])))
+                designs[units] = design;
+
+            int[] rivals = [.. designs.Keys.OrderByDescending(units => designs[units].Rate).Take(RivalsKept)];
+            if (stride == 1)
+                return designs[rivals[0]] is { IsFeasible: true } best ? best : null;
+
+            stride = (stride + 1) / 2;
+            samples = rivals.SelectMany(units => new[] { units - stride, units + stride });
+        }
+    }
+
+    /// <summary>The same distribution in so many decimal places, with a sum of exactly 1.</summary>
+    private static DegreeDistribution Round(DegreeDistribution degrees, int decimals)
+    {
+        var rounded = degrees.Degrees.ToDictionary(degree => degree, degree => Math.Round((decimal)degrees[degree], decimals));
+        rounded[degrees.Degrees.MaxBy(degree => degrees[degree])] += 1 - rounded.Values.Sum();
+        return DegreeDistribution.FromWeights(rounded.ToDictionary(term => term.Key, term => (double)term.Value));
+    }
+
+    // More copies never lower f at a given λ, so the largest degree alone decides, with no solver's tolerance involved.
+    private bool IsFeasible(Func<double, double> slotFails)
+    {
+        double Step(double unknown) =>
+            Math.Max(0, 1 - (1 - Math.Pow(slotFails(unknown), _options.MaxDegree - 1)) / (1 + _options.Epsilon));
+        return FixedPoint.First(Step, floor: 1 - _options.Eta) == 0;
+    }
+
+    private DegreeDistribution Solve(Func<double, double> slotFails, double lambda)
+    {
+        var solving = new ConstraintGrid(slotFails, _options, SolvingIntervals);
+        var checking = new ConstraintGrid(slotFails, _options, CheckingIntervals);
+
+        // At the very edge of feasibility not even the largest degree has the margin, and then it is the answer.
+        double room = Enumerable.Range(0, solving.Count).Min(point => solving.Slack(point, _options.MaxDegree));
+        foreach (double margin in Margins)
+        {
+            DegreeDistribution? exact = margin < room
+                ? DegreeProgram.Solve(solving, _options.MaxDegree, margin)
+                : DegreeDistribution.Regular(_options.MaxDegree);
+            for (int decimals = FewestDecimals; exact is not null && decimals <= MostDecimals; decimals++)
+            {
+                DegreeDistribution rounded = Round(exact, decimals);
+                if (rounded.Mean <= exact.Mean * (1 + Margins[0]) && checking.IsMetBy(new(rounded)))
+                    return rounded;
+            }
+        }
+
+        throw new NotSupportedException(FormattableString.Invariant(
+            $"At λ = {lambda} the solver found no distribution that passes the check. Lower η or the largest degree."));
+    }
+}

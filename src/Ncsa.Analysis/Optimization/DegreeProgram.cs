@@ -1,0 +1,63 @@
+using Google.OrTools.LinearSolver;
+using Ncsa.Model;
+
+namespace Ncsa.Analysis;
+
+/// <summary>
+/// The paper's linear program, in ω_i = iΛ_i/Λ′(1), the fraction of copies sent by users of degree i: maximise Σ ω_i/i.
+/// Few points of the grid bind, so it starts with a sample of them and adds those that a solution violates.
+/// </summary>
+internal static class DegreeProgram
+{
+    private const int FirstPoints = 32;
+
+    // Less than this is the solver's rounding, not a degree in use.
+    private const double LeastFraction = 1e-13;
+
+    /// <summary>The best distribution that keeps about <paramref name="margin"/> of slack, or null if the solver finds none.</summary>
+    public static DegreeDistribution? Solve(ConstraintGrid grid, int maxDegree, double margin)
+    {
+        using Solver solver = Solver.CreateSolver("GLOP");
+        solver.SetSolverSpecificParametersAsString("use_preprocessing:false use_dual_simplex:true");
+        Variable[] fractions = solver.MakeNumVarArray(maxDegree, 0, double.PositiveInfinity);
+        Constraint whole = solver.MakeConstraint(1, 1);
+        Objective objective = solver.Objective();
+        objective.SetMaximization();
+        for (int degree = 1; degree <= maxDegree; degree++)
+        {
+            whole.SetCoefficient(fractions[degree - 1], 1);
+            objective.SetCoefficient(fractions[degree - 1], 1.0 / degree);
+        }
+
+        HashSet<int> added = [];
+        int[] points = [.. Enumerable.Range(0, FirstPoints + 1).Select(index => index * (grid.Count - 1) / FirstPoints)];
+        while (true)
+        {
+            foreach (int point in points)
+            {
+                added.Add(point);
+                Constraint row = solver.MakeConstraint(margin, double.PositiveInfinity);
+                for (int degree = 1; degree <= maxDegree; degree++)
+                    row.SetCoefficient(fractions[degree - 1], grid.Slack(point, degree));
+            }
+
+            if (solver.Solve() != Solver.ResultStatus.OPTIMAL)
+                return null;
+
+            var degrees = DegreeDistribution.FromWeights(fractions
+                .Select((fraction, index) => (Degree: index + 1, Fraction: fraction.SolutionValue()))
+                .Where(term => term.Fraction > LeastFraction)
+                .ToDictionary(term => term.Degree, term => term.Fraction / term.Degree));
+            points = [.. DeepestViolations(grid, new(degrees), 0.9 * margin).Except(added)];
+            if (points.Length == 0)
+                return degrees;
+        }
+    }
+
+    private static IEnumerable<int> DeepestViolations(ConstraintGrid grid, DegreePolynomials degrees, double margin)
+    {
+        double[] slack = [.. Enumerable.Range(0, grid.Count).Select(point => grid.Slack(point, degrees))];
+        return Enumerable.Range(0, slack.Length).Where(point => slack[point] < margin
+            && slack[point] <= slack[Math.Max(point - 1, 0)] && slack[point] <= slack[Math.Min(point + 1, slack.Length - 1)]);
+    }
+}

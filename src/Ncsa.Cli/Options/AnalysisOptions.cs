@@ -1,0 +1,17 @@
+using System.CommandLine;
+
+namespace Ncsa.Cli;
+
+/// <summary>The options that <c>analyze</c> and <c>optimize</c> share.</summary>
+internal static class AnalysisOptions
+{
+    public static Option<string> Phy(string placeholder, string more = "") => new ValueOption<string>(
+        "--phy", placeholder,
+        "The physical layer: pnc:N, pnc-printed:N, xor[:N], mud:N, mds:B[:N], random:B[:N] or a JSON file." + more, text => text)
+    {
+        Required = true,
+    };
+
+    public static Option<double> Eta() => new ValueOption<double>(
+        "--eta", "X", "η: the fraction of copies that the iteration must resolve.", text => (double)Values.Positive(text, 1), "0.99");
+}
