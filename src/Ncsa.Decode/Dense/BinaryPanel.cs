@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Ncsa.Kernels;
+using Ncsa.Kernels.Products;
 
 namespace Ncsa.Decode.Dense;
 
@@ -10,15 +11,15 @@ internal sealed unsafe class BinaryPanel : Panel
 {
     private readonly NativeBuffer<nint> _targets = new();
     private readonly NativeBuffer<ulong> _selections = new();
-    private readonly NativeBuffer<byte> _tables = new();
-    private FourRussians _fourRussians = null!;
+    private readonly NativeBuffer<byte> _scratch = new();
+    private BitProduct _product = null!;
 
     public BinaryPanel() => Width = 64;
 
     public override void Attach(GaloisField field, Kernel kernel, RowBlock matrix)
     {
         base.Attach(field, kernel, matrix);
-        _fourRussians = FourRussians.For(kernel);
+        _product = BitProduct.For(kernel);
     }
 
     public override bool TryAddPivot(int row)
@@ -43,7 +44,7 @@ internal sealed unsafe class BinaryPanel : Panel
         for (int i = 0; i < count; i++)
             Engine.Add(block[holders[i]], block[row], block.Length);
 
-        RowOperations += count;
+        RowOperations += BitOperations.PopCount(selection) + count;
         SetPivot(column, row);
         return true;
     }
@@ -55,38 +56,42 @@ internal sealed unsafe class BinaryPanel : Panel
         ulong pivots = Pivots;
         int count = 0;
         long additions = 0;
-        foreach (int row in rows)
+        RowBlock entries = Entries;
+        for (int i = 0; i < rows.Length; i++)
         {
-            ulong selection = Word(row) & pivots;
-            targets[count] = block[row];
+            Cache.Prefetch(entries[rows[Math.Min(i + RowBlock.RowsAhead, rows.Length - 1)]]);
+            ulong selection = *(ulong*)entries[rows[i]] & pivots;
+            targets[count] = block[rows[i]];
             selections[count] = selection;
             count += selection != 0 ? 1 : 0;
             additions += BitOperations.PopCount(selection);
         }
 
-        long additionsWithTables = FourRussians.Additions(count);
-        if (additions <= additionsWithTables)
+        RowOperations += additions;
+        if (additions <= _product.Cost(count))
         {
             for (int i = 0; i < count; i++)
+            {
+                Cache.Prefetch(targets[Math.Min(i + 8, count - 1)]);
                 AddPivots(targets[i], selections[i], block);
+            }
             return;
         }
 
         byte** sources = stackalloc byte*[MaxWidth];
         for (int column = 0; column < MaxWidth; column++)
             sources[column] = (pivots >> column & 1) != 0 ? block[PivotRow(column)] : null;
-        _fourRussians.Add(targets, selections, count, sources, block.Length, _tables.Reserve(FourRussians.TableBytes));
-        RowOperations += additionsWithTables;
+        _product.Add(targets, selections, count, sources, block.Length, _scratch.Reserve(BitProduct.ScratchBytes));
     }
 
     public override void Dispose()
     {
         _targets.Dispose();
         _selections.Dispose();
-        _tables.Dispose();
+        _scratch.Dispose();
     }
 
-    private ulong Word(int row) => *(ulong*)Entries(row);
+    private ulong Word(int row) => *(ulong*)Entries[row];
 
     private void AddPivots(byte* target, ulong selection, RowBlock block)
     {
@@ -99,6 +104,5 @@ internal sealed unsafe class BinaryPanel : Panel
         for (; selection != 0; selection &= selection - 1)
             sources[count++] = block[PivotRow(BitOperations.TrailingZeroCount(selection))];
         Engine.Combine(target, sources, null, count, block.Length);
-        RowOperations += count - 1;
     }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Ncsa.Kernels;
+using Ncsa.Kernels.Products;
 
 namespace Ncsa.Decode.Dense;
 
@@ -12,7 +13,9 @@ namespace Ncsa.Decode.Dense;
 internal sealed unsafe class DenseSystem : IDisposable
 {
     private readonly NativeBuffer<byte> _storage = new();
-    private readonly NativeBuffer<int> _order = new();
+    private readonly NativeBuffer<int> _idleRows = new();
+    private readonly NativeBuffer<int> _activeRows = new();
+    private readonly NativeBuffer<int> _pivotRows = new();
     private readonly NativeBuffer<int> _pivotColumns = new();
     private readonly NativeBuffer<int> _pivotOfColumn = new();
     private readonly FreeColumns _free = new();
@@ -32,19 +35,23 @@ internal sealed unsafe class DenseSystem : IDisposable
     /// <summary>The number of pivots, after <see cref="Reduce"/>. They are numbered in the order of their columns.</summary>
     public int Rank { get; private set; }
 
-    /// <summary>The row operations of <see cref="Reduce"/> that reach the payloads, whatever their length, even 0.</summary>
+    /// <summary>
+    /// The payloads that <see cref="Reduce"/> scaled or added to others, whatever their length, even 0. Additions that a matrix
+    /// product does together count one each, so the count is the same on every kernel.
+    /// </summary>
     public long RowOperations { get; private set; }
 
-    // The pivot rows in the order of their columns, then all other rows in their own order.
-    private Span<int> Order => new(_order.Pointer, RowCount);
+    private ReadOnlySpan<int> PivotRows => new(_pivotRows.Pointer, Rank);
+
+    private int ColumnsPerLine => RowBlock.LineBytes * 8 / _packing.Bits;
 
     /// <summary>The memory for a system of this shape, with the working space of <see cref="Reduce"/>.</summary>
     public static long BytesNeeded(GaloisField field, int rows, int columns, int payloadBytes)
     {
         long coefficientBytes = RowBlock.WholeLines(new SymbolPacking(field).Bytes(columns));
-        long perRow = RowBlock.StrideFor(coefficientBytes + RowBlock.WholeLines(payloadBytes)) + sizeof(int);
-        long panel = field.Order == 2 ? rows * 2L * sizeof(ulong) + FourRussians.TableBytes : 0;
-        return rows * perRow + columns * 2L * sizeof(int) + panel + FreeColumns.BytesNeeded(rows, coefficientBytes);
+        long perRow = RowBlock.StrideFor(coefficientBytes + RowBlock.WholeLines(payloadBytes)) + 2 * sizeof(int);
+        long panel = field.Order == 2 ? rows * 2L * sizeof(ulong) + BitProduct.ScratchBytes : 0;
+        return rows * perRow + columns * 3L * sizeof(int) + panel + FreeColumns.BytesNeeded(rows, coefficientBytes);
     }
 
     /// <summary>Gives the system a new shape and zeroes it. Nothing is allocated once a system as large has been reduced.</summary>
@@ -80,7 +87,7 @@ internal sealed unsafe class DenseSystem : IDisposable
     public int PivotColumn(int pivot) => _pivotColumns.Pointer[pivot];
 
     /// <summary>The row that was chosen for a pivot, and now holds its reduced form. As given, these rows are a basis.</summary>
-    public int PivotRow(int pivot) => _order.Pointer[pivot];
+    public int PivotRow(int pivot) => _pivotRows.Pointer[pivot];
 
     /// <summary>A column's pivot, or -1 if the column is free.</summary>
     public int PivotOf(int column) => _pivotOfColumn.Pointer[column];
@@ -92,7 +99,7 @@ internal sealed unsafe class DenseSystem : IDisposable
     public bool IsSolvable()
     {
         EliminateForward();
-        foreach (int row in Order[Rank..])
+        foreach (int row in _idleRows.AsSpan(RowCount - Rank))
         {
             if (new ReadOnlySpan<byte>(_payloads[row], (int)_payloads.Length).ContainsAnyExcept((byte)0))
                 return false;
@@ -103,7 +110,9 @@ internal sealed unsafe class DenseSystem : IDisposable
     public void Dispose()
     {
         _storage.Dispose();
-        _order.Dispose();
+        _idleRows.Dispose();
+        _activeRows.Dispose();
+        _pivotRows.Dispose();
         _pivotColumns.Dispose();
         _pivotOfColumn.Dispose();
         _free.Dispose();
@@ -111,46 +120,56 @@ internal sealed unsafe class DenseSystem : IDisposable
         _symbolPanel.Dispose();
     }
 
+    /// <summary>
+    /// Works through the columns a cache line at a time. A row that is zero in a line stays so through all of the line's panels,
+    /// which therefore see only the other rows. That spares a sparse system most of its cache misses.
+    /// </summary>
     private void EliminateForward()
     {
-        int* order = _order.Reserve(RowCount);
+        Span<int> unused = _idleRows.AsSpan(RowCount), active = _activeRows.AsSpan(RowCount);
         for (int row = 0; row < RowCount; row++)
-            order[row] = row;
-        new Span<int>(_pivotOfColumn.Reserve(ColumnCount), ColumnCount).Fill(-1);
+            unused[row] = row;
+        _pivotOfColumn.AsSpan(ColumnCount).Fill(-1);
         _pivotColumns.Reserve(ColumnCount);
+        _pivotRows.Reserve(ColumnCount);
 
         Rank = 0;
-        for (int first = 0; first < ColumnCount && Rank < RowCount; first += _panel.Width)
+        for (int start = 0; start < ColumnCount && Rank < RowCount; start += ColumnsPerLine)
         {
-            _panel.MoveTo(first / _panel.Width);
-            ChoosePivots(first);
-            if (_panel.Pivots != 0)
-                _panel.Eliminate(Order[Rank..], _panel.Trailing);
+            int busy = LineOf(start).SplitByZero(unused[..(RowCount - Rank)], active, unused), idle = RowCount - Rank - busy;
+            Span<int> rows = active[..busy];
+            for (int first = start; first < Math.Min(start + ColumnsPerLine, ColumnCount); first += _panel.Width)
+            {
+                _panel.MoveTo(first);
+                rows = ChoosePivots(first, rows);
+                _panel.Eliminate(rows, _panel.Trailing);
+            }
+            rows.CopyTo(unused[idle..]);
         }
     }
 
-    /// <summary>Takes the first rows that are independent within the panel, and moves them up in <see cref="Order"/>.</summary>
-    private void ChoosePivots(int firstColumn)
+    /// <summary>Makes pivots of the first rows that are independent within the panel, and returns the other rows.</summary>
+    private Span<int> ChoosePivots(int firstColumn, Span<int> rows)
     {
-        Span<int> candidates = Order[Rank..];
         int wanted = Math.Min(_panel.Width, ColumnCount - firstColumn), found = 0, passed = 0;
-        while (found < wanted && found + passed < candidates.Length)
+        while (found < wanted && found + passed < rows.Length)
         {
-            int row = candidates[found + passed];
+            int row = rows[found + passed];
             if (_panel.TryAddPivot(row))
                 found++;
             else
-                candidates[passed++] = row;
+                rows[passed++] = row;
         }
-        candidates[..passed].CopyTo(candidates[found..]);
 
         for (ulong rest = _panel.Pivots; rest != 0; rest &= rest - 1)
         {
             int column = BitOperations.TrailingZeroCount(rest);
-            _order.Pointer[Rank] = _panel.PivotRow(column);
+            _pivotRows.Pointer[Rank] = _panel.PivotRow(column);
             _pivotColumns.Pointer[Rank] = firstColumn + column;
             _pivotOfColumn.Pointer[firstColumn + column] = Rank++;
         }
+        rows[..passed].CopyTo(rows[found..]);
+        return rows[found..];
     }
 
     /// <summary>
@@ -159,15 +178,25 @@ internal sealed unsafe class DenseSystem : IDisposable
     /// </summary>
     private void SubstituteBack(RowBlock block, int pivots)
     {
+        Span<int> active = _activeRows.AsSpan(pivots), idle = _idleRows.AsSpan(pivots);
         while (pivots > 0)
         {
-            int index = PivotColumn(pivots - 1) / _panel.Width, first = index * _panel.Width;
-            _panel.MoveTo(index);
-            for (; pivots > 0 && PivotColumn(pivots - 1) >= first; pivots--)
-                _panel.SetPivot(PivotColumn(pivots - 1) - first, PivotRow(pivots - 1));
-            _panel.Eliminate(Order[..pivots], block);
+            int start = PivotColumn(pivots - 1) & -ColumnsPerLine;
+            int busy = LineOf(start).SplitByZero(PivotRows[..pivots], active, idle);
+
+            // The line's own pivot rows end that list, and leave it panel by panel.
+            while (pivots > 0 && PivotColumn(pivots - 1) >= start)
+            {
+                int first = PivotColumn(pivots - 1) & -_panel.Width;
+                _panel.MoveTo(first);
+                for (; pivots > 0 && PivotColumn(pivots - 1) >= first; pivots--, busy--)
+                    _panel.SetPivot(PivotColumn(pivots - 1) - first, PivotRow(pivots - 1));
+                _panel.Eliminate(active[..busy], block);
+            }
         }
     }
+
+    private RowBlock LineOf(int column) => _matrix.Slice((nuint)_packing.Bytes(column), RowBlock.LineBytes);
 
     /// <summary>Substitutes back in the free columns, a strip at a time, and then writes the identity into the others.</summary>
     private void ReduceCoefficients()
@@ -180,9 +209,9 @@ internal sealed unsafe class DenseSystem : IDisposable
             ReadOnlySpan<int> words = rest[..Math.Min(rest.Length, FreeColumns.StripWords)];
             while (pivots < Rank && PivotColumn(pivots) / columnsPerWord <= words[^1])
                 pivots++;
-            RowBlock strip = _free.Gather(words, _matrix, RowCount, Order[..pivots]);
+            RowBlock strip = _free.Gather(words, _matrix, RowCount, PivotRows[..pivots]);
             SubstituteBack(strip, pivots);
-            _free.Scatter(words, _matrix, Order[..pivots], strip);
+            _free.Scatter(words, _matrix, PivotRows[..pivots], strip);
         }
 
         for (int pivot = 0; pivot < Rank; pivot++)

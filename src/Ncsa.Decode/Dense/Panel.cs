@@ -13,8 +13,6 @@ internal abstract unsafe class Panel : IDisposable
 
     private readonly int[] _pivotRows = new int[MaxWidth];
     private RowBlock _matrix;
-    private nuint _offset;
-    private int _bytes;
 
     /// <summary>The number of columns. Their coefficients lie within one cache line.</summary>
     public int Width { get; protected set; }
@@ -22,8 +20,13 @@ internal abstract unsafe class Panel : IDisposable
     /// <summary>Bit i is set when the panel's column i has a pivot.</summary>
     public ulong Pivots { get; private set; }
 
-    /// <summary>The rows added to other rows or scaled since <see cref="Attach"/>, or since the count was last set.</summary>
-    public long RowOperations { get; set; }
+    /// <summary>The rows scaled, or added to other rows, since <see cref="Attach"/>.</summary>
+    public long RowOperations { get; protected set; }
+
+    /// <summary>The coefficients in the panel's own columns.</summary>
+    protected RowBlock Entries { get; private set; }
+
+    protected SymbolPacking Packing { get; private set; }
 
     protected RowEngine Engine { get; private set; } = null!;
 
@@ -34,15 +37,16 @@ internal abstract unsafe class Panel : IDisposable
     {
         Engine = RowEngine.For(field, kernel);
         _matrix = matrix;
-        _bytes = new SymbolPacking(field).Bytes(Width);
+        Packing = new SymbolPacking(field);
         RowOperations = 0;
     }
 
-    /// <summary>Moves to the columns from index × <see cref="Width"/> on, with no pivots yet.</summary>
-    public void MoveTo(int index)
+    /// <summary>Moves to the columns from a multiple of <see cref="Width"/> on, with no pivots yet.</summary>
+    public void MoveTo(int firstColumn)
     {
-        _offset = (nuint)index * (nuint)_bytes;
-        Trailing = _matrix.Slice(_offset / RowBlock.LineBytes * RowBlock.LineBytes);
+        nuint offset = (nuint)Packing.Bytes(firstColumn);
+        Entries = _matrix.Slice(offset, (nuint)Packing.Bytes(Width));
+        Trailing = _matrix.Slice(offset / RowBlock.LineBytes * RowBlock.LineBytes);
         Pivots = 0;
     }
 
@@ -61,7 +65,4 @@ internal abstract unsafe class Panel : IDisposable
     public abstract void Eliminate(ReadOnlySpan<int> rows, RowBlock block);
 
     public abstract void Dispose();
-
-    /// <summary>A row's coefficients in the panel's columns.</summary>
-    protected byte* Entries(int row) => _matrix[row] + _offset;
 }

@@ -15,11 +15,10 @@ internal sealed unsafe class SymbolPanel : Panel
     private const int StripBytes = 4096;
 
     private GaloisField _field = null!;
-    private SymbolPacking _packing;
 
     public override void Attach(GaloisField field, Kernel kernel, RowBlock matrix)
     {
-        (_field, _packing) = (field, new SymbolPacking(field));
+        _field = field;
         Width = PanelBytes / field.SymbolBytes;
         base.Attach(field, kernel, matrix);
     }
@@ -33,14 +32,13 @@ internal sealed unsafe class SymbolPanel : Panel
         uint* factors = stackalloc uint[PanelBytes + 1];
         byte* reduced = stackalloc byte[PanelBytes];
         RowBlock block = Trailing;
-        RowBlock entries = block.Slice((nuint)(Entries(0) - block[0]), PanelBytes);
-        Engine.Combine(reduced, sources, factors, ListTerms(row, entries, sources, factors), PanelBytes);
+        Engine.Combine(reduced, sources, factors, ListTerms(row, Entries, sources, factors), PanelBytes);
         int firstByte = new ReadOnlySpan<byte>(reduced, PanelBytes).IndexOfAnyExcept((byte)0);
         if (firstByte < 0)
             return false;
 
         int column = firstByte / _field.SymbolBytes;
-        uint scale = _field.InverseUnchecked(_packing.Get(reduced, column));
+        uint scale = _field.InverseUnchecked(Packing.Get(reduced, column));
         int count = ListTerms(row, block, sources, factors);
         for (int i = 0; i < count; i++)
             factors[i] = _field.MultiplyUnchecked(factors[i], scale);
@@ -50,7 +48,7 @@ internal sealed unsafe class SymbolPanel : Panel
         for (ulong rest = Pivots; rest != 0; rest &= rest - 1)
         {
             int other = PivotRow(BitOperations.TrailingZeroCount(rest));
-            uint entry = _packing.Get(Entries(other), column);
+            uint entry = Packing.Get(Entries[other], column);
             if (entry == 0)
                 continue;
             Engine.MultiplyAdd(block[other], block[row], _field.NegateUnchecked(entry), block.Length);
@@ -87,21 +85,21 @@ internal sealed unsafe class SymbolPanel : Panel
 
     private bool IsZero(int row)
     {
-        ulong* words = (ulong*)Entries(row);
+        ulong* words = (ulong*)Entries[row];
         return (words[0] | words[1] | words[2] | words[3]) == 0;
     }
 
     /// <summary>Lists the row itself, then each pivot row with the factor that cancels the row's entry in its column.</summary>
     private int ListTerms(int row, RowBlock block, byte** sources, uint* factors)
     {
-        byte* entries = Entries(row);
+        byte* entries = Entries[row];
         sources[0] = block[row];
         factors[0] = 1;
         int count = 1;
         for (ulong rest = Pivots; rest != 0; rest &= rest - 1)
         {
             int column = BitOperations.TrailingZeroCount(rest);
-            uint entry = _packing.Get(entries, column);
+            uint entry = Packing.Get(entries, column);
             sources[count] = block[PivotRow(column)];
             factors[count] = _field.NegateUnchecked(entry);
             count += entry != 0 ? 1 : 0;

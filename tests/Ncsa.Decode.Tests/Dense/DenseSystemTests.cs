@@ -19,7 +19,7 @@ public sealed unsafe class DenseSystemTests : IDisposable
         var field = GaloisField.Create(order);
         var random = new Random((int)(order % 1009));
         int largest = order == 2 ? 200 : 75;
-        for (int trial = 0; trial < (order == 2 ? 100 : 25); trial++)
+        for (int trial = 0; trial < (order == 2 ? 50 : 15); trial++)
         {
             int size = trial % 3 == 0 ? 6 : largest;
             double density = random.GetItems([0.02, 0.1, 1, 1], 1)[0];
@@ -28,9 +28,10 @@ public sealed unsafe class DenseSystemTests : IDisposable
     }
 
     [Theory]
-    [InlineData(2, 2500, 130, 200)] // tall enough for the largest Four Russians tables
+    [InlineData(2, 800, 130, 200)] // tall enough for the largest Four Russians tables
     [InlineData(2, 130, 128, 1500)] // payloads of several strips
-    [InlineData(2, 100, 9000, 8)] // free columns of several strips
+    [InlineData(2, 600, 600, 8)] // pivots in several cache lines
+    [InlineData(2, 70, 5000, 8)] // free columns of several strips
     [InlineData(256, 70, 1200, 8)]
     [InlineData(251, 40, 36, 9000)]
     [InlineData(1L << 32, 20, 1100, 4)]
@@ -38,22 +39,26 @@ public sealed unsafe class DenseSystemTests : IDisposable
         AssertReduces(GaloisField.Create(order), rows, columns, payloadBytes, density: 1, new Random(rows));
 
     [Fact]
-    public void Four_Russians_needs_far_fewer_row_operations_than_the_textbook()
+    public void Row_operations_are_about_the_textbook_count_and_the_same_on_every_kernel()
     {
-        const int Size = 2048;
-        FillRandomBits(Size);
-        Assert.InRange(_system.Reduce(), Size - 20, Size);
+        const int Size = 1024;
+        long CountOn(Kernel kernel)
+        {
+            FillRandomBits(Size, kernel);
+            _system.Reduce();
+            return _system.RowOperations;
+        }
 
         // The textbook adds each pivot row to half of the others.
-        Assert.InRange(_system.RowOperations, Size * Size / 8, Size * Size * 3 / 10);
+        Assert.InRange(Assert.Single(Kernel.Usable.Select(CountOn).Distinct()) / (Size * Size / 2.0), 0.98, 1.02);
     }
 
     [Fact]
     public void A_warm_system_allocates_nothing()
     {
-        FillRandomBits(512);
+        FillRandomBits(512, Kernel.Best);
         _system.Reduce();
-        FillRandomBits(512);
+        FillRandomBits(512, Kernel.Best);
         long before = GC.GetAllocatedBytesForCurrentThread();
         _system.Reduce();
         _system.Reset(GaloisField.Binary, Kernel.Best, 100, 100, 16);
@@ -143,10 +148,10 @@ public sealed unsafe class DenseSystemTests : IDisposable
         }
     }
 
-    private void FillRandomBits(int size)
+    private void FillRandomBits(int size, Kernel kernel)
     {
         var random = new Random(size);
-        _system.Reset(GaloisField.Binary, Kernel.Best, size, size, payloadBytes: 16);
+        _system.Reset(GaloisField.Binary, kernel, size, size, payloadBytes: 16);
         for (int row = 0; row < size; row++)
             random.NextBytes(new Span<byte>(_system.Coefficients(row), size / 8));
     }

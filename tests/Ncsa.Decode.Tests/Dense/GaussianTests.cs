@@ -57,6 +57,6 @@ public sealed class GaussianTests
 
         frame.Reset(GaloisField.Binary, packetBytes: 1, userCount: 1);
         frame.AddSlot([0], [1], [42]);
-        Assert.Equal([42], decoder.Decode(frame).GetPacket(0));
+        Assert.Equal([42], decoder.Decode(frame).GetPacket(0).ToArray());
     }
 }

@@ -49,7 +49,7 @@ public sealed class VerificationTests
         using FrameDecoder decoder = Verifying(kind);
         DecodeResult result = decoder.Decode(sent.Frame);
         Assert.Equal(0, result.RecoveredCount);
-        Assert.Equal([0, 2, 3], result.ContradictingSlots);
+        Assert.Equal([0, 2, 3], result.ContradictingSlots.ToArray());
     }
 
     [Fact]
@@ -58,7 +58,7 @@ public sealed class VerificationTests
         using var sent = new SentFrame(GaloisField.Binary, users: 1, packetBytes: 1, new Random(1));
         sent.AddSlot([0], [[0]], isDamaged: _ => true);
         using FrameDecoder decoder = Verifying(DecoderKind.Batched);
-        Assert.Equal([0], decoder.Decode(sent.Frame).ContradictingSlots);
+        Assert.Equal([0], decoder.Decode(sent.Frame).ContradictingSlots.ToArray());
 
         sent.Frame.Reset(GaloisField.Binary, packetBytes: 0, userCount: 1);
         sent.Frame.AddSlot([0], [0], []);
