@@ -89,7 +89,8 @@ public sealed partial class GaloisField : IEquatable<GaloisField>
     /// <summary>Computes 1 / a.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The argument is not an element of the field.</exception>
     /// <exception cref="DivideByZeroException"><paramref name="a"/> is zero.</exception>
-    public uint Inverse(uint a) => a != 0 ? InverseUnchecked(Checked(a)) : throw new DivideByZeroException("Zero has no inverse.");
+    public uint Inverse(uint a) =>
+        a != 0 ? InverseUnchecked(Checked(a)) : throw new DivideByZeroException("Zero has no inverse.");
 
     /// <summary>Finds the first byte of a row that is no symbol of this field.</summary>
     /// <returns>Its index, or -1. Where every byte is valid, as in GF(2) and GF(256), the row is not read.</returns>
@@ -137,7 +138,7 @@ public sealed partial class GaloisField : IEquatable<GaloisField>
     }
 
     [DoesNotReturn]
-    private void ThrowNotAnElement(uint value, string? name) =>
+    internal void ThrowNotAnElement(uint value, string? name) =>
         throw new ArgumentOutOfRangeException(name, $"{value} is not an element of {this}, whose largest is {Order - 1}.");
 
     // Without a branch, which random elements would mispredict half the time.

@@ -57,7 +57,9 @@ public sealed class Kernel
         if (found is { _isSupported: true })
             return found;
 
-        string fault = found is null ? $"There is no kernel named '{name}'." : $"The kernel '{found}' cannot run on this processor.";
+        string fault = found is null
+            ? $"There is no kernel named '{name}'."
+            : $"The kernel '{found}' cannot run on this processor.";
         throw new ArgumentException($"{fault} Usable kernels: {string.Join(", ", Usable)}.");
     }
 

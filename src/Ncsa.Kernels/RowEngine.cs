@@ -21,6 +21,9 @@ internal abstract unsafe class RowEngine
     /// <summary>target += factor · source.</summary>
     public abstract void MultiplyAdd(byte* target, byte* source, uint factor, nuint length);
 
+    /// <summary>The same for movable memory. Pinning in the caller would slow down its paths that do not come here.</summary>
+    public abstract void MultiplyAdd(ref byte target, ref byte source, uint factor, nuint length);
+
     /// <summary>
     /// target = the sum of factors[i] · sources[i]. The count may be 0, and the target may be among the sources.
     /// Over GF(2) the factors are not read: all are 1.

@@ -1,9 +1,10 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
+using Ncsa.Kernels.Engines;
 
 namespace Ncsa.Kernels;
 
-/// <summary>Vectorised arithmetic on rows of symbols of one field. It is immutable and thread-safe, and no call allocates.</summary>
+/// <summary>Vectorised arithmetic on rows over one field. It is immutable and thread-safe, and no call allocates.</summary>
 /// <remarks>
 /// Rows may have any alignment, and any length that is a multiple of <see cref="GaloisField.SymbolBytes"/>. A target may be the
 /// very same memory as a source, but must not overlap it otherwise. Symbols are not checked, which would cost a second pass: use
@@ -12,6 +13,8 @@ namespace Ncsa.Kernels;
 public sealed unsafe class RowOperations
 {
     private readonly int _partialSymbolMask;
+    private readonly uint _largestFactor;
+    private readonly InlineMultiplyAdd _shortCut;
 
     /// <summary>Creates the operations of a field, on <paramref name="kernel"/> or else on <see cref="Kernel.Best"/>.</summary>
     public RowOperations(GaloisField field, Kernel? kernel = null)
@@ -21,6 +24,8 @@ public sealed unsafe class RowOperations
         Kernel = kernel ?? Kernel.Best;
         Engine = RowEngine.For(Field, Kernel);
         _partialSymbolMask = field.SymbolBytes - 1;
+        _largestFactor = (uint)(field.Order - 1);
+        _shortCut = new InlineMultiplyAdd(Engine, field);
     }
 
     /// <summary>The field of the symbols and factors.</summary>
@@ -36,21 +41,20 @@ public sealed unsafe class RowOperations
     [MethodImpl(AggressiveInlining)]
     public void Add(Span<byte> target, ReadOnlySpan<byte> source)
     {
+        CheckRows(target, source);
         fixed (byte* to = &MemoryMarshal.GetReference(target), from = &MemoryMarshal.GetReference(source))
-        {
-            CheckRows(to, target.Length, from, source.Length);
             Engine.Add(to, from, (uint)target.Length);
-        }
     }
 
     /// <summary>Computes row *= factor.</summary>
-    /// <exception cref="ArgumentException">The row ends inside a symbol, or the factor is not an element of the field.</exception>
+    /// <exception cref="ArgumentException">The row ends inside a symbol, or the factor is outside the field.</exception>
     [MethodImpl(AggressiveInlining)]
     public void Scale(Span<byte> row, uint factor)
     {
         CheckWholeSymbols(row.Length);
+        CheckFactor(factor);
         fixed (byte* start = &MemoryMarshal.GetReference(row))
-            Engine.Scale(start, Field.Checked(factor), (uint)row.Length);
+            Engine.Scale(start, factor, (uint)row.Length);
     }
 
     /// <summary>Computes target += factor · source.</summary>
@@ -60,11 +64,12 @@ public sealed unsafe class RowOperations
     [MethodImpl(AggressiveInlining)]
     public void MultiplyAdd(Span<byte> target, ReadOnlySpan<byte> source, uint factor)
     {
-        fixed (byte* to = &MemoryMarshal.GetReference(target), from = &MemoryMarshal.GetReference(source))
-        {
-            CheckRows(to, target.Length, from, source.Length);
-            Engine.MultiplyAdd(to, from, Field.Checked(factor), (uint)target.Length);
-        }
+        CheckRows(target, source);
+        ref byte to = ref MemoryMarshal.GetReference(target), from = ref MemoryMarshal.GetReference(source);
+        if (_shortCut.TryRun(ref to, ref from, factor, (uint)target.Length))
+            return;
+        CheckFactor(factor);
+        Engine.MultiplyAdd(ref to, ref from, factor, (uint)target.Length);
     }
 
     /// <summary>Computes target = Σ factors[i] · row i, reading many rows for each write of the target.</summary>
@@ -75,6 +80,7 @@ public sealed unsafe class RowOperations
     /// The lengths do not match or end inside a symbol, the target overlaps an input, or a factor is not an element of the field.
     /// </exception>
     [SkipLocalsInit]
+    [MethodImpl(AggressiveOptimization)]
     public void Combine(Span<byte> target, ReadOnlySpan<byte> sources, ReadOnlySpan<uint> factors)
     {
         const int RowsPerPass = 32;
@@ -104,6 +110,7 @@ public sealed unsafe class RowOperations
         }
     }
 
+    [MethodImpl(AggressiveInlining)]
     private void CheckCombination(ReadOnlySpan<byte> target, ReadOnlySpan<byte> sources, ReadOnlySpan<uint> factors)
     {
         CheckWholeSymbols(target.Length);
@@ -116,13 +123,24 @@ public sealed unsafe class RowOperations
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void CheckRows(byte* target, int length, byte* source, int sourceLength)
+    private void CheckRows(ReadOnlySpan<byte> target, ReadOnlySpan<byte> source)
     {
-        if (length != sourceLength)
-            ThrowUnequalLengths(length, sourceLength);
-        CheckWholeSymbols(length);
-        if (((nuint)(target - source) < (uint)length || (nuint)(source - target) < (uint)length) && target != source)
+        if (target.Length != source.Length)
+            ThrowUnequalLengths(target.Length, source.Length);
+        CheckWholeSymbols(target.Length);
+
+        // One unsigned comparison tests -length < distance < length.
+        nint distance = Unsafe.ByteOffset(ref MemoryMarshal.GetReference(source), ref MemoryMarshal.GetReference(target));
+        nuint reach = (nuint)(uint)target.Length - 1;
+        if ((nuint)distance + reach <= 2 * reach && distance != 0 && !target.IsEmpty)
             ThrowOverlap();
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private void CheckFactor(uint factor)
+    {
+        if (factor > _largestFactor)
+            Field.ThrowNotAnElement(factor, nameof(factor));
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -134,7 +152,7 @@ public sealed unsafe class RowOperations
 
     [DoesNotReturn]
     private void ThrowPartialSymbol(int length) =>
-        throw new ArgumentException($"A row of {Field} is a multiple of {Field.SymbolBytes} bytes long, but this one has {length}.");
+        throw new ArgumentException($"A row of {Field} has a multiple of {Field.SymbolBytes} bytes, but this one has {length}.");
 
     [DoesNotReturn]
     private static void ThrowUnequalLengths(int target, int source) =>

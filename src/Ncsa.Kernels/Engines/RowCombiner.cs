@@ -14,31 +14,56 @@ internal unsafe interface IRowCombiner
 }
 
 /// <summary>
-/// Cuts a row into groups of four vectors and a last group of shape <typeparamref name="TLast"/>. A group's sums stay in
-/// registers until every source has been read, so the target is written once and may itself be a source.
+/// Combines rows of up to five vectors. The sums stay in registers until every source has been read, so the target is written
+/// once and may itself be a source.
 /// </summary>
-internal readonly unsafe struct RowCombiner<TVector, TMultiplier, TLast>(byte* table, nuint length) : IRowCombiner
+internal readonly unsafe struct RowCombiner<TVector, TMultiplier, TGroup>(byte* table, nuint length) : IRowCombiner
     where TVector : unmanaged, IVector<TVector>
     where TMultiplier : unmanaged, IMultiplier<TMultiplier, TVector>
-    where TLast : IGroup
+    where TGroup : unmanaged
 {
     [MethodImpl(AggressiveInlining)]
     public void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache)
     {
-        if (typeof(TLast) == typeof(PartOfAVector))
-        {
+        if (typeof(TGroup) == typeof(PartOfAVector))
             CombinePart(target, sources, factors, count);
-            return;
+        else
+            CombineGroup(target, sources, factors, count, 0, length - TVector.Size, bypassCache & IsAligned(target));
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public bool IsAligned(byte* target) => (((nuint)target | length) & (TVector.Size - 1)) == 0;
+
+    /// <summary>The last vector may overlap the one before it. Both then store the same values in the shared bytes.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void CombineGroup(
+        byte* target, byte** sources, uint* factors, nint count, nuint start, nuint lastStart, bool bypassCache)
+    {
+        TVector sum0 = default, sum1 = default, sum2 = default, sum3 = default, last = default;
+        for (nint i = 0; i < count; i++)
+        {
+            TMultiplier by = Multiplier(factors, i);
+            byte* source = sources[i];
+            if (sizeof(TGroup) > 1)
+                sum0 = by.Add(sum0, by.Multiply(TVector.Load(source + start)));
+            if (sizeof(TGroup) > 2)
+                sum1 = by.Add(sum1, by.Multiply(TVector.Load(source + start + TVector.Size)));
+            if (sizeof(TGroup) > 3)
+                sum2 = by.Add(sum2, by.Multiply(TVector.Load(source + start + (2 * TVector.Size))));
+            if (sizeof(TGroup) > 4)
+                sum3 = by.Add(sum3, by.Multiply(TVector.Load(source + start + (3 * TVector.Size))));
+            last = by.Add(last, by.Multiply(TVector.Load(source + lastStart)));
         }
 
-        bypassCache = bypassCache && (((nuint)target | length) & (TVector.Size - 1)) == 0;
-        nuint start = 0;
-        if (typeof(TLast) != typeof(OneVector))
-        {
-            for (; length - start > 5 * TVector.Size; start += 4 * TVector.Size)
-                CombineGroup<FourVectors>(target, sources, factors, count, start, start + (3 * TVector.Size), bypassCache);
-        }
-        CombineGroup<TLast>(target, sources, factors, count, start, length - TVector.Size, bypassCache);
+        if (sizeof(TGroup) > 1)
+            Store(sum0, target + start, bypassCache);
+        if (sizeof(TGroup) > 2)
+            Store(sum1, target + start + TVector.Size, bypassCache);
+        if (sizeof(TGroup) > 3)
+            Store(sum2, target + start + (2 * TVector.Size), bypassCache);
+        if (sizeof(TGroup) > 4)
+            Store(sum3, target + start + (3 * TVector.Size), bypassCache);
+        Store(last, target + lastStart, bypassCache);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -55,39 +80,6 @@ internal readonly unsafe struct RowCombiner<TVector, TMultiplier, TLast>(byte* t
             sum = by.Add(sum, by.Multiply(TVector.LoadPart(sources[i], length)));
         }
         sum.StorePart(target, length);
-    }
-
-    // The vector at lastStart may overlap the one before it. Both then store the same values in the bytes they share.
-    [MethodImpl(AggressiveInlining)]
-    private void CombineGroup<TGroup>(
-        byte* target, byte** sources, uint* factors, nint count, nuint start, nuint lastStart, bool bypassCache)
-        where TGroup : IGroup
-    {
-        TVector sum0 = default, sum1 = default, sum2 = default, sum3 = default, last = default;
-        for (nint i = 0; i < count; i++)
-        {
-            TMultiplier by = Multiplier(factors, i);
-            byte* source = sources[i];
-            if (TGroup.Vectors > 1)
-                sum0 = by.Add(sum0, by.Multiply(TVector.Load(source + start)));
-            if (TGroup.Vectors > 2)
-                sum1 = by.Add(sum1, by.Multiply(TVector.Load(source + start + TVector.Size)));
-            if (TGroup.Vectors > 3)
-                sum2 = by.Add(sum2, by.Multiply(TVector.Load(source + start + (2 * TVector.Size))));
-            if (TGroup.Vectors > 4)
-                sum3 = by.Add(sum3, by.Multiply(TVector.Load(source + start + (3 * TVector.Size))));
-            last = by.Add(last, by.Multiply(TVector.Load(source + lastStart)));
-        }
-
-        if (TGroup.Vectors > 1)
-            Store(sum0, target + start, bypassCache);
-        if (TGroup.Vectors > 2)
-            Store(sum1, target + start + TVector.Size, bypassCache);
-        if (TGroup.Vectors > 3)
-            Store(sum2, target + start + (2 * TVector.Size), bypassCache);
-        if (TGroup.Vectors > 4)
-            Store(sum3, target + start + (3 * TVector.Size), bypassCache);
-        Store(last, target + lastStart, bypassCache);
     }
 
     [MethodImpl(AggressiveInlining)]

@@ -21,24 +21,51 @@ internal static unsafe class RowUpdate<TVector, TMultiplier, TOperation>
     [MethodImpl(AggressiveInlining)]
     public static void Run(byte* target, byte* source, TMultiplier by, nuint length)
     {
-        nuint size = TVector.Size;
-        for (; length >= 4 * size; target += 4 * size, source += 4 * size, length -= 4 * size)
+        if (length < TVector.Size)
         {
-            TVector first = At(target, source, by), second = At(target + size, source + size, by);
-            TVector third = At(target + (2 * size), source + (2 * size), by), fourth = At(target + (3 * size), source + (3 * size), by);
-            first.Store(target);
-            second.Store(target + size);
-            third.Store(target + (2 * size));
-            fourth.Store(target + (3 * size));
+            TVector old = typeof(TOperation) == typeof(Scaling) ? default : TVector.LoadPart(target, length);
+            Apply(old, TVector.LoadPart(source, length), by).StorePart(target, length);
+            return;
         }
-        for (; length >= size; target += size, source += size, length -= size)
+
+        // The last vector may overlap others, so it is worked out before anything is stored. That beats a masked tail.
+        byte* lastTarget = target + length - TVector.Size;
+        TVector last = At(lastTarget, source + length - TVector.Size, by);
+        if (length > 5 * TVector.Size)
+        {
+            // The first overlaps the second in the same way, to align the stores that follow. Four bytes hold whole symbols.
+            byte* firstTarget = target;
+            TVector first = At(target, source, by);
+            nuint skip = TVector.Size - ((nuint)target & (TVector.Size - 4));
+            target += skip;
+            source += skip;
+            byte* limit = lastTarget - (3 * TVector.Size);
+            do
+            {
+                UpdatePair(target, source, by);
+                UpdatePair(target + (2 * TVector.Size), source + (2 * TVector.Size), by);
+                target += 4 * TVector.Size;
+                source += 4 * TVector.Size;
+            }
+            while (target < limit);
+            first.Store(firstTarget);
+        }
+        for (; target < lastTarget; target += TVector.Size, source += TVector.Size)
             At(target, source, by).Store(target);
-        if (length != 0)
-            Apply(TVector.LoadPart(target, length), TVector.LoadPart(source, length), by).StorePart(target, length);
+        last.Store(lastTarget);
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static TVector At(byte* target, byte* source, TMultiplier by) => Apply(TVector.Load(target), TVector.Load(source), by);
+    private static void UpdatePair(byte* target, byte* source, TMultiplier by)
+    {
+        TVector even = At(target, source, by), odd = At(target + TVector.Size, source + TVector.Size, by);
+        even.Store(target);
+        odd.Store(target + TVector.Size);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static TVector At(byte* target, byte* source, TMultiplier by) =>
+        Apply(typeof(TOperation) == typeof(Scaling) ? default : TVector.Load(target), TVector.Load(source), by);
 
     [MethodImpl(AggressiveInlining)]
     private static TVector Apply(TVector target, TVector source, TMultiplier by)

@@ -6,20 +6,21 @@ namespace Ncsa.Kernels.Engines;
 /// <summary>The row operations at one vector width with one multiplier.</summary>
 /// <remarks>
 /// Entry points are fully optimised from their first call, since a receiver's first frame counts too. Each keeps the engine
-/// alive to its end, because the collector cannot see that <see cref="_table"/> points into <see cref="_tableOwner"/>.
+/// alive to its end, because the collector cannot see that <see cref="_table"/> points into <see cref="Table"/>.
 /// </remarks>
 internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     where TVector : unmanaged, IVector<TVector>
     where TMultiplier : unmanaged, IMultiplier<TMultiplier, TVector>
 {
-    private readonly FactorTable _tableOwner;
     private readonly byte* _table;
 
     public VectorEngine(GaloisField field)
     {
-        _tableOwner = TMultiplier.Tabulate(field);
-        _table = _tableOwner.Start;
+        Table = TMultiplier.Tabulate(field);
+        _table = Table.Start;
     }
+
+    public FactorTable Table { get; }
 
     [MethodImpl(AggressiveOptimization)]
     public override void Add(byte* target, byte* source, nuint length)
@@ -39,17 +40,20 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public override void MultiplyAdd(byte* target, byte* source, uint factor, nuint length)
+    public override void MultiplyAdd(byte* target, byte* source, uint factor, nuint length) =>
+        MultiplyAddInline(target, source, factor, length);
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void MultiplyAdd(ref byte target, ref byte source, uint factor, nuint length)
     {
-        if (typeof(TMultiplier) != typeof(Identity<TVector>) || factor != 0)
-            RowUpdate<TVector, TMultiplier, MultiplyAdding>.Run(target, source, TMultiplier.For(_table, factor), length);
-        GC.KeepAlive(this);
+        fixed (byte* to = &target, from = &source)
+            MultiplyAddInline(to, from, factor, length);
     }
 
     [MethodImpl(AggressiveOptimization)]
     public override void Combine(byte* target, byte** sources, uint* factors, int count, nuint length)
     {
-        switch (IGroup.VectorsInLast(length, TVector.Size))
+        switch (Groups.VectorsInLast(length, TVector.Size))
         {
             case 0: Combine<PartOfAVector>(target, sources, factors, count, length); break;
             case 1: Combine<OneVector>(target, sources, factors, count, length); break;
@@ -60,9 +64,10 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
         }
     }
 
+    [MethodImpl(AggressiveOptimization)]
     public override void Run(in RowProgram program)
     {
-        switch (IGroup.VectorsInLast(program.Length, TVector.Size))
+        switch (Groups.VectorsInLast(program.Length, TVector.Size))
         {
             case 0: Run<PartOfAVector>(program); break;
             case 1: Run<OneVector>(program); break;
@@ -74,15 +79,51 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
         GC.KeepAlive(this);
     }
 
-    [MethodImpl(NoInlining | AggressiveOptimization)]
-    private void Combine<TLast>(byte* target, byte** sources, uint* factors, int count, nuint length)
-        where TLast : struct, IGroup
+    [MethodImpl(AggressiveInlining)]
+    private void MultiplyAddInline(byte* target, byte* source, uint factor, nuint length)
     {
-        new RowCombiner<TVector, TMultiplier, TLast>(_table, length).Combine(target, sources, factors, count, bypassCache: false);
+        if (typeof(TMultiplier) != typeof(Identity<TVector>) || factor != 0)
+            RowUpdate<TVector, TMultiplier, MultiplyAdding>.Run(target, source, TMultiplier.For(_table, factor), length);
         GC.KeepAlive(this);
     }
 
+    [MethodImpl(AggressiveInlining)]
+    private static bool IsLong<TLast>(nuint length)
+        where TLast : unmanaged => sizeof(TLast) > 1 && length > Groups.Largest * TVector.Size;
+
+    [MethodImpl(AggressiveInlining)]
+    private void Combine<TLast>(byte* target, byte** sources, uint* factors, int count, nuint length)
+        where TLast : unmanaged
+    {
+        if (IsLong<TLast>(length))
+            CombineLong<TLast>(target, sources, factors, count, length);
+        else
+            CombineShort<TLast>(target, sources, factors, count, length);
+    }
+
+    [MethodImpl(NoInlining | AggressiveOptimization)]
+    private void CombineShort<TGroup>(byte* target, byte** sources, uint* factors, int count, nuint length)
+        where TGroup : unmanaged
+    {
+        new RowCombiner<TVector, TMultiplier, TGroup>(_table, length).Combine(target, sources, factors, count, false);
+        GC.KeepAlive(this);
+    }
+
+    [MethodImpl(NoInlining | AggressiveOptimization)]
+    private void CombineLong<TLast>(byte* target, byte** sources, uint* factors, int count, nuint length)
+        where TLast : unmanaged
+    {
+        new LongRowCombiner<TVector, TMultiplier, TLast>(_table, length).Combine(target, sources, factors, count, false);
+        GC.KeepAlive(this);
+    }
+
+    [MethodImpl(AggressiveInlining)]
     private void Run<TLast>(in RowProgram program)
-        where TLast : struct, IGroup =>
-        ProgramLoop.Run(new RowCombiner<TVector, TMultiplier, TLast>(_table, program.Length), program);
+        where TLast : unmanaged
+    {
+        if (IsLong<TLast>(program.Length))
+            ProgramLoop.Run(new LongRowCombiner<TVector, TMultiplier, TLast>(_table, program.Length), program);
+        else
+            ProgramLoop.Run(new RowCombiner<TVector, TMultiplier, TLast>(_table, program.Length), program);
+    }
 }

@@ -25,7 +25,7 @@ internal readonly unsafe struct Affine16<TVector> : IMultiplier<Affine16<TVector
         _interleave = TVector.RepeatBlock(0x0B03_0A02_0901_0800, 0x0F07_0E06_0D05_0C04);
     }
 
-    public static FactorTable Tabulate(GaloisField field) => FactorTable.ByDigit(field, 8, EntryBytes, (factor, entry) =>
+    public static FactorTable Tabulate(GaloisField field) => FactorTable.ByDigit(field, EntryBytes, (factor, entry) =>
     {
         FactorTable.WriteMatrix(field, factor, fromByte: 0, toByte: 0, entry);
         FactorTable.WriteMatrix(field, factor, fromByte: 1, toByte: 1, entry[8..]);
@@ -35,13 +35,14 @@ internal readonly unsafe struct Affine16<TVector> : IMultiplier<Affine16<TVector
 
     [MethodImpl(AggressiveInlining)]
     public static Affine16<TVector> For(byte* table, uint factor) =>
-        new(table + ((factor & 0xFF) * EntryBytes), table + ((256 + (factor >> 8)) * EntryBytes));
+        new(FactorTable.DigitEntry(table, factor, 0, EntryBytes), FactorTable.DigitEntry(table, factor, 1, EntryBytes));
 
     [MethodImpl(AggressiveInlining)]
     public TVector Add(TVector left, TVector right) => left ^ right;
 
     [MethodImpl(AggressiveInlining)]
     public TVector Multiply(TVector value) => TVector.Lookup(
-        TVector.Transform(TVector.Lookup(value, _lowFirst), _straight) ^ TVector.Transform(TVector.Lookup(value, _highFirst), _crossed),
+        TVector.Transform(TVector.Lookup(value, _lowFirst), _straight)
+            ^ TVector.Transform(TVector.Lookup(value, _highFirst), _crossed),
         _interleave);
 }

@@ -9,17 +9,16 @@ namespace Ncsa.Kernels.Multipliers;
 internal readonly unsafe struct Affine32<TVector> : IMultiplier<Affine32<TVector>, TVector>
     where TVector : unmanaged, IPairVector<TVector>
 {
-    // Digits of four bits keep the table at 16 KiB.
-    private const int EntryBytes = 128, DigitBits = 4;
+    private const int EntryBytes = 128;
 
     private readonly TVector _matrices0, _matrices1, _matrices2, _matrices3, _transpose;
 
     [MethodImpl(AggressiveInlining)]
     private Affine32(byte* table, uint factor)
     {
-        for (int digit = 0; digit < 32 / DigitBits; digit++, factor >>= DigitBits, table += EntryBytes << DigitBits)
+        for (int digit = 0; digit < 4; digit++)
         {
-            byte* entry = table + ((factor & 0xF) * EntryBytes);
+            byte* entry = FactorTable.DigitEntry(table, factor, digit, EntryBytes);
             _matrices0 ^= TVector.RepeatPair(entry);
             _matrices1 ^= TVector.RepeatPair(entry + 32);
             _matrices2 ^= TVector.RepeatPair(entry + 64);
@@ -28,7 +27,7 @@ internal readonly unsafe struct Affine32<TVector> : IMultiplier<Affine32<TVector
         _transpose = TVector.RepeatBlock(0x0D09_0501_0C08_0400, 0x0F0B_0703_0E0A_0602);
     }
 
-    public static FactorTable Tabulate(GaloisField field) => FactorTable.ByDigit(field, DigitBits, EntryBytes, (factor, entry) =>
+    public static FactorTable Tabulate(GaloisField field) => FactorTable.ByDigit(field, EntryBytes, (factor, entry) =>
     {
         for (int flip = 0; flip < 4; flip++)
         {

@@ -6,8 +6,8 @@ namespace Ncsa.Kernels.Multipliers;
 internal readonly unsafe struct Affine8<TVector>(TVector matrix) : IMultiplier<Affine8<TVector>, TVector>
     where TVector : unmanaged, IBlockVector<TVector>
 {
-    public static FactorTable Tabulate(GaloisField field) => FactorTable.ByDigit(
-        field, field.SymbolBits, sizeof(ulong), (factor, entry) => FactorTable.WriteMatrix(field, factor, 0, 0, entry));
+    public static FactorTable Tabulate(GaloisField field) =>
+        FactorTable.ByDigit(field, sizeof(ulong), (factor, entry) => FactorTable.WriteMatrix(field, factor, 0, 0, entry));
 
     [MethodImpl(AggressiveInlining)]
     public static Affine8<TVector> For(byte* table, uint factor) => new(TVector.Repeat(((ulong*)table)[factor]));

@@ -1,8 +1,6 @@
-using System.Numerics;
-
 namespace Ncsa.Kernels.Multipliers;
 
-/// <summary>A multiplier's constants, at a fixed address on a cache line. They last as long as this object is reachable.</summary>
+/// <summary>A multiplier's constants, at a fixed address on a cache line. They last while this is reachable.</summary>
 internal sealed unsafe class FactorTable
 {
     private const int Alignment = 64;
@@ -19,6 +17,14 @@ internal sealed unsafe class FactorTable
 
     public byte* Start { get; }
 
+    public T[] CopyOfStart<T>(int count)
+        where T : unmanaged
+    {
+        T[] copy = new ReadOnlySpan<T>(Start, count).ToArray();
+        GC.KeepAlive(this);
+        return copy;
+    }
+
     /// <summary>An entry for each factor of a field of at most 256 elements.</summary>
     public static FactorTable ByFactor(GaloisField field, int entryBytes, EntryWriter write)
     {
@@ -34,32 +40,38 @@ internal sealed unsafe class FactorTable
     public static ulong OrderInEveryByte(byte* table) => ((ulong*)table)[-1];
 
     /// <summary>
-    /// For GF(2^m), where an entry is linear in its factor: an entry for each value of each digit of the factor, lowest digit
-    /// first. The XOR of the entries of a factor's digits is the factor's entry.
+    /// For GF(2^m), where an entry is linear in its factor: an entry for each value of each base-256 digit of the factor.
+    /// The XOR of the entries of a factor's digits is the factor's entry.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
-    public static FactorTable ByDigit(GaloisField field, int digitBits, int entryBytes, EntryWriter write)
+    public static FactorTable ByDigit(GaloisField field, int entryBytes, EntryWriter write)
     {
-        int digits = field.SymbolBits / digitBits, digitBytes = entryBytes << digitBits;
-        var table = new FactorTable(digits * digitBytes);
-        for (int digit = 0; digit < digits; digit++)
+        uint values = (uint)Math.Min(field.Order, 256);
+        var table = new FactorTable(field.SymbolBytes * (int)values * entryBytes);
+        for (int digit = 0; digit < field.SymbolBytes; digit++)
         {
-            byte* entries = table.Start + (digit * digitBytes);
-            for (int value = 1; value < 1 << digitBits; value++)
+            for (uint value = 1; value < values; value++)
             {
-                var entry = new Span<byte>(entries + (value * entryBytes), entryBytes);
-                if (BitOperations.IsPow2(value))
+                uint factor = value << (8 * digit), otherBits = factor & (factor - 1);
+                ulong* entry = (ulong*)DigitEntry(table.Start, factor, digit, entryBytes);
+                if (otherBits == 0)
                 {
-                    write((uint)value << (digit * digitBits), entry);
+                    write(factor, new Span<byte>(entry, entryBytes));
                     continue;
                 }
-                byte* lowestBit = entries + ((value & -value) * entryBytes), otherBits = entries + ((value & (value - 1)) * entryBytes);
-                for (int i = 0; i < entryBytes; i++)
-                    entry[i] = (byte)(lowestBit[i] ^ otherBits[i]);
+                ulong* ofLowestBit = (ulong*)DigitEntry(table.Start, factor ^ otherBits, digit, entryBytes);
+                ulong* ofOtherBits = (ulong*)DigitEntry(table.Start, otherBits, digit, entryBytes);
+                for (int i = 0; i < entryBytes / sizeof(ulong); i++)
+                    entry[i] = ofLowestBit[i] ^ ofOtherBits[i];
             }
         }
         return table;
     }
+
+    /// <summary>The entry of one digit of a factor, in a table made by <see cref="ByDigit"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static byte* DigitEntry(byte* table, uint factor, int digit, int entryBytes) =>
+        table + (((256 * (nint)digit) + (byte)(factor >> (8 * digit))) * entryBytes);
 
     /// <summary>Multiplies a byte or word as a row stores it, which in GF(4) and GF(16) is several symbols.</summary>
     public static uint MultiplyStored(GaloisField field, uint factor, uint stored)
@@ -79,7 +91,7 @@ internal sealed unsafe class FactorTable
             products[nibble] = (byte)(MultiplyStored(field, factor, (uint)nibble << (4 * fromNibble)) >> (8 * toByte));
     }
 
-    /// <summary>Writes the bit matrix from one byte of a stored word to one byte of its product, last row first as GFNI reads it.</summary>
+    /// <summary>Writes GFNI's bit matrix, last row first, from one byte of a stored word to one byte of its product.</summary>
     public static void WriteMatrix(GaloisField field, uint factor, int fromByte, int toByte, Span<byte> matrix)
     {
         for (int column = 0; column < 8; column++)

@@ -2,7 +2,7 @@ using Ncsa.Kernels.Vectors;
 
 namespace Ncsa.Kernels.Multipliers;
 
-/// <summary>The addition of a field of one-byte symbols, which is all that tells a prime field's lookups from those of GF(2^m).</summary>
+/// <summary>The addition of one-byte symbols, which is all that tells a prime field's lookups from those of GF(2^m).</summary>
 internal interface IAddition
 {
     static abstract TVector Add<TVector>(TVector left, TVector right, TVector order)

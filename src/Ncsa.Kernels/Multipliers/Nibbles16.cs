@@ -6,8 +6,7 @@ namespace Ncsa.Kernels.Multipliers;
 internal readonly unsafe struct Nibbles16<TVector> : IMultiplier<Nibbles16<TVector>, TVector>
     where TVector : unmanaged, IBlockVector<TVector>
 {
-    // Digits of four bits keep the table at 8 KiB.
-    private const int EntryBytes = 128, DigitBits = 4;
+    private const int EntryBytes = 128;
 
     // What nibble i adds to the low and to the high byte.
     private readonly TVector _low0, _low1, _low2, _low3, _high0, _high1, _high2, _high3;
@@ -15,9 +14,9 @@ internal readonly unsafe struct Nibbles16<TVector> : IMultiplier<Nibbles16<TVect
     [MethodImpl(AggressiveInlining)]
     private Nibbles16(byte* table, uint factor)
     {
-        for (int digit = 0; digit < 16 / DigitBits; digit++, factor >>= DigitBits, table += EntryBytes << DigitBits)
+        for (int digit = 0; digit < 2; digit++)
         {
-            byte* entry = table + ((factor & 0xF) * EntryBytes);
+            byte* entry = FactorTable.DigitEntry(table, factor, digit, EntryBytes);
             _low0 ^= TVector.RepeatBlock(entry);
             _low1 ^= TVector.RepeatBlock(entry + 16);
             _low2 ^= TVector.RepeatBlock(entry + 32);
@@ -29,7 +28,7 @@ internal readonly unsafe struct Nibbles16<TVector> : IMultiplier<Nibbles16<TVect
         }
     }
 
-    public static FactorTable Tabulate(GaloisField field) => FactorTable.ByDigit(field, DigitBits, EntryBytes, (factor, entry) =>
+    public static FactorTable Tabulate(GaloisField field) => FactorTable.ByDigit(field, EntryBytes, (factor, entry) =>
     {
         for (int i = 0; i < 8; i++)
             FactorTable.WriteNibbleProducts(field, factor, fromNibble: i % 4, toByte: i / 4, entry[(16 * i)..]);
@@ -47,8 +46,10 @@ internal readonly unsafe struct Nibbles16<TVector> : IMultiplier<Nibbles16<TVect
     {
         TVector nibble = TVector.Repeat(0x000F_000F_000F_000F);
         TVector n0 = value & nibble, n1 = (value >>> 4) & nibble, n2 = (value >>> 8) & nibble, n3 = (value >>> 12) & nibble;
-        TVector low = TVector.Lookup(_low0, n0) ^ TVector.Lookup(_low1, n1) ^ TVector.Lookup(_low2, n2) ^ TVector.Lookup(_low3, n3);
-        TVector high = TVector.Lookup(_high0, n0) ^ TVector.Lookup(_high1, n1) ^ TVector.Lookup(_high2, n2) ^ TVector.Lookup(_high3, n3);
+        TVector low = TVector.Lookup(_low0, n0) ^ TVector.Lookup(_low1, n1)
+            ^ TVector.Lookup(_low2, n2) ^ TVector.Lookup(_low3, n3);
+        TVector high = TVector.Lookup(_high0, n0) ^ TVector.Lookup(_high1, n1)
+            ^ TVector.Lookup(_high2, n2) ^ TVector.Lookup(_high3, n3);
         return low ^ (high << 8);
     }
 }

@@ -22,7 +22,8 @@ internal readonly unsafe struct Products8<TAddition>(byte* products, Bits64 orde
     public Bits64 Add(Bits64 left, Bits64 right) => TAddition.Add(left, right, order);
 
     [MethodImpl(AggressiveInlining)]
-    public Bits64 Multiply(Bits64 value) => new(MultiplyFour((uint)value.Word) | ((ulong)MultiplyFour((uint)(value.Word >> 32)) << 32));
+    public Bits64 Multiply(Bits64 value) =>
+        new(MultiplyFour((uint)value.Word) | ((ulong)MultiplyFour((uint)(value.Word >> 32)) << 32));
 
     [MethodImpl(AggressiveInlining)]
     private uint MultiplyFour(uint bytes) => (uint)(products[(byte)bytes]

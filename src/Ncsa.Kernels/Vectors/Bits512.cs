@@ -84,5 +84,6 @@ internal readonly unsafe struct Bits512(Vector512<byte> bytes) : IPairVector<Bit
     public void StorePart(byte* target, nuint length) => Avx512BW.MaskStore(target, Mask(length), _bytes);
 
     [MethodImpl(AggressiveInlining)]
-    private static Vector512<byte> Mask(nuint length) => Vector512.LessThan(Vector512<byte>.Indices, Vector512.Create((byte)length));
+    private static Vector512<byte> Mask(nuint length) =>
+        Vector512.LessThan(Vector512<byte>.Indices, Vector512.Create((byte)length));
 }

@@ -55,7 +55,7 @@ internal unsafe interface IBlockVector<TSelf> : IVector<TSelf>
     /// <summary>Replaces each index, which is below 16, with that byte of the same block of <paramref name="table"/>.</summary>
     static abstract TSelf Lookup(TSelf table, TSelf indexes);
 
-    /// <summary>GFNI: multiplies each byte by the 8 × 8 bit matrix in the same 64-bit lane of <paramref name="matrices"/>.</summary>
+    /// <summary>GFNI: multiplies each byte by the 8 × 8 bit matrix in the same 64-bit lane of the matrices.</summary>
     static abstract TSelf Transform(TSelf value, TSelf matrices);
 }
 
@@ -72,6 +72,6 @@ internal unsafe interface IPairVector<TSelf> : IBlockVector<TSelf>
     /// <summary>Undoes <see cref="InterleaveWords"/>.</summary>
     static abstract TSelf DeinterleaveWords(TSelf value);
 
-    /// <summary>In each pair, moves 64-bit lane i XOR <paramref name="flip"/> to lane i. The flip is a constant from 1 to 3.</summary>
+    /// <summary>In each pair, moves 64-bit lane i XOR flip to lane i. The flip is a constant from 1 to 3.</summary>
     static abstract TSelf SwapLanes(TSelf value, int flip);
 }
