@@ -3,7 +3,7 @@ namespace Ncsa.Kernels.Tests;
 /// <summary>The fields that tests run over, as an order and a polynomial.</summary>
 public static class Fields
 {
-    /// <summary>Every supported power of two, primes on both sides of 16 and 128, and polynomials other than the default.</summary>
+    /// <summary>Every supported power of two, primes on both sides of 16 and 128, and some other polynomials.</summary>
     public static TheoryData<long, long> All { get; } = new()
     {
         { 2, 0 }, { 4, 0 }, { 8, 0 }, { 16, 0 }, { 32, 0 }, { 64, 0 }, { 128, 0 }, { 256, 0 }, { 1L << 16, 0 }, { 1L << 32, 0 },

@@ -4,7 +4,8 @@ namespace Ncsa.Kernels.Tests;
 public sealed unsafe class RowEngineTests : IDisposable
 {
     private const int LongestRow = 16_388, MostSources = 5;
-    private static readonly int[] Lengths = [.. Enumerable.Range(0, 341), 384, 448, 512, 516, 576, 580, 599, 1024, 4100, LongestRow];
+    private static readonly int[] Lengths =
+        [.. Enumerable.Range(0, 341), 384, 448, 512, 516, 576, 580, 599, 1024, 4100, LongestRow];
 
     private readonly Random _random = new(1);
     private readonly GuardedMemory _target = new(LongestRow);
@@ -18,7 +19,7 @@ public sealed unsafe class RowEngineTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Fields.All), MemberType = typeof(Fields))]
-    public void Add_matches_the_reference(long order, long polynomial) => AtEveryLength(order, polynomial, (field, length) =>
+    public void Add_matches_reference(long order, long polynomial) => AtEveryLength(order, polynomial, (field, length) =>
     {
         byte[][] rows = RandomRows(field, 2, length);
         Check(field, rows, [1, 1], engine => engine.Add(_target.Pointer, _sources[1].Pointer, (nuint)length));
@@ -27,7 +28,7 @@ public sealed unsafe class RowEngineTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Fields.All), MemberType = typeof(Fields))]
-    public void Scale_matches_the_reference(long order, long polynomial) => AtEveryLength(order, polynomial, (field, length) =>
+    public void Scale_matches_reference(long order, long polynomial) => AtEveryLength(order, polynomial, (field, length) =>
     {
         uint factor = new ReferenceField(field).RandomElement(_random);
         Check(field, RandomRows(field, 1, length), [factor], engine => engine.Scale(_target.Pointer, factor, (nuint)length));
@@ -35,18 +36,19 @@ public sealed unsafe class RowEngineTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Fields.All), MemberType = typeof(Fields))]
-    public void MultiplyAdd_matches_the_reference(long order, long polynomial) => AtEveryLength(order, polynomial, (field, length) =>
+    public void MultiplyAdd_matches_reference(long order, long polynomial) => AtEveryLength(order, polynomial, (field, length) =>
     {
         byte[][] rows = RandomRows(field, 2, length);
         uint factor = new ReferenceField(field).RandomElement(_random);
-        Check(field, rows, [1, factor], engine => engine.MultiplyAdd(_target.Pointer, _sources[1].Pointer, factor, (nuint)length));
+        Check(field, rows, [1, factor],
+            engine => engine.MultiplyAdd(_target.Pointer, _sources[1].Pointer, factor, (nuint)length));
         Check(field, [rows[0], rows[0]], [1, factor],
             engine => engine.MultiplyAdd(_target.Pointer, _target.Pointer, factor, (nuint)length));
     });
 
     [Theory]
     [MemberData(nameof(Fields.All), MemberType = typeof(Fields))]
-    public void Combine_matches_the_reference(long order, long polynomial) => AtEveryLength(order, polynomial, (field, length) =>
+    public void Combine_matches_reference(long order, long polynomial) => AtEveryLength(order, polynomial, (field, length) =>
     {
         var reference = new ReferenceField(field);
         byte[][] rows = RandomRows(field, _random.Next(1, MostSources + 1), length);
@@ -90,7 +92,8 @@ public sealed unsafe class RowEngineTests : IDisposable
         foreach (byte addend in elements)
         {
             byte[][] rows = [elements, [.. Enumerable.Repeat(addend, prime)]];
-            Check(GaloisField.Create(prime), rows, [1, 1], engine => engine.Add(_target.Pointer, _sources[1].Pointer, (nuint)prime));
+            Check(GaloisField.Create(prime), rows, [1, 1],
+                engine => engine.Add(_target.Pointer, _sources[1].Pointer, (nuint)prime));
         }
     }
 

@@ -6,6 +6,9 @@ public sealed unsafe class RowProgramTests
 {
     private const int Inputs = 8;
 
+    private static readonly (Kernel, bool)[] Variants =
+        [.. Kernel.Usable.SelectMany(kernel => new[] { (kernel, false), (kernel, true) })];
+
     [Theory]
     [MemberData(nameof(Fields.OfEachKind), MemberType = typeof(Fields))]
     public void Steps_run_in_order_and_read_earlier_targets(long order)
@@ -46,7 +49,7 @@ public sealed unsafe class RowProgramTests
             memory.Place(initial, placement, random);
             using Table<nint> targetTable = new([.. Enumerable.Range(Inputs, steps).Select(Address)]);
             using Table<nint> sourceTable = new([.. sources.Select(Address)]);
-            foreach ((Kernel kernel, bool bypassCache) in Kernel.Usable.SelectMany(kernel => new[] { (kernel, false), (kernel, true) }))
+            foreach ((Kernel kernel, bool bypassCache) in Variants)
             {
                 initial.CopyTo(memory.Row);
                 RowEngine.For(field, kernel).Run(new RowProgram
@@ -77,7 +80,8 @@ public sealed unsafe class RowProgramTests
         public Table(List<T> items)
         {
             _memory = new GuardedMemory(items.Count * sizeof(T));
-            _memory.Place(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(items)).ToArray(), Placement.AgainstUpperGuard, Random.Shared);
+            byte[] bytes = MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(items)).ToArray();
+            _memory.Place(bytes, Placement.AgainstUpperGuard, Random.Shared);
         }
 
         public T* Pointer => (T*)_memory.Pointer;

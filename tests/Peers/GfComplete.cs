@@ -11,7 +11,8 @@ internal sealed unsafe class GfComplete : IDisposable
     /// <param name="polynomial">With its leading term, or 0 for gf-complete's own default.</param>
     public GfComplete(int bits, long polynomial = 0)
     {
-        var initialize = (delegate* unmanaged<Gf*, int, int, int, int, long, int, int, Gf*, void*, int>)Library.Export("gf_init_hard");
+        var initialize =
+            (delegate* unmanaged<Gf*, int, int, int, int, long, int, int, Gf*, void*, int>)Library.Export("gf_init_hard");
         _gf = (Gf*)NativeMemory.AllocZeroed((nuint)sizeof(Gf));
         if (initialize(_gf, bits, 0, 0, 0, polynomial, 0, 0, null, null) == 0)
             throw new ArgumentException($"gf-complete refuses GF(2^{bits}) with the polynomial 0x{polynomial:X}.");
