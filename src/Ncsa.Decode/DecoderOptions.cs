@@ -5,6 +5,9 @@ namespace Ncsa.Decode;
 /// <summary>How a <see cref="FrameDecoder"/> works. The defaults give batched belief propagation on one thread.</summary>
 public sealed record DecoderOptions
 {
+    internal const int DefaultMaxInactivated = 32_768;
+    internal const long DefaultMaxDenseBytes = 1L << 30;
+
     /// <summary>The algorithm.</summary>
     public DecoderKind Kind { get; init; }
 
@@ -21,10 +24,10 @@ public sealed record DecoderOptions
     public int Threads { get; init; } = 1;
 
     /// <summary>The most users that <see cref="DecoderKind.Inactivation"/> carries as symbolic unknowns.</summary>
-    public int MaxInactivated { get; init; } = 32_768;
+    public int MaxInactivated { get; init; } = DefaultMaxInactivated;
 
     /// <summary>The most memory for the dense system of <see cref="DecoderKind.Gaussian"/> or <see cref="DecoderKind.Inactivation"/>.</summary>
-    public long MaxDenseBytes { get; init; } = 1L << 30;
+    public long MaxDenseBytes { get; init; } = DefaultMaxDenseBytes;
 
     /// <summary>Whether to check the received equations against the recovered packets: see <see cref="DecodeResult.ContradictingSlots"/>.</summary>
     public bool Verify { get; init; }

@@ -14,7 +14,7 @@ internal sealed class Decoding : IDisposable
     public RowEngine Engine { get; private set; } = null!;
 
     /// <summary>Where each user's packet goes. Rows of users that are not recovered may be used as scratch.</summary>
-    public Rows Packets { get; private set; }
+    public Rows Packets { get; set; }
 
     public UserSet Recovered { get; } = new();
 

@@ -41,7 +41,8 @@ public sealed unsafe class FrameDecoder : IDisposable
         _solver = options.Kind switch
         {
             DecoderKind.Gaussian => new GaussianSolver(options.MaxDenseBytes),
-            _ => new ReferenceSolver(options.MaxIterations ?? int.MaxValue),
+            DecoderKind.Reference => new ReferenceSolver(options.MaxIterations ?? int.MaxValue),
+            _ => new BeliefPropagation(options),
         };
     }
 

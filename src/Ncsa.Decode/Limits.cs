@@ -11,10 +11,10 @@ public static class Limits
     public static int MaxSlots => 200_000_000;
 
     /// <summary>The most packet copies in a frame, which is the sum of its slots' degrees.</summary>
-    public static int MaxTransmissions => 800_000_000;
+    public static int MaxTransmissions => 750_000_000;
 
     /// <summary>The most equations in a frame.</summary>
-    public static int MaxEquations => 800_000_000;
+    public static int MaxEquations => 750_000_000;
 
     /// <summary>The most users in one slot.</summary>
     public static int MaxSlotUsers => 8192;

@@ -53,6 +53,9 @@ public sealed class Frame : IDisposable
     /// <summary>The most different ids that slots may bring.</summary>
     internal int IdCapacity { get; set; }
 
+    /// <summary>The most slots that may be added.</summary>
+    internal int SlotCapacity { get; set; }
+
     /// <summary>Changes whenever slots are discarded, which makes earlier views of them stale.</summary>
     internal int Generation { get; private set; }
 
@@ -180,7 +183,8 @@ public sealed class Frame : IDisposable
                 nameof(packetBytes));
         }
 
-        (Field, PacketBytes, HasIds, IdCapacity) = (field, packetBytes, hasIds, Limits.MaxUsers);
+        (Field, PacketBytes, HasIds) = (field, packetBytes, hasIds);
+        (IdCapacity, SlotCapacity) = (Limits.MaxUsers, Limits.MaxSlots);
         Clear();
     }
 

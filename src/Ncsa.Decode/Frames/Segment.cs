@@ -27,7 +27,7 @@ internal struct Segment
     public readonly bool IsContinuation => Degree == ContinuationDegree;
 
     /// <summary>Whether the slot needs elimination. The others, the narrow ones, are solved by inspection.</summary>
-    public readonly bool IsWide => Equations > (Degree > Width ? 0 : 2);
+    public readonly bool IsWide => Degree > Width ? Equations > 0 : Equations > 2 && Degree > 0;
 
     public static int CountFor(int degree) => Math.Max(1, (degree + Width - 1) / Width);
 }

@@ -46,7 +46,7 @@ internal sealed unsafe class SlotTable : IDisposable
     {
         long words = _coefficientWords + WordsFor(degree, equations);
         if (words > uint.MaxValue)
-            throw new InvalidSlotException(SlotCount, "the frame's coefficients pass the limit of 16 GiB");
+            throw new InvalidSlotException(SlotCount, "the frame's coefficients pass the limit of 16 GiB", exceedsLimit: true);
         _coefficients.Reserve(words);
         _segments.Reserve(SegmentCount + Segment.CountFor(degree) + 1L);
         _users.Reserve((long)EdgeCount + degree);

@@ -28,7 +28,7 @@ internal readonly struct SlotValidator(Frame frame)
         SlotTable slots = frame.Slots;
         CheckLimit(degree, Limits.MaxSlotUsers, "users in a slot");
         CheckLimit(equations, Limits.MaxSlotEquations, "equations in a slot");
-        CheckLimit(slots.SlotCount + 1, Limits.MaxSlots, "slots in a frame");
+        CheckLimit(slots.SlotCount + 1, frame.SlotCapacity, "slots in a frame");
         CheckLimit(slots.EdgeCount + degree, Limits.MaxTransmissions, "packet copies in a frame");
         CheckLimit(slots.EquationCount + equations, Limits.MaxEquations, "equations in a frame");
         return equations;
@@ -37,7 +37,7 @@ internal readonly struct SlotValidator(Frame frame)
     public void CheckLimit(int count, int limit, string what)
     {
         if (count > limit)
-            Refuse($"{count} {what} are more than the limit of {limit}");
+            throw new InvalidSlotException(frame.SlotCount, $"{count} {what} are more than the limit of {limit}", exceedsLimit: true);
     }
 
     /// <summary>Checks that no user is negative, above <paramref name="largest"/> or there twice.</summary>

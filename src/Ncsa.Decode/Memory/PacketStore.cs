@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Ncsa.Decode;
 
@@ -12,7 +13,10 @@ internal sealed unsafe class PacketStore
 
     private Block[] _blocks = [];
 
-    public Rows Reserve(int userCount, int packetBytes)
+    private byte* Start => (byte*)(((long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks)) + CacheLine - 1) & -CacheLine);
+
+    /// <summary>Makes room for the users' packets. If they have to move, the first <paramref name="keep"/> move with them.</summary>
+    public Rows Reserve(int userCount, int packetBytes, int keep = 0)
     {
         int stride = Rows.StrideFor(packetBytes);
         long blocks = ((((long)userCount * stride) + CacheLine) / sizeof(Block)) + 1;
@@ -22,12 +26,15 @@ internal sealed unsafe class PacketStore
             int length = (int)Math.Min(blocks + (blocks / 8), Array.MaxLength);
             if (length < blocks)
                 throw new InsufficientMemoryException($"{userCount} packets of {packetBytes} bytes do not fit in memory.");
-            Release();
+
+            Block[] old = _blocks;
+            byte* kept = Start;
             _blocks = GC.AllocateUninitializedArray<Block>(length, pinned: true);
+            NativeMemory.Copy(kept, Start, (nuint)((long)keep * stride));
+            GC.KeepAlive(old);
         }
 
-        byte* start = (byte*)Unsafe.AsPointer(ref _blocks[0]);
-        return new Rows(start + (-(long)start & (CacheLine - 1)), stride);
+        return new Rows(Start, stride);
     }
 
     public void Release() => _blocks = [];

@@ -15,8 +15,16 @@ internal sealed unsafe class UserSet : IDisposable
     /// <summary>Empties the set and makes room for <paramref name="userCount"/> users.</summary>
     public void Reset(int userCount)
     {
-        _wordCount = (userCount + 63) / 64;
-        _words.Fill(_wordCount);
+        _wordCount = 0;
+        Grow(userCount);
+    }
+
+    /// <summary>Makes room for more users, keeping the members.</summary>
+    public void Grow(int userCount)
+    {
+        int wordCount = (userCount + 63) / 64;
+        _words.AsSpan(wordCount)[_wordCount..].Clear();
+        _wordCount = wordCount;
     }
 
     public bool Contains(int user) => ((Words[user >> 6] >> user) & 1) != 0;

@@ -1,0 +1,32 @@
+using System.Runtime.CompilerServices;
+
+namespace Ncsa.Decode;
+
+/// <summary>A reusable native list. Hot loops ask for room once, write through the pointer, and then say where they ended.</summary>
+internal sealed unsafe class NativeList<T> : IDisposable
+    where T : unmanaged
+{
+    private readonly NativeBuffer<T> _buffer = new();
+
+    public int Count { get; set; }
+
+    public T* Items => _buffer.Pointer;
+
+    public long Bytes => _buffer.Bytes;
+
+    /// <summary>Makes room for more items, which may move the list, and returns where the next one goes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T* Room(long more) => _buffer.Reserve(Count + more) + Count;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EndAt(T* end) => Count = (int)((nuint)((byte*)end - (byte*)Items) / (nuint)sizeof(T));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(T item)
+    {
+        *Room(1) = item;
+        Count++;
+    }
+
+    public void Dispose() => _buffer.Dispose();
+}

@@ -1,0 +1,99 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace Ncsa.Decode;
+
+/// <summary>
+/// Branch-free filtering of sixteen values, a segment's worth. Slot degrees are random, so a loop over a slot's users would
+/// mispredict once a slot. Where vectors are narrower, the runtime splits <see cref="Vector512{T}"/> operations for us.
+/// </summary>
+internal static unsafe class Lanes
+{
+    public const int Count = 16;
+
+    private const uint A = 0x03020100, B = 0x07060504, C = 0x0B0A0908, D = 0x0F0E0D0C;
+
+    // For each subset of four lanes, the byte shuffle that moves it to the front.
+    private static ReadOnlySpan<uint> Shuffles =>
+    [
+        A, A, A, A, A, A, A, A, B, A, A, A, A, B, A, A, C, A, A, A, A, C, A, A, B, C, A, A, A, B, C, A,
+        D, A, A, A, A, D, A, A, B, D, A, A, A, B, D, A, C, D, A, A, A, C, D, A, B, C, D, A, A, B, C, D,
+    ];
+
+    /// <summary>Writes the kept values side by side, and returns how many they are. Sixteen values' room may be overwritten.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Compress(Vector512<uint> values, Vector512<uint> keep, uint* destination)
+    {
+        if (Avx512F.IsSupported)
+        {
+            Avx512F.Compress(values, keep, values).Store(destination);
+            return BitOperations.PopCount(keep.ExtractMostSignificantBits());
+        }
+
+        int count = Compress(values.GetLower(), keep.GetLower(), destination);
+        return count + Compress(values.GetUpper(), keep.GetUpper(), destination + count);
+    }
+
+    /// <summary>The first of sixteen users that equals <paramref name="user"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int IndexOf(int* users, int user) =>
+        BitOperations.TrailingZeroCount(Vector512.Equals(Vector512.Load(users), Vector512.Create(user)).ExtractMostSignificantBits());
+
+    /// <summary>The lanes' sign bits, lane 0 lowest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong Signs(Vector<int> lanes) => Vector<int>.Count switch
+    {
+        16 => lanes.AsVector512().ExtractMostSignificantBits(),
+        8 => lanes.AsVector256().ExtractMostSignificantBits(),
+        _ => lanes.AsVector128().ExtractMostSignificantBits(),
+    };
+
+    /// <summary>Writes <paramref name="first"/> plus the position of each set bit, and returns the end. It may write 8 too many.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int* ListBits(ulong bits, int first, int* destination)
+    {
+        int* end = destination + BitOperations.PopCount(bits);
+        do
+        {
+            // Eight at a time, since most words have fewer and the branch is then predictable.
+            destination[0] = first + TakeLowest(ref bits);
+            destination[1] = first + TakeLowest(ref bits);
+            destination[2] = first + TakeLowest(ref bits);
+            destination[3] = first + TakeLowest(ref bits);
+            destination[4] = first + TakeLowest(ref bits);
+            destination[5] = first + TakeLowest(ref bits);
+            destination[6] = first + TakeLowest(ref bits);
+            destination[7] = first + TakeLowest(ref bits);
+            destination += 8;
+        }
+        while (bits != 0);
+        return end;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int TakeLowest(ref ulong bits)
+    {
+        int position = BitOperations.TrailingZeroCount(bits);
+        bits &= bits - 1;
+        return position;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Compress(Vector256<uint> values, Vector256<uint> keep, uint* destination)
+    {
+        int count = Compress(values.GetLower(), keep.GetLower(), destination);
+        return count + Compress(values.GetUpper(), keep.GetUpper(), destination + count);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Compress(Vector128<uint> values, Vector128<uint> keep, uint* destination)
+    {
+        uint subset = keep.ExtractMostSignificantBits();
+        Vector128<uint> shuffle = Vector128.LoadUnsafe(ref MemoryMarshal.GetReference(Shuffles), subset * 4);
+        Vector128.ShuffleNative(values.AsByte(), shuffle.AsByte()).Store((byte*)destination);
+        return BitOperations.PopCount(subset);
+    }
+}

@@ -1,0 +1,55 @@
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode;
+
+/// <summary>
+/// Belief propagation on a frame's structure. It sees users and coefficients, never a payload, and writes a plan: the steps that
+/// recover each user, in order. One iteration is <see cref="Claim"/>, then <see cref="Propagate"/>.
+/// </summary>
+internal abstract unsafe class Planner : IDisposable
+{
+    public NativeList<Step> Plan { get; } = new();
+
+    public abstract long WorkingBytes { get; }
+
+    /// <summary>A planner for every field that is, or is not, GF(2).</summary>
+    public static Planner Create(bool isBinary, bool peels, WorkerTeam team) => (isBinary, peels) switch
+    {
+        (true, false) => new Planner<MaskRule<BinaryBatches>>(team),
+        (true, true) => new Planner<MaskRule<BinaryPeeling>>(team),
+        (false, true) => new Planner<MaskRule<FieldPeeling>>(team),
+        (false, false) => new Planner<PairRule>(team),
+    };
+
+    /// <summary>Starts on a frame with no user known, and finds who the slots solve by themselves.</summary>
+    public abstract void Open(Decoding decoding);
+
+    /// <summary>Takes in the slot just added to the frame, and returns whether it solves anyone given the known users.</summary>
+    public abstract bool OpenLastSlot();
+
+    /// <summary>Marks the users found as known, appends their steps and counts them. Of two offers for a user the first wins.</summary>
+    public abstract int Claim();
+
+    /// <summary>Tells the slots of the users from a step to the plan's end, and finds who they now solve.</summary>
+    public abstract void Propagate(int firstStep);
+
+    /// <summary>Treats a user as known although no step recovers it, and finds who its slots now solve.</summary>
+    public abstract void Assume(int user);
+
+    /// <summary>Takes back a step that was claimed and is not to be propagated, and looks for another way to its user.</summary>
+    public abstract void Reject(Step step);
+
+    /// <summary>Turns as many of the steps from <paramref name="first"/> on as fit a <see cref="ProgramBuffer"/> into a program.</summary>
+    public abstract void Expand(int first, int end, Rows payloads, Rows packets, ref RowProgram program);
+
+    /// <summary>Shows a chooser the unsolved equations of all slots, and lists the slots that have any.</summary>
+    public abstract void FindLiveSlots(InactivationChooser chooser, NativeList<LiveSlot> live);
+
+    /// <summary>Shows a chooser the unsolved equations of one slot, and returns their rank.</summary>
+    public abstract int Survey(int segment, InactivationChooser chooser);
+
+    /// <summary>Shows a chooser the unsolved equations of the slots of some steps' users.</summary>
+    public abstract void Survey(Step* steps, int count, InactivationChooser chooser);
+
+    public virtual void Dispose() => Plan.Dispose();
+}

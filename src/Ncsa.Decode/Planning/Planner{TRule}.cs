@@ -1,0 +1,251 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode;
+
+/// <summary>The planner, compiled for one slot rule.</summary>
+/// <remarks>
+/// Threads need no locks, because each owns a range: of users while indexing, of segments while propagating. All of them read all
+/// the news and keep what is theirs. Only <see cref="Claim"/> is serial, and it takes offers in slot order, so the plan is the same
+/// for any number of threads.
+/// </remarks>
+internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParallelJob
+    where TRule : struct, ISlotRule<TRule>
+{
+    // Testing all slots by vector beats following edges once this few slots come to each user learnt. It also leaves the steps in
+    // slot order, which replay likes. The ratio is fixed, so all sweeps together stay linear in the users.
+    private const int SlotsPerUserToSweep = 128;
+
+    private const int SegmentsPerPart = 16 * 1024;
+    private const int UsersPerPart = 1024;
+
+    // Each part reads all the news, so beyond this many the reading outweighs the share of the work.
+    private const int MaxParts = 16;
+
+    private readonly SlotStates<TRule> _states = new();
+    private readonly UserIndex _index = new();
+    private readonly PlannerPart[] _parts = [.. Enumerable.Range(0, Math.Min(team.Size, MaxParts)).Select(_ => new PlannerPart())];
+    private Decoding _decoding = null!;
+    private SlotTable _slots = null!;
+    private int _openUsers;
+    private int _openSegments;
+    private int _frameParts;
+
+    // The job in hand.
+    private Phase _phase;
+    private int _partCount;
+    private int _firstStep;
+
+    private enum Phase
+    {
+        Open,
+        Gather,
+        Learn,
+    }
+
+    public override long WorkingBytes => _states.Bytes + _index.Bytes + Plan.Bytes + _parts.Sum(part => part.Bytes);
+
+    public override void Open(Decoding decoding)
+    {
+        (_decoding, _slots) = (decoding, decoding.Frame.Slots);
+        (_openUsers, _openSegments) = (decoding.Frame.UserCount, _slots.SegmentCount);
+        _frameParts = Math.Clamp(_openSegments / SegmentsPerPart, 1, _parts.Length);
+        foreach (PlannerPart part in _parts)
+            part.Ready.Count = part.Found.Count = 0;
+        Plan.Count = 0;
+        Plan.Room(Math.Min(_openUsers, _slots.EquationCount));
+        _index.Reset(_openUsers);
+        _states.Reset(decoding.Frame, decoding.Engine);
+        _states.Reserve(0);
+
+        Run(Phase.Open, _frameParts);
+        for (int part = 0; part < _frameParts; part++)
+            _index.AddSpills(_parts[part].Spills);
+        decoding.PlanningWork += _openSegments + _slots.EdgeCount;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override bool OpenLastSlot()
+    {
+        int first = _openSegments, end = _openSegments = _slots.SegmentCount;
+        _index.Clear(_openUsers, _openUsers = _decoding.Frame.UserCount);
+        _states.Reserve(first);
+        _states.Open(first, end);
+        if (_slots.Segments[first].Equations == 0)
+            return false;
+
+        PlannerPart part = _parts[0];
+        UserSet known = _decoding.Recovered;
+        for (int segment = first; segment < end; segment++)
+        {
+            int firstEdge = _slots.Segments[segment].FirstEdge, width = _slots.Segments[segment + 1].FirstEdge - firstEdge;
+            int* users = _slots.Users + firstEdge;
+            uint learnt = 0;
+            for (int position = 0; position < width; position++)
+            {
+                // A known user's edge is never looked up, but adding it costs less than the branch.
+                learnt |= (known.Contains(users[position]) ? 1u : 0) << position;
+                _index.Add(users[position], Edge.At(segment, position));
+            }
+
+            if (_states.Learn(segment, learnt))
+                part.Ready.Add(segment);
+        }
+
+        if (part.Ready.Count > 0)
+            _states.Solve(part.Ready, part.Found);
+        return part.Found.Count > 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override int Claim()
+    {
+        int before = Plan.Count;
+        ulong* known = _decoding.Recovered.Words;
+        for (int part = 0; part < _partCount; part++)
+        {
+            NativeList<Step> found = _parts[part].Found;
+            Step* next = Plan.Room(Math.Min(found.Count, _openUsers - Plan.Count));
+            for (Step* step = found.Items, end = step + found.Count; step < end; step++)
+            {
+                int user = step->User;
+                ulong word = known[user >> 6];
+                known[user >> 6] = word | (1UL << user);
+                *next = *step;
+                next += (~word >> user) & 1;
+            }
+
+            Plan.EndAt(next);
+            _decoding.PlanningWork += found.Count;
+            found.Count = 0;
+        }
+
+        return Plan.Count - before;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Propagate(int firstStep)
+    {
+        int learnt = Plan.Count - firstStep;
+        if ((long)learnt * SlotsPerUserToSweep < _openSegments)
+        {
+            FollowEdges(Plan.Items + firstStep, learnt);
+            return;
+        }
+
+        _firstStep = firstStep;
+        int parts = learnt < UsersPerPart * _frameParts ? 1 : _frameParts;
+        Run(Phase.Gather, parts);
+        Run(Phase.Learn, parts);
+        _decoding.PlanningWork += learnt + (_openSegments / Lanes.Count);
+    }
+
+    public override void Assume(int user)
+    {
+        var step = new Step(user, 0, 0);
+        _decoding.Recovered.Add(user);
+        FollowEdges(&step, 1);
+    }
+
+    public override void Reject(Step step)
+    {
+        _decoding.Recovered.Remove(step.User);
+        _states.Reject(step);
+        foreach (uint edge in EdgeCells(&step, 1))
+        {
+            if (edge >= Edge.Limit)
+                continue;
+            _states.Recall(edge);
+            _parts[0].Ready.Add(Edge.SegmentOf(edge));
+        }
+    }
+
+    public override void Expand(int first, int end, Rows payloads, Rows packets, ref RowProgram program) =>
+        _states.Expand(Plan.Items + first, end - first, Plan.Count - first, payloads, packets, ref program);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void FindLiveSlots(InactivationChooser chooser, NativeList<LiveSlot> live)
+    {
+        for (int segment = _states.NextLive(0); segment < _openSegments; segment = _states.NextLive(segment + 1))
+        {
+            if (!_slots.Segments[segment].IsContinuation && _states.Survey(segment, chooser) is > 0 and int rank)
+                live.Add(new LiveSlot(segment, rank));
+        }
+    }
+
+    public override int Survey(int segment, InactivationChooser chooser) => _states.Survey(segment, chooser);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Survey(Step* steps, int count, InactivationChooser chooser)
+    {
+        foreach (uint edge in EdgeCells(steps, count))
+        {
+            if (edge < Edge.Limit)
+                _states.Survey(Edge.SegmentOf(edge), chooser);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    void IParallelJob.Execute(int part)
+    {
+        PlannerPart own = _parts[part];
+        if (_phase == Phase.Gather)
+        {
+            int learnt = Plan.Count - _firstStep;
+            _index.Gather(Plan.Items + _firstStep + Split(learnt, part), Split(learnt, part + 1) - Split(learnt, part), own.EdgeRows);
+            return;
+        }
+
+        int first = _slots.StartOf(Split(_openSegments, part)), end = _slots.StartOf(Split(_openSegments, part + 1));
+        if (_phase == Phase.Open)
+        {
+            _index.Build(_slots, Split(_openUsers, part), Split(_openUsers, part + 1), own.Spills);
+            _states.Open(first, end);
+        }
+        else
+        {
+            for (int other = 0; other < _partCount; other++)
+                _states.Learn(_parts[other].EdgeRows, first, end);
+        }
+
+        _states.Sweep(first, end, own.Ready);
+        _states.Solve(own.Ready, own.Found);
+    }
+
+    public override void Dispose()
+    {
+        _states.Dispose();
+        _index.Dispose();
+        foreach (PlannerPart part in _parts)
+            part.Dispose();
+        base.Dispose();
+    }
+
+    private void Run(Phase phase, int parts)
+    {
+        (_phase, _partCount) = (phase, parts);
+        team.Run(this, parts);
+    }
+
+    /// <summary>Where a part's share of <paramref name="count"/> items starts.</summary>
+    private int Split(int count, int part) => part == 0 ? 0 : part == _partCount ? count : (int)((long)count * part / _partCount);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void FollowEdges(Step* steps, int count)
+    {
+        PlannerPart part = _parts[0];
+        _partCount = 1;
+        _index.Gather(steps, count, part.EdgeRows);
+        _states.Learn(part.EdgeRows, part.Ready);
+        _states.Solve(part.Ready, part.Found);
+        _decoding.PlanningWork += part.EdgeRows.Count;
+    }
+
+    private ReadOnlySpan<uint> EdgeCells(Step* steps, int count)
+    {
+        NativeList<Vector128<uint>> rows = _parts[0].EdgeRows;
+        _index.Gather(steps, count, rows);
+        return new ReadOnlySpan<uint>(rows.Items, rows.Count * UserIndex.RowCells);
+    }
+}

@@ -1,0 +1,152 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+
+namespace Ncsa.Decode;
+
+/// <summary>
+/// For each user, the edges to its slots. A user has a row of four edges, which is enough for most, so adding or finding them
+/// takes one cache miss and no counting pass. The last cell of a row may instead link to an overflow row of the same shape.
+/// </summary>
+internal sealed unsafe class UserIndex : IDisposable
+{
+    public const int RowCells = 4;
+
+    // Links are Edge.Limit + the overflow row. Like empty cells they lie beyond every edge, so a range filter drops both.
+    private const uint Empty = uint.MaxValue;
+    private const int Block = 1024;
+    private const int Ahead = 32;
+
+    private readonly NativeBuffer<Vector128<uint>> _rows = new();
+    private readonly NativeList<Vector128<uint>> _overflow = new();
+
+    public long Bytes => _rows.Bytes + _overflow.Bytes;
+
+    public void Reset(int userCount)
+    {
+        _rows.Reserve(userCount);
+        _overflow.Count = 0;
+    }
+
+    /// <summary>Gives the users from <paramref name="first"/> up to <paramref name="end"/> empty rows.</summary>
+    public void Clear(int first, int end) =>
+        NativeMemory.Fill(_rows.Reserve(end) + first, (nuint)(end - first) * (nuint)sizeof(Vector128<uint>), byte.MaxValue);
+
+    /// <summary>
+    /// Indexes the users from <paramref name="first"/> up to <paramref name="end"/>. Threads may do disjoint ranges at once.
+    /// Edges that do not fit their row are left in <paramref name="spills"/> for <see cref="AddSpills"/>.
+    /// </summary>
+    [SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Build(SlotTable slots, int first, int end, NativeList<Spill> spills)
+    {
+        Clear(first, end);
+        spills.Count = 0;
+        uint* users = stackalloc uint[Block + Lanes.Count + Ahead];
+        uint* edges = stackalloc uint[Block + Lanes.Count];
+        Segment* segments = slots.Segments;
+        uint* slotUsers = (uint*)slots.Users;
+        Vector512<uint> firstUser = Vector512.Create((uint)first), userCount = Vector512.Create((uint)(end - first));
+        Vector512<uint> positions = Vector512<uint>.Indices, segmentEdges = positions;
+        for (Segment* segment = segments, last = segments + slots.SegmentCount; segment < last;)
+        {
+            nint count = 0;
+            for (; segment < last && count < Block; segment++)
+            {
+                // Users of a slot without equations are left out: nothing can come of telling it.
+                uint width = (uint)(segment[1].FirstEdge - segment->FirstEdge) & (uint)(-segment->Equations >> 31);
+                Vector512<uint> candidates = Vector512.Load(slotUsers + segment->FirstEdge);
+                Vector512<uint> keep = Vector512.LessThan(positions, Vector512.Create(width)) & Vector512.LessThan(candidates - firstUser, userCount);
+                Lanes.Compress(candidates, keep, users + count);
+                count += Lanes.Compress(segmentEdges, keep, edges + count);
+                segmentEdges += Vector512.Create(Edge.At(1, 0));
+            }
+
+            Insert(users, edges, count, spills);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddSpills(NativeList<Spill> spills)
+    {
+        for (int i = 0; i < spills.Count; i++)
+        {
+            Cache.Prefetch(_rows.Pointer + spills.Items[i + Ahead].User);
+            AddToFullRow((uint*)(_rows.Pointer + spills.Items[i].User), spills.Items[i].Edge);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(int user, uint edge)
+    {
+        Vector128<uint>* row = _rows.Pointer + user;
+        if (row->GetElement(RowCells - 1) == Empty)
+            *row = ShiftIn(*row, edge);
+        else
+            AddToFullRow((uint*)row, edge);
+    }
+
+    /// <summary>Lists the rows of the steps' users, overflow rows included. Cells at or above <see cref="Edge.Limit"/> are no edges.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Gather(Step* steps, int count, NativeList<Vector128<uint>> found)
+    {
+        found.Count = 0;
+        Vector128<uint>* rows = _rows.Pointer, copies = found.Room(count);
+        for (nint i = 0; i < count; i++)
+            copies[i] = rows[steps[i].User];
+        found.Count = count;
+
+        for (int i = 0; i < found.Count; i++)
+        {
+            uint last = ((uint*)(found.Items + i))[RowCells - 1];
+            if (IsLink(last))
+                found.Add(_overflow.Items[last - Edge.Limit]);
+        }
+    }
+
+    public void Dispose()
+    {
+        _rows.Dispose();
+        _overflow.Dispose();
+    }
+
+    private static bool IsLink(uint cell) => cell - Edge.Limit < Empty - Edge.Limit;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<uint> ShiftIn(Vector128<uint> row, uint edge) =>
+        Vector128.Shuffle(row, Vector128.Create(0u, 0, 1, 2)).WithElement(0, edge);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Insert(uint* users, uint* edges, nint count, NativeList<Spill> spills)
+    {
+        Vector128<uint>* rows = _rows.Pointer;
+        Spill* spill = spills.Room(count);
+        for (nint i = 0; i < count; i++)
+        {
+            Cache.Prefetch(rows + users[i + Ahead]);
+            Vector128<uint>* row = rows + users[i];
+            uint oldest = ((uint*)row)[RowCells - 1];
+            *row = ShiftIn(*row, edges[i]);
+            *spill = new Spill(users[i], oldest);
+            spill += oldest != Empty ? 1 : 0;
+        }
+
+        spills.EndAt(spill);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddToFullRow(uint* row, uint edge)
+    {
+        uint last = row[RowCells - 1];
+        if (IsLink(last) && _overflow.Items + (last - Edge.Limit) is var linked && linked->GetElement(RowCells - 2) == Empty)
+        {
+            *linked = ShiftIn(*linked, edge).WithElement(RowCells - 1, linked->GetElement(RowCells - 1));
+            return;
+        }
+
+        _overflow.Add(Vector128.Create(edge, Empty, Empty, last));
+        row[RowCells - 1] = Edge.Limit + (uint)_overflow.Count - 1;
+    }
+
+    internal readonly record struct Spill(uint User, uint Edge);
+}

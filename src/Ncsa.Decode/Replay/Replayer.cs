@@ -1,0 +1,79 @@
+using System.Runtime.CompilerServices;
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode;
+
+/// <summary>Does a plan's payload work: each packet is written once, by one fused combination of payloads and earlier packets.</summary>
+internal sealed unsafe class Replayer(WorkerTeam team) : IParallelJob, IDisposable
+{
+    // Less work than this is done before another thread could have joined in.
+    private const long BytesPerThread = 32 * 1024;
+    private const long CacheBytes = 32 << 20;
+
+    private readonly ProgramBuffer?[] _buffers = new ProgramBuffer?[team.Size];
+    private Planner _planner = null!;
+    private Decoding _decoding = null!;
+    private long _rowOperations;
+    private int _next;
+    private int _end;
+    private int _share;
+
+    /// <summary>Runs the steps from <paramref name="first"/> up to <paramref name="end"/>, in order.</summary>
+    public void Run(Planner planner, Decoding decoding, int first, int end) =>
+        decoding.RowOperations += Replay(planner, decoding, 0, first, end);
+
+    /// <summary>Runs the steps of one iteration, which do not depend on each other, on as many threads as they can occupy.</summary>
+    public void RunIteration(Planner planner, Decoding decoding, int first, int end)
+    {
+        long stepBytes = Math.Max(decoding.Frame.PacketBytes, 64);
+        int parts = (int)Math.Clamp((end - first) * stepBytes / BytesPerThread, 1, team.Size);
+        if (parts == 1 || decoding.Frame.PacketBytes == 0)
+        {
+            Run(planner, decoding, first, end);
+            return;
+        }
+
+        (_planner, _decoding, _next, _end, _rowOperations) = (planner, decoding, first, end, 0);
+        _share = Math.Clamp((end - first) / (4 * parts), 1, 4 * ProgramBuffer.MaxSteps);
+        for (int part = 0; part < parts; part++)
+            _buffers[part] ??= new ProgramBuffer();
+        team.Run(this, parts);
+        decoding.RowOperations += _rowOperations;
+    }
+
+    void IParallelJob.Execute(int part)
+    {
+        long rowOperations = 0;
+        while (Interlocked.Add(ref _next, _share) - _share is var first && first < _end)
+            rowOperations += Replay(_planner, _decoding, part, first, Math.Min(first + _share, _end));
+        Interlocked.Add(ref _rowOperations, rowOperations);
+    }
+
+    public void Dispose()
+    {
+        foreach (ProgramBuffer? buffer in _buffers)
+            buffer?.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private long Replay(Planner planner, Decoding decoding, int part, int first, int end)
+    {
+        Frame frame = decoding.Frame;
+        if (frame.PacketBytes == 0)
+            return 0;
+
+        ProgramBuffer buffer = _buffers[part] ??= new ProgramBuffer();
+        ref RowProgram program = ref buffer.Program;
+        program.Length = (nuint)frame.PacketBytes;
+        program.BypassCache = (long)frame.UserCount * frame.PacketBytes > CacheBytes;
+        long rowOperations = 0;
+        for (; first < end; first += program.Count)
+        {
+            planner.Expand(first, end, frame.Payloads.Rows, decoding.Packets, ref program);
+            decoding.Engine.Run(program);
+            rowOperations += buffer.TermCount;
+        }
+
+        return rowOperations;
+    }
+}

@@ -1,0 +1,36 @@
+using System.Runtime.CompilerServices;
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode;
+
+/// <summary>Puts the packets of known users into a received equation.</summary>
+internal sealed unsafe class Substitution : IDisposable
+{
+    private readonly NativeBuffer<nint> _sources = new();
+    private readonly NativeBuffer<uint> _factors = new();
+
+    /// <summary>Writes an equation's payload less the terms of its known users, and returns the row operations that it took.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int WriteResidual(in SlotData slot, int equation, Decoding decoding, byte* target)
+    {
+        GaloisField field = decoding.Frame.Field;
+        byte** sources = (byte**)_sources.Reserve(slot.Degree + 1);
+        uint* factors = _factors.Reserve(slot.Degree + 1);
+        var terms = new TermWriter(sources, factors, slot.Payloads, decoding.Packets);
+        terms.AddPayload(equation, 1);
+        for (int position = 0; position < slot.Degree; position++)
+        {
+            int user = slot.Users[position];
+            terms.AddPacket(user, decoding.Recovered.Contains(user) ? field.NegateUnchecked(slot.Coefficient(equation, position)) : 0);
+        }
+
+        decoding.Engine.Combine(target, sources, factors, (int)terms.Count, (nuint)decoding.Frame.PacketBytes);
+        return (int)terms.Count;
+    }
+
+    public void Dispose()
+    {
+        _sources.Dispose();
+        _factors.Dispose();
+    }
+}

@@ -1,0 +1,235 @@
+using System.Runtime.CompilerServices;
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode;
+
+/// <summary>Batched belief propagation for a receiver that gets slots one at a time, and wants each packet as early as possible.</summary>
+/// <remarks>
+/// After any number of slots it has delivered exactly the users that <see cref="DecoderKind.Batched"/> recovers from those slots,
+/// each once. It keeps its memory over <see cref="Reset()"/>, so once it has seen a frame as large it allocates nothing.
+/// One thread may use it at a time.
+/// </remarks>
+public sealed unsafe class StreamingDecoder : IDisposable
+{
+    private readonly Frame _frame;
+    private readonly Decoding _decoding = new();
+    private readonly PacketStore _store = new();
+    private readonly BeliefPropagation _propagation;
+    private readonly NativeList<int> _delivered = new();
+    private readonly NativeList<int> _distrusted = new();
+    private Planner _planner = null!;
+    private UseGuard _guard;
+    private long _generation;
+    private int _room;
+    private bool _isOpen;
+
+    /// <summary>Creates a decoder, ready for the first slot.</summary>
+    /// <param name="field">The field of the coefficients and payload symbols.</param>
+    /// <param name="packetBytes">The length of every packet.</param>
+    /// <param name="options">The capacity, and the optional packet check.</param>
+    public StreamingDecoder(GaloisField field, int packetBytes, StreamingOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        options.Validate();
+        Options = options;
+        Kernel = options.Kernel ?? Kernel.Best;
+        _frame = new Frame(field, packetBytes);
+        _propagation = new BeliefPropagation(new DecoderOptions
+        {
+            MaxInactivated = options.MaxInactivated,
+            MaxDenseBytes = options.MaxDenseBytes,
+        });
+        Reset();
+    }
+
+    /// <summary>The options that the decoder was made with.</summary>
+    public StreamingOptions Options { get; }
+
+    /// <summary>The kernel that runs its row operations.</summary>
+    public Kernel Kernel { get; }
+
+    /// <inheritdoc cref="Frame.Field"/>
+    public GaloisField Field => _frame.Field;
+
+    /// <inheritdoc cref="Frame.PacketBytes"/>
+    public int PacketBytes => _frame.PacketBytes;
+
+    /// <summary>The number of slots in this frame so far.</summary>
+    public int SlotCount => _frame.SlotCount;
+
+    /// <summary>The number of different users in this frame so far.</summary>
+    public int UserCount => _frame.UserCount;
+
+    /// <summary>The number of packets delivered in this frame.</summary>
+    public int RecoveredCount => _delivered.Count;
+
+    /// <summary>How often the packet check has said no in this frame.</summary>
+    public int RejectedCount { get; private set; }
+
+    /// <summary>Whether <see cref="Finish"/> ran out of its budget in this frame.</summary>
+    public StopReason StopReason => _decoding.StopReason;
+
+    /// <summary>Adds the next slot, and returns the packets that it unlocked. The arguments are copied.</summary>
+    /// <param name="users">The ids of those who sent in the slot, in any order, none twice.</param>
+    /// <param name="coefficients">The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.</param>
+    /// <param name="payloads">The equations' payloads one after another, each <see cref="PacketBytes"/> long.</param>
+    /// <exception cref="InvalidSlotException">The slot is malformed or passes the capacity. The decoder is unchanged.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public UnlockedPackets AddSlot(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        _guard.Enter(this);
+        try
+        {
+            ThrowIfEnded();
+            _frame.AddSlot(users, coefficients, payloads);
+
+            // If the packet check throws or memory runs out, the frame stays ended rather than half updated.
+            _isOpen = false;
+            int first = _delivered.Count;
+            if (_frame.UserCount > _room)
+                Grow();
+            if (_planner.OpenLastSlot())
+                Propagate();
+            _isOpen = true;
+            return new UnlockedPackets(this, _generation, first, _delivered.Count - first);
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
+
+    /// <summary>
+    /// Ends the frame with inactivation, and returns the further packets that its equations determine together.
+    /// Call <see cref="Reset()"/> before the next slot. A frame may also just be reset, without this.
+    /// </summary>
+    public UnlockedPackets Finish()
+    {
+        _guard.Enter(this);
+        try
+        {
+            ThrowIfEnded();
+            _isOpen = false;
+            int first = _delivered.Count, firstStep = _planner.Plan.Count;
+            foreach (int user in _propagation.Inactivate(_planner, _decoding, new ReadOnlySpan<int>(_distrusted.Items, _distrusted.Count)))
+                DeliverIfSound(user);
+            for (int step = firstStep; step < _planner.Plan.Count; step++)
+                DeliverIfSound(_planner.Plan.Items[step].User);
+            return new UnlockedPackets(this, _generation, first, _delivered.Count - first);
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
+
+    /// <summary>Forgets the frame and starts the next.</summary>
+    public void Reset() => Reset(Field, PacketBytes);
+
+    /// <summary>Forgets the frame and starts one with another field or packet length.</summary>
+    public void Reset(GaloisField field, int packetBytes)
+    {
+        _guard.Enter(this);
+        try
+        {
+            _frame.Reset(field, packetBytes);
+            (_frame.IdCapacity, _frame.SlotCapacity) = (Options.MaxUsers, Options.MaxSlots);
+            _isOpen = false;
+            _generation++;
+            _delivered.Count = _distrusted.Count = RejectedCount = _room = 0;
+            _decoding.Begin(_frame, Kernel, _store.Reserve(0, packetBytes));
+            _planner = _propagation.Open(_decoding);
+            _isOpen = true;
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
+
+    /// <summary>Frees the decoder's memory.</summary>
+    public void Dispose()
+    {
+        if (!_guard.TryDispose(this))
+            return;
+        _frame.Dispose();
+        _decoding.Dispose();
+        _store.Release();
+        _propagation.Dispose();
+        _delivered.Dispose();
+        _distrusted.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal UserPacket Delivered(long generation, int index)
+    {
+        _guard.ThrowIfNotIdle(this);
+        if (generation != _generation)
+            throw new InvalidOperationException("These packets are stale: their decoder has been reset since.");
+        int user = _delivered.Items[index];
+        var packet = new UserPacket(_frame.GetUserId(user), Packet(user));
+        GC.KeepAlive(this);
+        return packet;
+    }
+
+    private ReadOnlySpan<byte> Packet(int user) => new(_decoding.Packets[user], PacketBytes);
+
+    private void ThrowIfEnded()
+    {
+        if (!_isOpen)
+            throw new InvalidOperationException("The frame has ended, by Finish or by a failure. Call Reset to start the next.");
+    }
+
+    private void Grow()
+    {
+        int room = (int)Math.Min(_frame.UserCount * 3L / 2, Options.MaxUsers);
+        _decoding.Recovered.Grow(room);
+        _decoding.Packets = _store.Reserve(room, PacketBytes, keep: _room);
+        _room = room;
+    }
+
+    // Each iteration is replayed before it is propagated, so that a packet that fails its check reaches no other slot.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Propagate()
+    {
+        NativeList<Step> plan = _planner.Plan;
+        for (int first = plan.Count; _planner.Claim() > 0; first = plan.Count)
+        {
+            _propagation.Replayer.Run(_planner, _decoding, first, plan.Count);
+            Step* kept = plan.Items + first;
+            foreach (Step step in new ReadOnlySpan<Step>(kept, plan.Count - first))
+            {
+                if (TryDeliver(step.User))
+                {
+                    *kept++ = step;
+                    continue;
+                }
+
+                _planner.Reject(step);
+                _distrusted.Add(_frame.Slots.StartOf(step.Segment));
+            }
+
+            plan.EndAt(kept);
+            _planner.Propagate(first);
+        }
+    }
+
+    private void DeliverIfSound(int user)
+    {
+        if (_decoding.Recovered.Contains(user))
+            TryDeliver(user);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryDeliver(int user)
+    {
+        if (Options.PacketCheck?.Invoke(_frame.GetUserId(user), Packet(user)) == false)
+        {
+            RejectedCount++;
+            return false;
+        }
+
+        _delivered.Add(user);
+        return true;
+    }
+}

@@ -1,0 +1,36 @@
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode;
+
+/// <summary>How a <see cref="StreamingDecoder"/> works, and how much it may hold.</summary>
+/// <remarks>Capacities are bounds, not reservations: memory follows the slots that arrive.</remarks>
+public sealed record StreamingOptions
+{
+    /// <summary>The most different users in a frame. A slot that would bring more is refused.</summary>
+    public required int MaxUsers { get; init; }
+
+    /// <summary>The most slots in a frame. A further one is refused.</summary>
+    public required int MaxSlots { get; init; }
+
+    /// <summary>Is asked about every packet before it is delivered or substituted, or null to trust all equations.</summary>
+    public PacketCheck? PacketCheck { get; init; }
+
+    /// <inheritdoc cref="DecoderOptions.Kernel"/>
+    public Kernel? Kernel { get; init; }
+
+    /// <summary>The most users that <see cref="StreamingDecoder.Finish"/> carries as symbolic unknowns.</summary>
+    public int MaxInactivated { get; init; } = DecoderOptions.DefaultMaxInactivated;
+
+    /// <summary>The most memory for the dense system of <see cref="StreamingDecoder.Finish"/>.</summary>
+    public long MaxDenseBytes { get; init; } = DecoderOptions.DefaultMaxDenseBytes;
+
+    internal void Validate()
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(MaxUsers);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(MaxUsers, Limits.MaxUsers);
+        ArgumentOutOfRangeException.ThrowIfNegative(MaxSlots);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(MaxSlots, Limits.MaxSlots);
+        ArgumentOutOfRangeException.ThrowIfNegative(MaxInactivated);
+        ArgumentOutOfRangeException.ThrowIfNegative(MaxDenseBytes);
+    }
+}

@@ -1,0 +1,52 @@
+namespace Ncsa.Decode;
+
+/// <summary>A decoder's own threads, for fork and join without allocation. They start when a job first needs them.</summary>
+internal sealed class WorkerTeam(int size) : IDisposable
+{
+    // Part 0 is always the caller's.
+    private readonly Worker?[] _workers = new Worker?[size];
+
+    // Workers hold no reference to an idle team, so a decoder that was never disposed still ends its threads.
+    ~WorkerTeam() => Stop();
+
+    public int Size => size;
+
+    /// <summary>Runs parts 0 to <paramref name="parts"/> − 1, at most <see cref="Size"/> of them, and returns when all are done.</summary>
+    public void Run(IParallelJob job, int parts)
+    {
+        if (parts == 1)
+            job.Execute(0);
+        else
+            Fork(job, parts);
+    }
+
+    public void Dispose()
+    {
+        Stop();
+        GC.SuppressFinalize(this);
+    }
+
+    private void Fork(IParallelJob job, int parts)
+    {
+        for (int part = 1; part < parts; part++)
+            _workers[part] ??= new Worker(part);
+        for (int part = 1; part < parts; part++)
+            _workers[part]!.Offer(job);
+
+        Exception? failure = Worker.Execute(job, 0);
+
+        // With more threads than cores a worker may not have started, and waiting for the scheduler would be slower.
+        for (int part = 1; part < parts; part++)
+            _workers[part]!.TryExecute();
+        for (int part = 1; part < parts; part++)
+            failure = _workers[part]!.Join() ?? failure;
+        if (failure is not null)
+            System.Runtime.ExceptionServices.ExceptionDispatchInfo.Throw(failure);
+    }
+
+    private void Stop()
+    {
+        foreach (Worker? worker in _workers)
+            worker?.Stop();
+    }
+}
