@@ -80,8 +80,10 @@ public sealed class FrameGenerator
             ReadOnlySpan<int> users = _assignment.Users[start.._assignment.EndOf(slot)];
             int equations = users.IsEmpty || users.Length > maxUsers ? 0 : layer.Draw(users.Length, ref random, _coefficients);
             ReadOnlySpan<uint> coefficients = _coefficients.AsSpan(0, equations * users.Length);
-            frame.AddSlot(users, coefficients, Encode(index, users, coefficients, equations, packetBytes));
+            ReadOnlySpan<byte> payloads = Encode(index, users, coefficients, equations, packetBytes);
+            Append(frame, users, coefficients, equations, payloads);
         }
+        GC.KeepAlive(frame);
     }
 
     /// <summary>Recomputes the packet that a user sent. A shorter packet is a prefix of a longer one.</summary>
@@ -93,6 +95,18 @@ public sealed class FrameGenerator
         ArgumentOutOfRangeException.ThrowIfNegative(index);
         ArgumentOutOfRangeException.ThrowIfNegative(user);
         RandomPackets.Fill(packet, _rows.Field, new(Seed, index, user));
+    }
+
+    // These slots are valid by construction, and checking them as AddSlot does would cost as much as drawing them.
+    private static void Append(
+        Frame frame, ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int equations, ReadOnlySpan<byte> payloads)
+    {
+        if (frame.EquationCount + equations > Limits.MaxEquations)
+            throw new TrafficException($"A frame has more than the limit of {Limits.MaxEquations} equations.");
+        frame.Payloads.Reserve(equations);
+        frame.Slots.Reserve(users.Length, equations);
+        frame.Slots.Append(users, coefficients, equations, (int)frame.Payloads.RowCount);
+        frame.Payloads.Append(payloads, equations);
     }
 
     private Span<byte> Encode(long index, ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int equations, int packetBytes)
