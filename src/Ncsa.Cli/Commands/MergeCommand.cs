@@ -37,7 +37,8 @@ internal sealed class MergeCommand : ToolCommand
         if (arguments.GetValue(_plot) is { } plotPath && paths.Any(path => OutputFile.SameTarget(path, plotPath)))
             throw new UsageException($"--plot would replace the shard '{plotPath}'.");
 
-        SimulationResult merged = Merge([.. paths.Select(path => (path, Checkpoint.Read(path, terminal)))], arguments.GetValue(_partial));
+        SimulationResult merged =
+            Merge([.. paths.Select(path => (path, Checkpoint.Read(path, terminal)))], arguments.GetValue(_partial));
         if (!merged.IsComplete)
             terminal.Notice("Shards are missing or unfinished: these are the results so far.");
 

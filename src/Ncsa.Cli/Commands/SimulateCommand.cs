@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Diagnostics;
 using Ncsa.Analysis;
 using Ncsa.Decode;
 using Ncsa.Kernels;
@@ -9,7 +8,7 @@ namespace Ncsa.Cli.Commands;
 internal sealed class SimulateCommand : ToolCommand
 {
     // How long one load has the threads before the next takes its turn, and so how often progress can be shown and saved.
-    private static readonly TimeSpan Turn = TimeSpan.FromSeconds(0.25);
+    private const double TurnSeconds = 0.25;
 
     private readonly TrafficOptions _traffic = new(sweepsLoad: true);
     private readonly Option<DecoderKind[]> _decoders = CommonOptions.Decoders();
@@ -39,7 +38,10 @@ internal sealed class SimulateCommand : ToolCommand
     {
         _traffic.AddTo(this);
         Option[] options =
-            [_decoders, _iterations, .. _stop.All, _shard, _output, _restart, _saveSeconds, _listFailures, _plot, _format, _threads, _kernel];
+        [
+            _decoders, _iterations, .. _stop.All, _shard, _output, _restart, _saveSeconds, _listFailures,
+            _plot, _format, _threads, _kernel,
+        ];
         foreach (Option option in options)
             Add(option);
     }
@@ -47,9 +49,9 @@ internal sealed class SimulateCommand : ToolCommand
     public override IReadOnlyList<Example> Examples =>
     [
         new("Loss against load for two decoders",
-            "ncsa simulate --phy pnc:10 --degrees x^3 --users 200 --load 1.0:0.1:1.8 --decoder batched,inactivation --plot loss.png"),
+            "ncsa simulate --phy pnc:10 --degrees x^3 --users 200 --load 1:0.1:2 --decoder peeling,batched --plot loss.png"),
         new("A long run, which resumes if it is stopped and started again",
-            "ncsa simulate --phy xor --degrees x^4 --slots 200 --load 0.3 --poisson --max-errors 100 --max-frames 1e9 --output run.json"),
+            "ncsa simulate --phy xor --degrees x^4 --slots 200 --load 0.3 --poisson --max-frames 1e9 --output run.json"),
         new("The first of four machines' shares, for 'ncsa merge'",
             "ncsa simulate --phy xor --degrees x^4 --slots 200 --load 0.3 --max-frames 1e8 --shard 0/4 --output shard-0.json"),
     ];
@@ -67,42 +69,46 @@ internal sealed class SimulateCommand : ToolCommand
             terminal.Notice($"Shard {plan.Shard} has no --output, so there will be nothing to merge.");
 
         using var interruption = new Interruption();
-        var progress = new ProgressDisplay(terminal, simulator, _stop.GetSeconds(arguments));
+        RunInTurns(simulator, plan.Traffic.Count, _stop.GetSeconds(arguments), checkpoint, terminal, interruption.Token);
+        SimulationResult result = simulator.Result;
         try
         {
-            RunInTurns(simulator, plan, _stop.GetSeconds(arguments), checkpoint, progress, interruption.Token);
+            checkpoint?.Save();
+            if (!result.IsComplete)
+            {
+                terminal.Say((interruption.ExitCode != 0 ? "Interrupted. " : "The time is up. ")
+                    + (checkpoint is null ? "With --output, a rerun would resume." : "Run the same command again to resume."));
+            }
+            plot?.Save(LossFigure.Of(result, terminal));
         }
         finally
         {
-            progress.Clear();
+            // A full disk must not cost the results as well.
+            SimulationReport.Print(result, terminal, arguments.GetValue(_format));
         }
-
-        SimulationResult result = simulator.Result;
-        checkpoint?.Save();
-        terminal.Say(progress.Summary());
-        if (!result.IsComplete)
-        {
-            terminal.Say((interruption.ExitCode != 0 ? "Interrupted. " : "The time is up. ")
-                + (checkpoint is null ? "With --output, a rerun would resume." : "Run the same command again to resume."));
-        }
-
-        plot?.Save(LossFigure.Of(result, terminal));
-        SimulationReport.Print(result, terminal, arguments.GetValue(_format));
         return result.IsComplete ? ExitCode.Success : interruption.ExitCode;
     }
 
     private static void RunInTurns(
-        Simulator simulator, SimulationPlan plan, double seconds, Checkpoint? checkpoint, ProgressDisplay progress,
-        CancellationToken cancellation)
+        Simulator simulator, int loads, double seconds, Checkpoint? checkpoint, Terminal terminal, CancellationToken cancellation)
     {
         // Under a short time limit, turns are short enough for every load to get several.
-        var turn = TimeSpan.FromSeconds(Math.Min(Turn.TotalSeconds, seconds / (4 * plan.Traffic.Count)));
-        var clock = Stopwatch.StartNew();
-        while (simulator.Advance(turn, cancellation) && !cancellation.IsCancellationRequested && clock.Elapsed.TotalSeconds < seconds)
+        var turn = TimeSpan.FromSeconds(Math.Min(TurnSeconds, seconds / (4 * loads)));
+        using var progress = new ProgressDisplay(terminal, simulator, seconds);
+        try
         {
-            checkpoint?.SaveIfDue();
-            progress.Update();
+            while (simulator.Advance(turn, cancellation) && !cancellation.IsCancellationRequested && progress.Seconds < seconds)
+            {
+                checkpoint?.SaveIfDue();
+                progress.Update();
+            }
         }
+        catch
+        {
+            checkpoint?.TrySave();
+            throw;
+        }
+        progress.Finish();
     }
 
     private SimulationPlan Plan(ParseResult arguments, Terminal terminal)

@@ -4,7 +4,9 @@ using Ncsa.Model;
 
 namespace Ncsa.Cli;
 
-/// <summary>The options that describe generated frames: a physical layer, degrees, a seed, and two of users, slots and load.</summary>
+/// <summary>
+/// The options that describe generated frames: a physical layer, degrees, a seed, and two of users, slots and load.
+/// </summary>
 /// <param name="sweepsLoad">Whether <c>--load</c> takes <c>first:step:last</c>.</param>
 /// <param name="listsUsers">Whether <c>--users</c> takes a list.</param>
 internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = false)
@@ -56,9 +58,10 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
         return (Given(_users), Given(_slots), Given(_load)) switch
         {
             ({ } counts, int slots, null) => [.. counts.Select(users => new Traffic(layer, degrees, users, slots, arrivals))],
-            (null, int slots, { } loads) => [.. loads.Select(load => Traffic.FromSlots(layer, degrees, slots, (double)load, arrivals))],
-            ({ } counts, null, { } loads) =>
-                [.. from users in counts from load in loads select Traffic.FromUsers(layer, degrees, users, (double)load, arrivals)],
+            (null, int slots, { } loads) =>
+                [.. loads.Select(load => Traffic.FromSlots(layer, degrees, slots, (double)load, arrivals))],
+            ({ } counts, null, { } loads) => [.. counts.SelectMany(users =>
+                loads.Select(load => Traffic.FromUsers(layer, degrees, users, (double)load, arrivals)))],
             _ => throw new UsageException("Give exactly two of --users, --slots and --load."),
         };
     }

@@ -14,7 +14,7 @@ internal sealed class Checkpoint(string path, Simulator simulator, double second
         using (var probe = OutputFile.Open(path, terminal))
         {
             if (probe.IsStandardOutput)
-                throw new UsageException("--output needs a file to resume from. For results on standard output, use --format json.");
+                throw new UsageException("--output needs a file to resume from. To print JSON, use --format json.");
         }
 
         if (!restart && new FileInfo(path) is { Exists: true, Length: > 0 })
@@ -47,13 +47,20 @@ internal sealed class Checkpoint(string path, Simulator simulator, double second
         }
     }
 
-    /// <summary>A failure here is only a notice: the disk may have room again by the end, and the work is still in memory.</summary>
     public void SaveIfDue()
+    {
+        if (_sinceSaved.Elapsed.TotalSeconds >= seconds)
+            TrySave();
+    }
+
+    /// <summary>
+    /// A failure here is only a notice: the disk may have room again by the end, and the work is still in memory.
+    /// </summary>
+    public void TrySave()
     {
         try
         {
-            if (_sinceSaved.Elapsed.TotalSeconds >= seconds)
-                Save();
+            Save();
         }
         catch (IOException error)
         {

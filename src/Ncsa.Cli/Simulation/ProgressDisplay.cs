@@ -4,27 +4,28 @@ using Ncsa.Analysis;
 namespace Ncsa.Cli;
 
 /// <summary>A simulation's progress on standard error: a bar that is redrawn on a terminal, and otherwise plain lines.</summary>
-internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, double secondsAllowed)
+internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, double secondsAllowed) : IDisposable
 {
     private const int BarCells = 20;
     private const string EraseLine = "\r\u001b[K";
 
     // Lines come often at first, to show that the run is alive, and then seldom, to keep a week's log short.
     private const double FirstLineSeconds = 2, LongestSilenceSeconds = 600;
+    private const double RedrawSeconds = 0.1;
 
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly long _resumedUsers = simulator.UsersDone;
     private readonly long _resumedFrames = simulator.FramesDone;
-    private double _nextLineAt = FirstLineSeconds;
+    private double _nextLineAt = terminal.ErrorIsInteractive ? 0 : FirstLineSeconds;
     private bool _barIsShown;
 
-    private double Seconds => _clock.Elapsed.TotalSeconds;
+    public double Seconds => _clock.Elapsed.TotalSeconds;
 
     private double UsersPerSecond => (simulator.UsersDone - _resumedUsers) / Seconds;
 
     public void Update()
     {
-        if (!terminal.ErrorIsInteractive && Seconds < _nextLineAt)
+        if (Seconds < _nextLineAt)
             return;
 
         double secondsLeft = Math.Max(Math.Min(simulator.UsersLeft / UsersPerSecond, secondsAllowed - Seconds), 0);
@@ -34,7 +35,7 @@ internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, do
         {
             string bar = new string('#', (int)(BarCells * Math.Min(share, 1))).PadRight(BarCells, '-');
             terminal.Error.Write($"{EraseLine}[{bar}] {status}");
-            _barIsShown = true;
+            (_barIsShown, _nextLineAt) = (true, Seconds + RedrawSeconds);
         }
         else
         {
@@ -43,15 +44,20 @@ internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, do
         }
     }
 
-    public void Clear()
+    public void Finish()
+    {
+        Dispose();
+        terminal.Say($"Ran {simulator.FramesDone - _resumedFrames:N0} frames in {Seconds:F2} s: "
+            + $"{UsersPerSecond / 1e6:0.0##} million users a second.");
+    }
+
+    /// <summary>Erases the bar, so that what follows starts on a clean line.</summary>
+    public void Dispose()
     {
         if (_barIsShown)
             terminal.Error.Write(EraseLine);
         _barIsShown = false;
     }
-
-    public string Summary() =>
-        $"Ran {simulator.FramesDone - _resumedFrames:N0} frames in {Seconds:F2} s: {UsersPerSecond / 1e6:G3} million users a second.";
 
     private static string Duration(double seconds) => seconds switch
     {

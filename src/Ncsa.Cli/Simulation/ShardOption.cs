@@ -20,7 +20,7 @@ internal static class ShardOption
         {
             null or "" => null,
             var text when int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int value) => value,
-            var text => throw new UsageException($"SLURM_ARRAY_TASK_{name} is '{text}', which is no task number. Give --shard I/N."),
+            var text => throw new UsageException($"SLURM_ARRAY_TASK_{name} is '{text}', not a number. Give --shard I/N."),
         };
 
         if (Read("ID") is not int id)
@@ -31,7 +31,7 @@ internal static class ShardOption
             ?? throw new UsageException("SLURM_ARRAY_TASK_ID is set, but SLURM_ARRAY_TASK_COUNT is not. Give --shard I/N.");
         long last = first + (count - 1L) * step;
         if ((Read("MAX") ?? last) != last || id < first || id > last || (id - first) % step != 0)
-            throw new UsageException($"Task {id} is not one of {count} evenly spaced tasks of a Slurm job array. Give --shard I/N.");
+            throw new UsageException($"Task {id} is not one of {count} evenly spaced Slurm array tasks. Give --shard I/N.");
 
         var shard = new Shard((id - first) / step, count);
         terminal.Say($"Task {id} of a Slurm job array: running shard {shard}.");

@@ -17,13 +17,13 @@ internal static class SimulationReport
             .Add("seed", null, result.Seed)
             .Add("shard", null, result.Shard.ToString())
             .Add("complete", null, result.IsComplete)
-            .AddTable("points", result.Points, Describe);
+            .AddTable("points", result.Points, point => format == ReportFormat.Json ? WithLists(point) : Describe(point));
         if (format == ReportFormat.Table && result.Degrees.Degrees.Count > 1)
             report.AddTable("byDegree", result.Points, DescribeDegrees);
         report.Print(terminal, format);
 
         if (result.Points.Sum(point => point.BudgetStops) is > 0 and long stops)
-            terminal.Notice($"Inactivation ran out of its budget in {stops:N0} frames, which count what belief propagation lost.");
+            terminal.Notice($"Inactivation ran out of its budget in {stops:N0} frames. They count what BP lost.");
     }
 
     private static Report Describe(SimulationPoint point) => new Report()
@@ -44,8 +44,10 @@ internal static class SimulationReport
         .Add("frameErrorHigh", null, point.FrameErrorRate.High)
         .Add("budgetStops", null, point.BudgetStops)
         .Add("firstFailedFrame", "First failure", point.FailedFrames is [var first, ..] ? first : null)
+        .Add("stop", "Stop", point.Stop);
+
+    private static Report WithLists(SimulationPoint point) => Describe(point)
         .Add("failedFrames", null, point.FailedFrames)
-        .Add("stop", "Stop", point.Stop)
         .AddTable("byDegree", point.ByDegree, loss => new Report()
             .Add("degree", null, loss.Degree)
             .Add("users", null, loss.Users)
