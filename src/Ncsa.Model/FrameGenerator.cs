@@ -109,7 +109,8 @@ public sealed class FrameGenerator
         frame.Payloads.Append(payloads, equations);
     }
 
-    private Span<byte> Encode(long index, ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int equations, int packetBytes)
+    private Span<byte> Encode(
+        long index, ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int equations, int packetBytes)
     {
         if (equations == 0 || packetBytes == 0)
             return [];

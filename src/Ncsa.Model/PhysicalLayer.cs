@@ -55,7 +55,9 @@ public abstract class PhysicalLayer
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    /// <summary>How many elements <see cref="Draw"/> may write for a slot of so many users. It never falls as they grow.</summary>
+    /// <summary>
+    /// How many elements <see cref="Draw"/> may write for a slot of so many users. It never falls as they grow.
+    /// </summary>
     internal abstract int WorkspaceLength(int users);
 
     /// <summary>

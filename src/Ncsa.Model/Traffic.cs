@@ -18,7 +18,8 @@ public sealed class Traffic
 {
     /// <summary>Describes frames of <paramref name="users"/> users in <paramref name="slots"/> slots.</summary>
     /// <exception cref="TrafficException">A count is out of range, or a degree is above the number of slots.</exception>
-    public Traffic(PhysicalLayer physicalLayer, DegreeDistribution degrees, int users, int slots, Arrivals arrivals = Arrivals.Fixed)
+    public Traffic(
+        PhysicalLayer physicalLayer, DegreeDistribution degrees, int users, int slots, Arrivals arrivals = Arrivals.Fixed)
     {
         ArgumentNullException.ThrowIfNull(physicalLayer);
         ArgumentNullException.ThrowIfNull(degrees);
@@ -51,14 +52,18 @@ public sealed class Traffic
     /// <summary>Whether the number of users is fixed or random.</summary>
     public Arrivals Arrivals { get; }
 
-    /// <summary>R, in users per slot: the load that was asked for, which K/n is a little below if K/R is no whole number.</summary>
+    /// <summary>
+    /// R, in users per slot: the load that was asked for, which K/n is a little below if K/R is no whole number.
+    /// </summary>
     public double Load { get; private init; }
 
     /// <summary>The most users that a frame can have.</summary>
     internal int MostUsers => Arrivals == Arrivals.Poisson ? Users + DiscreteSampler.PoissonReach(Users) : Users;
 
     /// <summary>Describes frames of K users at load R, in n = ⌈K/R⌉ slots.</summary>
-    /// <exception cref="TrafficException">A count or the load is out of range, or a degree is above the number of slots.</exception>
+    /// <exception cref="TrafficException">
+    /// A count or the load is out of range, or a degree is above the number of slots.
+    /// </exception>
     public static Traffic FromUsers(
         PhysicalLayer physicalLayer, DegreeDistribution degrees, int users, double load, Arrivals arrivals = Arrivals.Fixed)
     {
@@ -67,7 +72,9 @@ public sealed class Traffic
     }
 
     /// <summary>Describes frames of n slots at load R, with K = ⌊nR⌋ users.</summary>
-    /// <exception cref="TrafficException">A count or the load is out of range, or a degree is above the number of slots.</exception>
+    /// <exception cref="TrafficException">
+    /// A count or the load is out of range, or a degree is above the number of slots.
+    /// </exception>
     public static Traffic FromSlots(
         PhysicalLayer physicalLayer, DegreeDistribution degrees, int slots, double load, Arrivals arrivals = Arrivals.Fixed)
     {

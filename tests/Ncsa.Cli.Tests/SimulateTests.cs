@@ -20,7 +20,8 @@ public class SimulateTests
             Assert.Equal(Get("lost") / Get("users"), Get("lossRate"));
             Assert.InRange(Get("lossRate"), Get("lossLow"), Get("lossHigh"));
             Assert.Equal((1 - Get("lossRate")) * 30 / Get("slotsPerFrame"), Get("throughput"), 1e-12);
-            Assert.Equal(Get("lost"), point.GetProperty("byDegree").EnumerateArray().Sum(each => each.GetProperty("lost").GetInt64()));
+            Assert.Equal(
+                Get("lost"), point.GetProperty("byDegree").EnumerateArray().Sum(each => each.GetProperty("lost").GetInt64()));
         });
     }
 
@@ -74,7 +75,8 @@ public class SimulateTests
         foreach (var (index, file) in files.Index())
             ToolRun.Of($"{Run} --shard {index}/3 --output {file}").Succeeded();
 
-        string merged = ToolRun.Of($"merge {files[2]} {files[0]} {files[1]} --format json --plot {scratch["loss.svg"]}").Succeeded().Output;
+        string merged =
+            ToolRun.Of($"merge {files[2]} {files[0]} {files[1]} --format json --plot {scratch["loss.svg"]}").Succeeded().Output;
         Assert.Equal(ToolRun.Of(Run).Output, merged);
         Assert.Contains("peeling", scratch.Read("loss.svg"));
 
@@ -114,7 +116,8 @@ public class SimulateTests
             Assert.Equal(128 + signal, process.Finish().ExitCode);
         }
 
-        long frames = Points(ToolRun.Of($"merge {scratch["run.json"]} --partial --format json"))[0].GetProperty("frames").GetInt64() + 100;
+        long frames =
+            Points(ToolRun.Of($"merge {scratch["run.json"]} --partial --format json"))[0].GetProperty("frames").GetInt64() + 100;
         Assert.True(frames > 100);
         ToolRun rerun = ToolRun.Of($"{run} --max-frames {frames} {output}");
         Assert.Contains("Ran 100 frames", rerun.Error);
@@ -143,8 +146,10 @@ public class SimulateTests
     [InlineData("ID=x COUNT=3", null)]
     public void A_Slurm_array_names_the_shard_if_its_tasks_are_evenly_spaced(string variables, string? shard)
     {
-        var environment = ToolRun.Split(variables).ToDictionary(each => "SLURM_ARRAY_TASK_" + each.Split('=')[0], each => each.Split('=')[1]);
-        string Read() => ShardOption.FromSlurm(environment.GetValueOrDefault, new(Stream.Null, Stream.Null, TextWriter.Null)).ToString();
+        var environment = ToolRun.Split(variables).Select(each => each.Split('='))
+            .ToDictionary(pair => "SLURM_ARRAY_TASK_" + pair[0], pair => pair[1]);
+        string Read() =>
+            ShardOption.FromSlurm(environment.GetValueOrDefault, new(Stream.Null, Stream.Null, TextWriter.Null)).ToString();
         if (shard is null)
             Assert.Contains("--shard", Assert.Throws<UsageException>(Read).Message);
         else

@@ -7,11 +7,12 @@ namespace Ncsa.Model.Tests;
 
 public class FrameGeneratorTests
 {
-    private const string Standard = "0.2362x^2+0.7417x^3+0.0221x^10";
+    private static readonly DegreeDistribution Standard = DegreeDistribution.Parse("0.2362x^2+0.7417x^3+0.0221x^10");
 
     public static TheoryData<string, long> Layers => new()
     {
-        { "pnc:10", 2 }, { "pnc:20", 2 }, { "pnc:3", 5 }, { "xor", 2 }, { "xor:2", 2 }, { "xor", 8 }, { "mud:1", 2 }, { "mud:4", 2 },
+        { "pnc:10", 2 }, { "pnc:20", 2 }, { "pnc:3", 5 }, { "xor", 2 }, { "xor:2", 2 }, { "xor", 8 }, { "mud:1", 2 },
+        { "mud:4", 2 },
         { "mds:2", 256 }, { "mds:3:9", 251 }, { "mds:2", 1L << 32 }, { "random:2", 2 }, { "random:3:6", 65536 },
     };
 
@@ -35,7 +36,8 @@ public class FrameGeneratorTests
         foreach (double load in new[] { 0.3, 1.5, 5 })
         {
             FrameGenerator generator = Generator(layer, order, 300, load, Arrivals.Poisson);
-            using Frame reused = generator.Generate(8, 4), fresh = Generator(layer, order, 300, load, Arrivals.Poisson).Generate(7, 20);
+            using Frame reused = generator.Generate(8, 4);
+            using Frame fresh = Generator(layer, order, 300, load, Arrivals.Poisson).Generate(7, 20);
             Assert.NotEqual(Show(fresh, 0), Show(reused, 0));
             generator.Fill(reused, 7, 0);
             Assert.Equal(Show(fresh, 0), Show(reused, 0));
@@ -67,7 +69,8 @@ public class FrameGeneratorTests
     public void Degrees_follow_the_distribution_and_slots_are_distinct_and_uniform()
     {
         const int Users = 6000;
-        var generator = new FrameGenerator(new(PhysicalLayer.Parse("xor"), DegreeDistribution.Parse("0.2x+0.7x^3+0.1x^6"), Users, 6));
+        var generator =
+            new FrameGenerator(new(PhysicalLayer.Parse("xor"), DegreeDistribution.Parse("0.2x+0.7x^3+0.1x^6"), Users, 6));
         using Frame frame = generator.Generate(0, 0);
         int[] slotsOf = new int[Users];
         foreach (Slot slot in frame)
@@ -76,7 +79,8 @@ public class FrameGeneratorTests
                 slotsOf[slot.GetUser(position)] += 1 << slot.Index;
         }
 
-        Assert.Equal(generator.DegreeClasses.ToArray().Select(i => generator.Traffic.Degrees.Degrees[i]), slotsOf.Select(int.PopCount));
+        Assert.Equal(
+            generator.DegreeClasses.ToArray().Select(i => generator.Traffic.Degrees.Degrees[i]), slotsOf.Select(int.PopCount));
         foreach (var (degree, subsets) in new[] { (1, 6), (3, 20), (6, 1) })
         {
             int[] chosen = [.. slotsOf.Where(slots => int.PopCount(slots) == degree)];
@@ -132,9 +136,9 @@ public class FrameGeneratorTests
         Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
     }
 
-    private static FrameGenerator Generator(string layer, long order, int users, double load, Arrivals arrivals = Arrivals.Fixed) =>
-        new(Traffic.FromUsers(
-            PhysicalLayer.Parse(layer, GaloisField.Create(order)), DegreeDistribution.Parse(Standard), users, load, arrivals), 42);
+    private static FrameGenerator Generator(
+        string layer, long order, int users, double load, Arrivals arrivals = Arrivals.Fixed) =>
+        new(Traffic.FromUsers(PhysicalLayer.Parse(layer, GaloisField.Create(order)), Standard, users, load, arrivals), seed: 42);
 
     private static string Show(Frame frame, int payloadBytes)
     {

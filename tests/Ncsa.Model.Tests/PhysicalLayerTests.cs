@@ -82,7 +82,10 @@ public class PhysicalLayerTests
         {
             Assert.Equal(rank, matrix.Length);
             foreach (int subset in subsets)
-                Assert.Equal(rank, Rank(field, [.. matrix.Select(e => e.Where((_, user) => (subset >> user & 1) != 0).ToArray())]));
+            {
+                uint[][] minor = [.. matrix.Select(equation => equation.Where((_, user) => (subset >> user & 1) != 0).ToArray())];
+                Assert.Equal(rank, Rank(field, minor));
+            }
         }
     }
 

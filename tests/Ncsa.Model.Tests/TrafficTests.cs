@@ -38,7 +38,8 @@ public class TrafficTests
     [InlineData(10_000_000, 1e7, 1, "average slot")]
     public void Impossible_traffic_is_refused(int users, double load, int degree, string reason)
     {
-        var error = Assert.Throws<TrafficException>(() => Traffic.FromUsers(Xor, DegreeDistribution.Regular(degree), users, load));
+        var error =
+            Assert.Throws<TrafficException>(() => Traffic.FromUsers(Xor, DegreeDistribution.Regular(degree), users, load));
         Assert.Contains(reason, error.Message);
     }
 }

@@ -4,7 +4,9 @@ using Ncsa.Model;
 
 namespace Ncsa.Analysis;
 
-/// <summary>A <see cref="SimulationPlan"/> as result files record it: what all shards, and all runs of one, must agree on.</summary>
+/// <summary>
+/// A <see cref="SimulationPlan"/> as result files record it: what all shards, and all runs of one, must agree on.
+/// </summary>
 internal sealed record Experiment(
     string Phy,
     string PhyIdentity,
@@ -64,7 +66,7 @@ internal sealed record Experiment(
         yield return ("number of users", $"{Arrivals}");
         yield return ("number of loads", $"{Points.Length}");
         foreach (var (load, users, slots) in Points)
-            yield return ("traffic", string.Create(CultureInfo.InvariantCulture, $"{users} users in {slots} slots (load {load})"));
+            yield return ("traffic", FormattableString.Invariant($"{users} users in {slots} slots (load {load})"));
         yield return ("list of decoders", string.Join(',', Decoders).ToLowerInvariant());
         yield return ("iteration cap", Show(MaxIterations));
         yield return ("seed", $"{Seed}");

@@ -27,7 +27,8 @@ internal sealed record PointProgress(Tally Total, Tally[] Rounds, long[][] Faile
             sum = sum with { Rounds = [.. sum.Rounds, total] };
             if (experiment.HasEnoughErrors(total))
             {
-                long[][] failedFrames = [.. sum.FailedFrames.Select(frames => frames.Where(frame => frame < total.Frames).ToArray())];
+                long[][] failedFrames =
+                    [.. sum.FailedFrames.Select(frames => frames.Where(frame => frame < total.Frames).ToArray())];
                 return new(total, sum.Rounds, failedFrames);
             }
         }

@@ -6,7 +6,8 @@ namespace Ncsa.Analysis;
 
 /// <summary>The file that a simulation resumes from, and that merging reads.</summary>
 /// <remarks>The version also stands for the frame generator: results from different generators must never be added up.</remarks>
-internal sealed partial record ResultFile(string Format, int Version, Experiment Experiment, Shard Shard, PointProgress[] Progress)
+internal sealed partial record ResultFile(
+    string Format, int Version, Experiment Experiment, Shard Shard, PointProgress[] Progress)
 {
     private const string FormatName = "ncsa-simulation";
     private const int CurrentVersion = 1;
@@ -49,7 +50,7 @@ internal sealed partial record ResultFile(string Format, int Version, Experiment
         if (Raw("format") != $"\"{FormatName}\"")
             throw new InvalidDataException("It is not a result file of a simulation.");
         if (Raw("version") != $"{CurrentVersion}")
-            throw new InvalidDataException($"It has version {Raw("version") ?? "none"}; this program reads version {CurrentVersion}.");
+            throw new InvalidDataException($"It has version {Raw("version") ?? "none"}; this program reads {CurrentVersion}.");
     }
 
     private SimulationResult ToResult()

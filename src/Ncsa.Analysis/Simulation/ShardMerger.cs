@@ -26,12 +26,14 @@ internal static class ShardMerger
         if (missing.Length > 0 && !allowPartial)
             throw new ArgumentException($"Missing shards: {List([.. Runs(missing)])} (of {first.Shard.Count}, counted from 0).");
 
-        var merged = new SimulationResult(first.Experiment, first.Degrees, Shard.Whole, [.. first.Progress.Select((_, point) =>
-            PointProgress.Merge([.. shards.Select(shard => shard.Result.Progress[point])], first.Experiment, missing.Length == 0))]);
+        var points = first.Progress.Select((_, point) => PointProgress.Merge(
+            [.. shards.Select(shard => shard.Result.Progress[point])], first.Experiment, haveAll: missing.Length == 0));
+        var merged = new SimulationResult(first.Experiment, first.Degrees, Shard.Whole, [.. points]);
         if (merged.IsComplete || allowPartial)
             return merged;
 
-        var unfinished = shards.Where(shard => !shard.Result.IsComplete).Select(shard => $"{shard.Result.Shard} in '{shard.Name}'");
+        var unfinished =
+            shards.Where(shard => !shard.Result.IsComplete).Select(shard => $"{shard.Result.Shard} in '{shard.Name}'");
         throw new ArgumentException($"Unfinished shards: {List([.. unfinished])}. Run them again, and they will resume.");
     }
 

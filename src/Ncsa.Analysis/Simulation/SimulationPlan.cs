@@ -47,8 +47,10 @@ public sealed record SimulationPlan
             throw new ArgumentException("A simulation needs at least one point of traffic.");
         PhysicalLayer layer = first.PhysicalLayer;
         string identity = layer.Identity;
-        bool IsSame(PhysicalLayer other) => other == layer || (other.Field == layer.Field && other.Identity == identity);
-        if (!Traffic.All(each => IsSame(each.PhysicalLayer) && each.Degrees.Equals(first.Degrees) && each.Arrivals == first.Arrivals))
+        bool Fits(Traffic each) => each.Degrees.Equals(first.Degrees) && each.Arrivals == first.Arrivals
+            && each.PhysicalLayer.Field == layer.Field
+            && (each.PhysicalLayer == layer || each.PhysicalLayer.Identity == identity);
+        if (!Traffic.All(Fits))
             throw new ArgumentException("The points of a simulation may differ only in users and slots.");
 
         var experiment = new Experiment(

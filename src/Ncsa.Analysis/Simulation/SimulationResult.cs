@@ -3,7 +3,9 @@ using Ncsa.Model;
 
 namespace Ncsa.Analysis;
 
-/// <summary>What a simulation has found so far. It is immutable, and can be saved, resumed and merged with other shards.</summary>
+/// <summary>
+/// What a simulation has found so far. It is immutable, and can be saved, resumed and merged with other shards.
+/// </summary>
 public sealed class SimulationResult
 {
     private SimulationPoint[]? _points;

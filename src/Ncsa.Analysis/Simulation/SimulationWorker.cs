@@ -4,7 +4,9 @@ using Ncsa.Model;
 
 namespace Ncsa.Analysis;
 
-/// <summary>One thread's generator, frame and decoders, and its counts since it last began. It allocates nothing per frame.</summary>
+/// <summary>
+/// One thread's generator, frame and decoders, and its counts since it last began. It allocates nothing per frame.
+/// </summary>
 internal sealed class SimulationWorker : IDisposable
 {
     private readonly SimulationPlan _plan;

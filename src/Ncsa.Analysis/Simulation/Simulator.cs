@@ -36,8 +36,8 @@ public sealed class Simulator : IDisposable
         _experiment = _plan.ToExperiment();
         _workers = [.. Enumerable.Range(0, threads).Select(_ => new Lazy<SimulationWorker>(() => new(_plan, kernel)))];
 
-        var start = new PointProgress(
-            Tally.Empty(plan.Traffic[0].Degrees.Degrees.Count, plan.Decoders.Count), [], [.. plan.Decoders.Select(_ => (long[])[])]);
+        var nothing = Tally.Empty(plan.Traffic[0].Degrees.Degrees.Count, plan.Decoders.Count);
+        var start = new PointProgress(nothing, Rounds: [], FailedFrames: [.. plan.Decoders.Select(_ => Array.Empty<long>())]);
         _progress = [.. Enumerable.Repeat(start.CloseRounds(_experiment, plan.Shard), plan.Traffic.Count)];
     }
 
@@ -153,7 +153,8 @@ public sealed class Simulator : IDisposable
             return 0;
 
         Tally total = point.Total;
-        double forEnoughErrors = (double)total.Frames * (_plan.MaxFrameErrors ?? 0) / total.Losses.Min(losses => losses.FrameErrors);
+        double forEnoughErrors =
+            (double)total.Frames * (_plan.MaxFrameErrors ?? 0) / total.Losses.Min(losses => losses.FrameErrors);
         for (int round = point.Rounds.Length; _experiment.EndOfRound(round) is long end; round++)
         {
             if (_plan.Shard.ShareOf(end) >= forEnoughErrors)

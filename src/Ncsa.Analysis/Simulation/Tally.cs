@@ -23,7 +23,8 @@ internal sealed record Tally(long Frames, UInt128 UsersSquared, long[] UsersByDe
     /// <summary>Whether this could be the tally of frames with so many degrees and decoders.</summary>
     public bool IsPossible(int degrees, int decoders) =>
         Frames >= 0 && UsersByDegree.Length == degrees && Losses.Length == decoders && Losses.All(losses =>
-            losses is not null && losses.BudgetStops >= 0 && losses.BudgetStops <= losses.FrameErrors && losses.FrameErrors <= Frames
+            losses is not null && losses.BudgetStops >= 0 && losses.BudgetStops <= losses.FrameErrors
+            && losses.FrameErrors <= Frames
             && losses.LostByDegree.Length == degrees
             && losses.LostByDegree.Zip(UsersByDegree).All(counts => counts.First >= 0 && counts.First <= counts.Second));
 }
@@ -34,7 +35,8 @@ internal sealed record Tally(long Frames, UInt128 UsersSquared, long[] UsersByDe
 /// <param name="LostSquared">The sum of each frame's lost users squared.</param>
 /// <param name="LostTimesUsers">The sum of each frame's lost users times its users.</param>
 /// <param name="LostByDegree">The lost users of each degree of the distribution.</param>
-internal sealed record LossTally(long FrameErrors, long BudgetStops, UInt128 LostSquared, UInt128 LostTimesUsers, long[] LostByDegree)
+internal sealed record LossTally(
+    long FrameErrors, long BudgetStops, UInt128 LostSquared, UInt128 LostTimesUsers, long[] LostByDegree)
 {
     public static LossTally operator +(LossTally a, LossTally b) => checked(new(
         a.FrameErrors + b.FrameErrors, a.BudgetStops + b.BudgetStops, a.LostSquared + b.LostSquared,

@@ -130,10 +130,12 @@ internal static class LayerFile
         {
             if (Value.ValueKind != JsonValueKind.Object)
                 throw Error("must be a JSON object");
-            Node? found = null;
-            foreach (JsonProperty property in Value.EnumerateObject().Where(property => IsNamed(property, key)))
-                found = found is null ? new(property.Value, Path == "" ? key : $"{Path}.{key}") : throw Error($"has \"{key}\" twice");
-            return found;
+            return Value.EnumerateObject().Where(property => IsNamed(property, key)).ToArray() switch
+            {
+                [] => null,
+                [var property] => new(property.Value, Path == "" ? key : $"{Path}.{key}"),
+                _ => throw Error($"has \"{key}\" twice"),
+            };
         }
 
         public IEnumerable<Node> Items()

@@ -13,7 +13,9 @@ internal sealed record ListedMatrix(int Users, double Probability, uint[] Coeffi
     public int Equations => Coefficients.Length / Users;
 }
 
-/// <summary>A layer file's matrices, with rows permuted uniformly. A slot of a degree that is not listed yields nothing.</summary>
+/// <summary>
+/// A layer file's matrices, with rows permuted uniformly. A slot of a degree that is not listed yields nothing.
+/// </summary>
 internal sealed class ListedLayer : PhysicalLayer
 {
     private readonly ListedMatrix[][] _matrices;

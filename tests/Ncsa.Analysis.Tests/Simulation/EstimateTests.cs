@@ -32,7 +32,8 @@ public class EstimateTests
     {
         const int Runs = 200;
         SimulationPlan plan = Plans.Of("xor", "x^3", 50, [0.65], 200, arrivals);
-        var points = Enumerable.Range(0, Runs).Select(seed => (plan with { Seed = (ulong)seed }).Run(threads: 1).Points[0]).ToArray();
+        var points =
+            Enumerable.Range(0, Runs).Select(seed => (plan with { Seed = (ulong)seed }).Run(threads: 1).Points[0]).ToArray();
         double truth = (double)points.Sum(point => point.Lost) / points.Sum(point => point.Users);
         double spread = Math.Sqrt(points.Average(point => Math.Pow(point.Loss.Rate - truth, 2)));
 

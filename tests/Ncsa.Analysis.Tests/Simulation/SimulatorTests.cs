@@ -41,7 +41,8 @@ public class SimulatorTests
     [Fact]
     public void A_point_ends_at_the_first_look_that_finds_enough_errors_for_every_decoder()
     {
-        var points = (Plans.Sweep with { MaxFrameErrors = 20 }).Run().Points.Where(point => point.Decoder == DecoderKind.Batched).ToArray();
+        var points = (Plans.Sweep with { MaxFrameErrors = 20 }).Run().Points
+            .Where(point => point.Decoder == DecoderKind.Batched).ToArray();
         Assert.Equal([SimulationStop.Frames, SimulationStop.Errors, SimulationStop.Errors], points.Select(point => point.Stop));
         Assert.Equal(300, points[0].Frames);
 
