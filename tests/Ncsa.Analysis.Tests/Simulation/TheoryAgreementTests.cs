@@ -1,0 +1,53 @@
+using Ncsa.Decode;
+using Ncsa.Model;
+
+namespace Ncsa.Analysis.Tests;
+
+/// <summary>The generator, the decoders and the analysis share no mathematics, so their agreement checks all three.</summary>
+public class TheoryAgreementTests
+{
+    [Theory]
+    [InlineData("pnc:10", Plans.Standard, 1.65, 1)]
+    [InlineData("pnc:10", Plans.Standard, 1.65, 5)]
+    [InlineData("pnc:10", Plans.Standard, 1.65, null)]
+    [InlineData("pnc:10", Plans.Standard, 1.85, null)]
+    [InlineData("pnc:20", "x^5", 1.6, 5)]
+    [InlineData("xor", "0.5x^2+0.28x^3+0.22x^8", 0.8, 5)]
+    [InlineData("mud:1", "x", 1.0, null)]
+    [InlineData("mud:3", "x^2", 1.5, null)]
+    [InlineData("mds:2", "x^3", 1.5, 5)]
+    [InlineData("random:3:8", "x^2", 1.8, 5)]
+    public void Large_frames_recover_what_the_theorem_says(string layer, string degrees, double load, int? iterations)
+    {
+        SimulationPlan plan = Plans.Of(layer, degrees, 100_000, [load], frames: 8) with { MaxIterations = iterations };
+        double predicted =
+            new DensityEvolution(plan.Traffic[0].PhysicalLayer, plan.Traffic[0].Degrees).LossRate(load, iterations);
+
+        // The relative bound is the tighter one on the floor that a limit N leaves, where about 250 users are lost.
+        Assert.Equal(predicted, plan.Run().Points[0].Loss.Rate, Math.Min(0.004, 0.25 * predicted));
+    }
+
+    // Two users are lost if they pick the same slots. Larger stopping sets, which the formula leaves out, add some 6% here.
+    [Theory]
+    [InlineData(2, 4, 60, 1770)]
+    [InlineData(3, 5, 30, 4060)]
+    public void Small_frames_lose_what_the_error_floor_formula_says(int degree, int users, int slots, int choicesOfSlots)
+    {
+        var traffic = new Traffic(PhysicalLayer.Parse("xor"), DegreeDistribution.Regular(degree), users, slots);
+        SimulationPoint point = new SimulationPlan { Traffic = [traffic], MaxFrames = 500_000 }.Run().Points[0];
+        Assert.InRange(point.Loss.Rate / ((users - 1.0) / choicesOfSlots), 0.97, 1.15);
+    }
+
+    [Theory]
+    [InlineData(DecoderKind.Batched, 0.818, 400_000, 0.003)]
+    [InlineData(DecoderKind.Inactivation, 0.918, 60_000, 0.005)]
+    public void The_cliff_of_xor_with_three_copies_is_where_it_was_published(
+        DecoderKind decoder, double cliff, int users, double margin)
+    {
+        SimulationPlan plan = Plans.Of("xor", "x^3", users, [cliff - margin, cliff + margin], frames: 2);
+        var points = (plan with { Decoders = [decoder] }).Run().Points;
+        Assert.InRange(points[0].Loss.Rate, 0, 0.001);
+        Assert.InRange(points[1].Loss.Rate, 0.3, 1);
+        Assert.Equal(0, points[1].BudgetStops);
+    }
+}
