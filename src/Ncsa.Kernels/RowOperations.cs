@@ -79,48 +79,61 @@ public sealed unsafe class RowOperations
     /// <exception cref="ArgumentException">
     /// The lengths do not match or end inside a symbol, the target overlaps an input, or a factor is not an element of the field.
     /// </exception>
-    [SkipLocalsInit]
-    [MethodImpl(AggressiveOptimization)]
-    public void Combine(Span<byte> target, ReadOnlySpan<byte> sources, ReadOnlySpan<uint> factors)
-    {
-        const int RowsPerPass = 32;
-        CheckCombination(target, sources, factors);
-        byte** rows = stackalloc byte*[RowsPerPass];
-        uint* weights = stackalloc uint[RowsPerPass];
-        nuint length = (uint)target.Length;
-        fixed (byte* to = target, from = sources)
-        {
-            int count = 0;
-            for (int i = 0; i < factors.Length; i++)
-            {
-                if (factors[i] == 0)
-                    continue;
-                if (count == RowsPerPass)
-                {
-                    // The sum so far becomes the first row of the next pass.
-                    Engine.Combine(to, rows, weights, count, length);
-                    rows[0] = to;
-                    weights[0] = 1;
-                    count = 1;
-                }
-                rows[count] = from + ((nuint)i * length);
-                weights[count++] = factors[i];
-            }
-            Engine.Combine(to, rows, weights, count, length);
-        }
-    }
-
     [MethodImpl(AggressiveInlining)]
-    private void CheckCombination(ReadOnlySpan<byte> target, ReadOnlySpan<byte> sources, ReadOnlySpan<uint> factors)
+    public void Combine(Span<byte> target, ReadOnlySpan<byte> sources, ReadOnlySpan<uint> factors)
     {
         CheckWholeSymbols(target.Length);
         if ((long)target.Length * factors.Length != sources.Length)
             ThrowWrongRowCount(sources.Length, factors.Length, target.Length);
-        if (target.Overlaps(sources) || target.Overlaps(MemoryMarshal.AsBytes(factors)))
-            ThrowOverlap();
-        foreach (uint factor in factors)
-            Field.Checked(factor, nameof(factors));
+        fixed (byte* to = &MemoryMarshal.GetReference(target), from = &MemoryMarshal.GetReference(sources))
+        fixed (uint* weights = &MemoryMarshal.GetReference(factors))
+            Combine(to, from, weights, factors.Length, (uint)target.Length);
     }
+
+    [SkipLocalsInit]
+    [MethodImpl(AggressiveOptimization)]
+    private void Combine(byte* target, byte* sources, uint* factors, nint count, nuint length)
+    {
+        const int RowsPerPass = 32;
+        if (length != 0 && count != 0
+            && (Overlap(target, length, sources, (nuint)count * length) || Overlap(target, length, factors, (nuint)count * 4)))
+        {
+            ThrowOverlap();
+        }
+        if (count > RowsPerPass)
+        {
+            // Nothing may be written before the last factor has been checked.
+            for (nint i = 0; i < count; i++)
+                CheckFactor(factors[i], nameof(factors));
+        }
+
+        byte** rows = stackalloc byte*[RowsPerPass];
+        uint* weights = stackalloc uint[RowsPerPass];
+        nint taken = 0;
+        for (uint* end = factors + count; ; taken = 1)
+        {
+            // Rows with a factor of 0 are overwritten by the next, with no branch to mispredict.
+            for (; factors < end && taken < RowsPerPass; factors++, sources += length)
+            {
+                uint factor = *factors;
+                CheckFactor(factor, nameof(factors));
+                rows[taken] = sources;
+                weights[taken] = factor;
+                taken += factor != 0 ? 1 : 0;
+            }
+            Engine.Combine(target, rows, weights, (int)taken, length);
+            if (factors == end)
+                return;
+
+            // The sum so far is the first row of the next pass.
+            rows[0] = target;
+            weights[0] = 1;
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static bool Overlap(byte* first, nuint firstLength, void* second, nuint secondLength) =>
+        (nuint)(first - (byte*)second) + firstLength - 1 < firstLength + secondLength - 1;
 
     [MethodImpl(AggressiveInlining)]
     private void CheckRows(ReadOnlySpan<byte> target, ReadOnlySpan<byte> source)
@@ -137,10 +150,10 @@ public sealed unsafe class RowOperations
     }
 
     [MethodImpl(AggressiveInlining)]
-    private void CheckFactor(uint factor)
+    private void CheckFactor(uint factor, string name = "factor")
     {
         if (factor > _largestFactor)
-            Field.ThrowNotAnElement(factor, nameof(factor));
+            Field.ThrowNotAnElement(factor, name);
     }
 
     [MethodImpl(AggressiveInlining)]

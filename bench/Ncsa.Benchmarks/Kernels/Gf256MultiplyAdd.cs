@@ -18,8 +18,8 @@ public unsafe class Gf256MultiplyAdd() : IsalComparison(256, [0x57, 0x83, 0x1D, 
     [GlobalSetup]
     public void Setup() => Prepare(Targets + 1, Bytes);
 
-    [Benchmark(Description = "Ncsa", OperationsPerInvoke = Calls, Baseline = true)]
-    public void Ours()
+    [Benchmark(OperationsPerInvoke = Calls, Baseline = true)]
+    public void Ncsa()
     {
         var (operations, factors, bytes, lastTarget) = (Operations, Factors, Bytes, Targets - 1);
         byte** rows = Rows.Pointers;
@@ -28,10 +28,10 @@ public unsafe class Gf256MultiplyAdd() : IsalComparison(256, [0x57, 0x83, 0x1D, 
             operations.MultiplyAdd(new Span<byte>(rows[i & lastTarget], bytes), source, factors[i & 7]);
     }
 
-    [Benchmark(Description = "ISA-L, system", OperationsPerInvoke = Calls), NeedsIsal]
-    public void InstalledIsal() => Run(Installed!);
+    [Benchmark(OperationsPerInvoke = Calls), NeedsIsal]
+    public void SystemIsal() => Run(Installed!);
 
-    [Benchmark(Description = "ISA-L, NCSA_ISAL", OperationsPerInvoke = Calls), NeedsNewerIsal]
+    [Benchmark(OperationsPerInvoke = Calls), NeedsNewerIsal]
     public void NewerIsal() => Run(Newer!);
 
     private void Run(PreparedIsal isal)

@@ -32,8 +32,8 @@ public unsafe class WideFieldMultiplyAdd
         _factor = 0x9E37_79B9 >> (32 - Bits);
     }
 
-    [Benchmark(Description = "Ncsa", Baseline = true)]
-    public void Ours() => _operations.MultiplyAdd(_rows.Last, _rows.AllButLast, _factor);
+    [Benchmark(Baseline = true)]
+    public void Ncsa() => _operations.MultiplyAdd(_rows.Last, _rows.AllButLast, _factor);
 
     [Benchmark(Description = "gf-complete"), NeedsGfComplete]
     public void Peer() => _peer!.MultiplyAdd(_rows.Pointers[1], _rows.First, _factor, Bytes);

@@ -11,18 +11,18 @@ public unsafe class XorCombine() : IsalComparison(2, [1, 1, 1])
     [GlobalSetup]
     public void Setup() => Prepare(Factors.Length + 1, Bytes);
 
-    [Benchmark(Description = "Ncsa", OperationsPerInvoke = Calls, Baseline = true)]
-    public void Ours()
+    [Benchmark(OperationsPerInvoke = Calls, Baseline = true)]
+    public void Ncsa()
     {
         Span<byte> target = Rows.Last, sources = Rows.AllButLast;
         for (int i = 0; i < Calls; i++)
             Operations.Combine(target, sources, Factors);
     }
 
-    [Benchmark(Description = "ISA-L, system", OperationsPerInvoke = Calls), NeedsIsal]
-    public void InstalledIsal() => Run(Installed!);
+    [Benchmark(OperationsPerInvoke = Calls), NeedsIsal]
+    public void SystemIsal() => Run(Installed!);
 
-    [Benchmark(Description = "ISA-L, NCSA_ISAL", OperationsPerInvoke = Calls), NeedsNewerIsal]
+    [Benchmark(OperationsPerInvoke = Calls), NeedsNewerIsal]
     public void NewerIsal() => Run(Newer!);
 
     private void Run(PreparedIsal isal)
