@@ -10,7 +10,9 @@ internal static class Tool
 {
     public static string Version => typeof(Tool).Assembly.GetName().Version!.ToString(3);
 
-    /// <summary>Every command, in the order that help lists them. Constructors only declare options, to keep start-up fast.</summary>
+    /// <summary>
+    /// Every command, in the order that help lists them. Constructors only declare options, to keep start-up fast.
+    /// </summary>
     public static ToolCommand[] CreateCommands() =>
     [
         new DecodeCommand(),

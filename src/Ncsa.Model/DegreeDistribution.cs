@@ -73,7 +73,7 @@ public sealed class DegreeDistribution : IEquatable<DegreeDistribution>
 
     /// <summary>The polynomial, in a form that <see cref="Parse"/> reads back exactly.</summary>
     public override string ToString() => string.Join('+', _degrees.Zip(_probabilities, (degree, probability) =>
-        string.Create(CultureInfo.InvariantCulture, $"{(probability == 1 ? "" : probability)}x{(degree == 1 ? "" : $"^{degree}")}")));
+        (probability == 1 ? "" : probability.ToString(CultureInfo.InvariantCulture)) + (degree == 1 ? "x" : $"x^{degree}")));
 
     /// <inheritdoc/>
     public bool Equals(DegreeDistribution? other) =>

@@ -81,7 +81,7 @@ internal sealed class DegreeParser(string text)
         if (NextIs(next => Superscript(next) >= 0))
             return ReadDegree(Superscript);
         if (!Accept("^", "**"))
-            return _terms.ContainsKey(1) && !NextIs(char.IsAsciiDigit) ? throw Error(_position - 1, "degree 1 is given twice") : 1;
+            return _terms.ContainsKey(1) && !NextIs(char.IsAsciiDigit) ? throw GivenTwice(_position - 1, 1) : 1;
 
         string? closing = Accept("{") ? "}" : Accept("(") ? ")" : null;
         int degree = ReadDegree(Digit);
@@ -101,7 +101,7 @@ internal sealed class DegreeParser(string text)
 
         if (degree is < 1 or > DegreeDistribution.DegreeLimit)
             throw Error(start, $"a degree must be from 1 to {DegreeDistribution.DegreeLimit}");
-        return _terms.ContainsKey(degree) ? throw Error(start, $"degree {degree} is given twice") : degree;
+        return _terms.ContainsKey(degree) ? throw GivenTwice(start, degree) : degree;
     }
 
     private double ReadProbability()
@@ -228,6 +228,8 @@ internal sealed class DegreeParser(string text)
             : $"'{next}'";
         return new($"At character {_position + 1}: expected {expected} but found {found}. {hint}".TrimEnd());
     }
+
+    private static FormatException GivenTwice(int position, int degree) => Error(position, $"degree {degree} is given twice");
 
     private static FormatException Error(int position, string cause) => new($"At character {position + 1}: {cause}.");
 }

@@ -72,7 +72,8 @@ public sealed class OutputFileTests : IDisposable
         // No commit: if the device were taken for a file, a commit would replace it.
         Assert.SkipUnless(File.Exists("/dev/full"), "Needs /dev/full.");
         using OutputFile file = Open("/dev/full");
-        Assert.Equal("Cannot write '/dev/full': No space left on device.", Assert.Throws<IOException>(() => file.Write("x"u8)).Message);
+        Assert.Equal(
+            "Cannot write '/dev/full': No space left on device.", Assert.Throws<IOException>(() => file.Write("x"u8)).Message);
     }
 
     [Fact]
@@ -91,7 +92,8 @@ public sealed class OutputFileTests : IDisposable
     public void A_bad_path_fails_on_opening(string name, string reason)
     {
         File.CreateSymbolicLink(_scratch["loop"], "loop");
-        Assert.Equal($"Cannot write '{_scratch[name]}': {reason}.", Assert.Throws<IOException>(() => Open(_scratch[name])).Message);
+        Assert.Equal(
+            $"Cannot write '{_scratch[name]}': {reason}.", Assert.Throws<IOException>(() => Open(_scratch[name])).Message);
     }
 
     private OutputFile Open(string? path) => OutputFile.Open(path, new Terminal(Stream.Null, _standardOutput, TextWriter.Null));

@@ -32,7 +32,8 @@ public sealed class PlotTests : IDisposable
     public void A_png_shows_each_curve_in_its_colour()
     {
         using var image = SKBitmap.Decode(Save(Sample, "plot.png"));
-        Assert.All(["#0072B2", "#D55E00"], colour => Assert.InRange(image.Pixels.Count(SKColor.Parse(colour).Equals), 1000, 50_000));
+        Assert.All(
+            ["#0072B2", "#D55E00"], colour => Assert.InRange(image.Pixels.Count(SKColor.Parse(colour).Equals), 1000, 50_000));
     }
 
     [Theory]

@@ -75,7 +75,8 @@ public sealed class ToolTests
     {
         var info = ToolRun.Of("info --format json").Json;
         Assert.Equal(Kernel.Best.Name, info.GetProperty("kernel").GetString());
-        Assert.Equal(Kernel.Usable.Select(each => each.Name), info.GetProperty("kernels").EnumerateArray().Select(each => $"{each}"));
+        Assert.Equal(
+            Kernel.Usable.Select(each => each.Name), info.GetProperty("kernels").EnumerateArray().Select(each => $"{each}"));
         Assert.Equal("scalar", ToolRun.Of("info --kernel scalar --format json").Json.GetProperty("kernel").GetString());
     }
 
@@ -85,6 +86,38 @@ public sealed class ToolTests
         using var scratch = new Scratch();
         ToolProcess.Shell("{ echo a; ncsa --version; ncsa x; echo b; } >log 2>&1; ncsa --version >>log", scratch).Succeeded();
         Assert.Matches(@"^a\n[\d.]+\nncsa: error: .*\nb\n[\d.]+\n$", scratch.Read("log"));
+    }
+
+    [Fact]
+    public void A_signal_leaves_the_old_output_and_no_temporary_file()
+    {
+        using var scratch = new Scratch();
+        using var decode = ToolProcess.Start($"decode - --output \"{scratch.Write("out", "old")}\"");
+        Assert.True(SpinWait.SpinUntil(() => scratch.Names.Length == 2, ToolProcess.Patience));
+        decode.Signal(ToolProcess.Terminate);
+
+        // Standard input stays open until the process has gone, so that decoding cannot finish first.
+        Assert.Equal("", decode.Output.ReadToEnd());
+        Assert.Equal(128 + ToolProcess.Terminate, decode.Finish().ExitCode);
+        Assert.Equal(["out"], scratch.Names);
+        Assert.Equal("old", scratch.Read("out"));
+    }
+
+    [Fact]
+    public void Decoding_loads_neither_the_solver_nor_the_plotter()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Reads /proc.");
+        using var scratch = new Scratch();
+
+        // The tool is still running once it has printed, because the rest does not fit the pipe.
+        string mapped = ToolProcess.Shell("""
+            ncsa generate --phy xor --degrees x^3 --users 5000 --load 0.5 --packet-bytes 200 --output frames || exit
+            mkfifo pipe; ncsa decode frames >pipe &
+            { read -r; cat /proc/$!/maps; } <pipe; wait
+            """, scratch).Succeeded().Output;
+
+        Assert.Contains("Ncsa.Decode.dll", mapped);
+        Assert.DoesNotMatch("(?i)ortools|protobuf|scottplot|skia|mathnet", mapped);
     }
 
     [Fact]

@@ -54,6 +54,8 @@ public sealed class ValuesTests
         var (options, command) = (new FieldOptions(), new Command("test"));
         options.AddTo(command);
         Assert.Equal(GaloisField.Create(order, polynomial), options.Get(command.Parse(commandLine)));
-        Assert.All(["6", "2^64", "GF(2", "two"], bad => Assert.StartsWith("--field: ", command.Parse($"--field {bad}").Errors[0].Message));
+        Assert.All(
+            ["6", "2^64", "GF(2", "two"],
+            bad => Assert.StartsWith("--field: ", command.Parse($"--field {bad}").Errors[0].Message));
     }
 }

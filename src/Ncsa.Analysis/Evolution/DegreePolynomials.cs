@@ -6,7 +6,8 @@ namespace Ncsa.Analysis;
 internal sealed class DegreePolynomials(DegreeDistribution degrees)
 {
     private readonly (int Power, double Weight)[] _users = [.. degrees.Degrees.Select(degree => (degree, degrees[degree]))];
-    private readonly (int Power, double Weight)[] _copies = [.. degrees.Degrees.Select(degree => (degree - 1, degree * degrees[degree]))];
+    private readonly (int Power, double Weight)[] _copies =
+        [.. degrees.Degrees.Select(degree => (degree - 1, degree * degrees[degree]))];
 
     public double Mean => degrees.Mean;
 

@@ -6,7 +6,9 @@ internal static class FixedPoint
     private const double Stride = 0.01, ShortestStride = 1e-15, Tiny = 1e-12, Vanished = 1e-300;
     private const int Refinements = 60;
 
-    /// <summary>The largest fixed point of <paramref name="step"/>, or 0 if there is none down to <paramref name="floor"/>.</summary>
+    /// <summary>
+    /// The largest fixed point of <paramref name="step"/>, or 0 if there is none down to <paramref name="floor"/>.
+    /// </summary>
     /// <remarks>
     /// Near a threshold the iteration crawls through a tunnel for arbitrarily long. So this never advances by less than a stride,
     /// and searches each narrowest place of g(y)/y for a fixed point that it may have stepped over.

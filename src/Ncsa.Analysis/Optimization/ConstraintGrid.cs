@@ -28,7 +28,8 @@ internal sealed class ConstraintGrid
     /// </summary>
     public double Slack(int point, int degree) => SlackOf(point, Math.Pow(_points[point].SlotFails, degree - 1));
 
-    public double Slack(int point, DegreePolynomials degrees) => SlackOf(point, degrees.OtherCopiesFail(_points[point].SlotFails));
+    public double Slack(int point, DegreePolynomials degrees) =>
+        SlackOf(point, degrees.OtherCopiesFail(_points[point].SlotFails));
 
     public bool IsMetBy(DegreePolynomials degrees) => Enumerable.Range(0, Count).All(point => Slack(point, degrees) >= 0);
 

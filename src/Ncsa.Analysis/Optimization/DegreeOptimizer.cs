@@ -11,7 +11,7 @@ public sealed class DegreeOptimizer
     private const int FewestDecimals = 4, MostDecimals = 14;
 
     // The slack asked of the solver, which must cover what lies between grid points and the rounding of the answer.
-    private static readonly double[] Margins = [1e-5, 1e-4, 1e-3, 1e-2];
+    private static readonly double[] Margins = [1e-5, 1e-4, 1e-3];
 
     private readonly SlotResponse _slots;
     private readonly OptimizerOptions _options;
@@ -36,14 +36,8 @@ public sealed class DegreeOptimizer
     }
 
     /// <summary>Solves the linear program for one mean slot degree, and checks the answer on a grid five times finer.</summary>
-    public DegreeDesign Optimize(double lambda)
-    {
-        double bound = _slots.Bound(lambda);
-        Func<double, double> slotFails = _slots.FailureAt(lambda);
-        DegreeDistribution? degrees = IsFeasible(slotFails) ? Solve(slotFails, lambda) : null;
-        double? recovered = degrees is null ? null : 1 - new DegreePolynomials(degrees).AllCopiesFail(slotFails(1 - _options.Eta));
-        return new(lambda, bound, degrees, recovered);
-    }
+    /// <exception cref="NotSupportedException">No answer passed the check, or λ needs slots too wide to analyse.</exception>
+    public DegreeDesign Optimize(double lambda) => Design(lambda, slotFails => SolveAndCheck(slotFails, lambda));
 
     /// <summary>Solves for each of several mean slot degrees, and returns the designs in the same order.</summary>
     public IReadOnlyList<DegreeDesign> Optimize(IReadOnlyList<double> lambdas)
@@ -51,19 +45,7 @@ public sealed class DegreeOptimizer
         ArgumentNullException.ThrowIfNull(lambdas);
         foreach (double lambda in lambdas)
             Check.Lambda(lambda, nameof(lambdas));
-
-        var designs = new DegreeDesign[lambdas.Count];
-        try
-        {
-            var parallel = new ParallelOptions { MaxDegreeOfParallelism = _options.Threads };
-            Parallel.For(0, designs.Length, parallel, index => designs[index] = Optimize(lambdas[index]));
-        }
-        catch (AggregateException failures)
-        {
-            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
-        }
-
-        return designs;
+        return InParallel(lambdas.Count, index => Optimize(lambdas[index]));
     }
 
     /// <summary>The largest λ for which any distribution meets the constraints, or 0 if there is none.</summary>
@@ -79,17 +61,17 @@ public sealed class DegreeOptimizer
         // The rate has several local peaks, so sample it evenly and then look ever closer around the few best samples.
         decimal unit = (decimal)Math.Pow(10, Math.Floor(Math.Log10(largest)) - 3);
         int last = (int)(largest / (double)unit), stride = last / FirstSamples;
-        Dictionary<int, DegreeDesign> designs = [];
+        Dictionary<int, DegreeDesign> drafts = [];
         IEnumerable<int> samples = Enumerable.Range(0, FirstSamples).Select(index => last - index * stride);
         while (true)
         {
-            int[] fresh = [.. samples.Where(units => units >= 1 && units <= last).Except(designs.Keys)];
-            foreach (var (units, design) in fresh.Zip(Optimize([.. fresh.Select(units => (double)(units * unit))])))
-                designs[units] = design;
+            int[] fresh = [.. samples.Where(units => units >= 1 && units <= last).Except(drafts.Keys)];
+            foreach (var (units, draft) in fresh.Zip(InParallel(fresh.Length, index => Draft((double)(fresh[index] * unit)))))
+                drafts[units] = draft;
 
-            int[] rivals = [.. designs.Keys.OrderByDescending(units => designs[units].Rate).Take(RivalsKept)];
+            int[] rivals = [.. drafts.Keys.OrderByDescending(units => drafts[units].Rate).Take(RivalsKept)];
             if (stride == 1)
-                return designs[rivals[0]] is { IsFeasible: true } best ? best : null;
+                return Optimize(drafts[rivals[0]].Lambda) is { IsFeasible: true } best ? best : null;
 
             stride = (stride + 1) / 2;
             samples = rivals.SelectMany(units => new[] { units - stride, units + stride });
@@ -104,35 +86,58 @@ public sealed class DegreeOptimizer
         return DegreeDistribution.FromWeights(rounded.ToDictionary(term => term.Key, term => (double)term.Value));
     }
 
+    /// <summary>A design that is neither rounded nor checked, which is enough to compare values of λ.</summary>
+    private DegreeDesign Draft(double lambda) => Design(lambda, slotFails =>
+        DegreeProgram.Solve(new(slotFails, _options, SolvingIntervals), _options.MaxDegree, Margins[0]));
+
+    private DegreeDesign Design(double lambda, Func<Func<double, double>, DegreeDistribution?> solve)
+    {
+        double bound = _slots.Bound(lambda);
+        Func<double, double> slotFails = _slots.FailureAt(lambda);
+        return IsFeasible(slotFails) && solve(slotFails) is { } degrees
+            ? new(lambda, bound, degrees, 1 - new DegreePolynomials(degrees).AllCopiesFail(slotFails(1 - _options.Eta)))
+            : new(lambda, bound, null, null);
+    }
+
     // More copies never lower f at a given λ, so the largest degree alone decides, with no solver's tolerance involved.
     private bool IsFeasible(Func<double, double> slotFails)
     {
         double Step(double unknown) =>
-            Math.Max(0, 1 - (1 - Math.Pow(slotFails(unknown), _options.MaxDegree - 1)) / (1 + _options.Epsilon));
+            (_options.Epsilon + Math.Pow(slotFails(unknown), _options.MaxDegree - 1)) / (1 + _options.Epsilon);
         return FixedPoint.First(Step, floor: 1 - _options.Eta) == 0;
     }
 
-    private DegreeDistribution Solve(Func<double, double> slotFails, double lambda)
+    private DegreeDistribution SolveAndCheck(Func<double, double> slotFails, double lambda)
     {
         var solving = new ConstraintGrid(slotFails, _options, SolvingIntervals);
         var checking = new ConstraintGrid(slotFails, _options, CheckingIntervals);
-
-        // At the very edge of feasibility not even the largest degree has the margin, and then it is the answer.
-        double room = Enumerable.Range(0, solving.Count).Min(point => solving.Slack(point, _options.MaxDegree));
         foreach (double margin in Margins)
         {
-            DegreeDistribution? exact = margin < room
-                ? DegreeProgram.Solve(solving, _options.MaxDegree, margin)
-                : DegreeDistribution.Regular(_options.MaxDegree);
+            DegreeDistribution? exact = DegreeProgram.Solve(solving, _options.MaxDegree, margin);
             for (int decimals = FewestDecimals; exact is not null && decimals <= MostDecimals; decimals++)
             {
                 DegreeDistribution rounded = Round(exact, decimals);
-                if (rounded.Mean <= exact.Mean * (1 + Margins[0]) && checking.IsMetBy(new(rounded)))
+                if (rounded.Mean <= exact.Mean * (1 + margin) && checking.IsMetBy(new(rounded)))
                     return rounded;
             }
         }
 
         throw new NotSupportedException(FormattableString.Invariant(
             $"At λ = {lambda} the solver found no distribution that passes the check. Lower η or the largest degree."));
+    }
+
+    private DegreeDesign[] InParallel(int count, Func<int, DegreeDesign> design)
+    {
+        var designs = new DegreeDesign[count];
+        try
+        {
+            Parallel.For(0, count, new() { MaxDegreeOfParallelism = _options.Threads }, index => designs[index] = design(index));
+        }
+        catch (AggregateException failures)
+        {
+            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
+        }
+
+        return designs;
     }
 }

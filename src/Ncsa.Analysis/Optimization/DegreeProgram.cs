@@ -11,14 +11,24 @@ internal static class DegreeProgram
 {
     private const int FirstPoints = 32;
 
+    // Without presolve, the dual simplex resumes from its last basis when rows are added. The solver's own test of precision
+    // is absolute, and rejects good answers for rows near x = 0 and 1; the caller checks every answer instead.
+    private const string Parameters = "use_preprocessing:false use_dual_simplex:true change_status_to_imprecise:false";
+
     // Less than this is the solver's rounding, not a degree in use.
     private const double LeastFraction = 1e-13;
 
-    /// <summary>The best distribution that keeps about <paramref name="margin"/> of slack, or null if the solver finds none.</summary>
+    /// <summary>
+    /// The best distribution that keeps about <paramref name="margin"/> of slack, or null if the solver finds none.
+    /// </summary>
     public static DegreeDistribution? Solve(ConstraintGrid grid, int maxDegree, double margin)
     {
+        // At the very edge of feasibility not even the largest degree has the margin, and then it is the answer.
+        if (Enumerable.Range(0, grid.Count).Any(point => grid.Slack(point, maxDegree) <= margin))
+            return DegreeDistribution.Regular(maxDegree);
+
         using Solver solver = Solver.CreateSolver("GLOP");
-        solver.SetSolverSpecificParametersAsString("use_preprocessing:false use_dual_simplex:true");
+        solver.SetSolverSpecificParametersAsString(Parameters);
         Variable[] fractions = solver.MakeNumVarArray(maxDegree, 0, double.PositiveInfinity);
         Constraint whole = solver.MakeConstraint(1, 1);
         Objective objective = solver.Objective();

@@ -17,7 +17,9 @@ internal sealed class FailingSetCounter(string layer)
 
     private long _work;
 
-    /// <summary>For each size from 0 to d − 1, the number of failing sets, averaged over the users; and the matrix's rank.</summary>
+    /// <summary>
+    /// For each size from 0 to d − 1, the number of failing sets, averaged over the users; and the matrix's rank.
+    /// </summary>
     public (double[] FailingSets, int Rank) Count(TransferMatrix matrix)
     {
         int users = matrix.Users;

@@ -8,18 +8,20 @@ internal sealed class AnalyzeCommand : ToolCommand
 {
     private readonly Option<string> _phy = AnalysisOptions.Phy("P");
     private readonly Option<DegreeDistribution?> _degrees = CommonOptions.Degrees();
-    private readonly Option<decimal[]?> _load = CommonOptions.Sweep("--load", "R", "Users a slot; by default, up past the threshold.");
+    private readonly Option<decimal[]?> _load =
+        CommonOptions.Sweep("--load", "R", "Users a slot; by default, up past the threshold.");
     private readonly Option<int?> _iterations = CommonOptions.Iterations();
     private readonly Option<double> _eta = AnalysisOptions.Eta();
     private readonly FieldOptions _field = new("the layer's own");
-    private readonly Option<string?> _plot = PlotFile.Option("the iteration's trajectory at one load, or else throughput against load");
+    private readonly Option<string?> _plot = PlotFile.Option("the trajectory at one load, or throughput against load");
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
 
     public AnalyzeCommand()
         : base("analyze", "Predict what batched belief propagation recovers in very large frames, and its threshold.")
     {
         _degrees.Required = true;
-        foreach (Option option in (Option[])[_phy, _degrees, _load, _iterations, _eta, _field.Order, _field.Polynomial, _plot, _format])
+        Option[] options = [_phy, _degrees, _load, _iterations, _eta, _field.Order, _field.Polynomial, _plot, _format];
+        foreach (Option option in options)
             Add(option);
     }
 
@@ -76,7 +78,8 @@ internal sealed class AnalyzeCommand : ToolCommand
     private static decimal[] LoadsAround(double threshold)
     {
         const int MostLoads = 20;
-        decimal end = threshold > 0 ? 1.2m * (decimal)threshold : 1, unit = (decimal)Math.Pow(10, Math.Floor(Math.Log10((double)end)) - 1);
+        decimal end = threshold > 0 ? 1.2m * (decimal)threshold : 1;
+        decimal unit = (decimal)Math.Pow(10, Math.Floor(Math.Log10((double)end)) - 1);
         decimal step = unit * (end <= MostLoads * unit ? 1 : end <= 2 * MostLoads * unit ? 2 : 5);
         return [.. Enumerable.Range(1, (int)Math.Ceiling(end / step)).Select(index => index * step)];
     }

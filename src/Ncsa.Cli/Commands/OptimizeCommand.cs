@@ -52,7 +52,8 @@ internal sealed class OptimizeCommand : ToolCommand
         double[] lambdas = [.. arguments.GetValue(_lambda)!.Select(lambda => (double)lambda)];
         using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
 
-        RateCurve[] curves = [.. layers.Zip(optimizers, (layer, optimizer) => new RateCurve(layer.Name, Solve(optimizer, lambdas)))];
+        RateCurve[] curves =
+            [.. layers.Zip(optimizers, (layer, optimizer) => new RateCurve(layer.Name, Solve(optimizer, lambdas)))];
         foreach (RateCurve curve in curves.Where(curve => curve.Best is null))
         {
             terminal.Notice($"No distribution is feasible for {curve.Phy} at {(lambdas is [] ? "any" : "the given")} λ. "
@@ -87,12 +88,12 @@ internal sealed class OptimizeCommand : ToolCommand
             .Add("degrees", "Degrees", design.Degrees?.ToString(), absent: "infeasible");
 
         Report[] points = [.. curves.SelectMany(curve => curve.Designs, Point)];
-        RateCurve? winner = curves.MaxBy(curve => curve.Best?.Rate);
+        Report? best = curves.MaxBy(curve => curve.Best?.Rate) is { Best: { } top } winner ? Point(winner, top) : null;
         return new Report()
             .Add("eta", null, options.Eta)
             .Add("epsilon", null, options.Epsilon)
             .Add("maxDegree", null, options.MaxDegree)
             .AddTable("points", points, point => point)
-            .Add("best", points.Length == 1 ? null : "Best", winner?.Best is { } best ? Point(winner, best) : null, absent: "none");
+            .Add("best", points.Length == 1 ? null : "Best", best, absent: "none");
     }
 }

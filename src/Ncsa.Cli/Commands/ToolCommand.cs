@@ -8,7 +8,9 @@ internal abstract class ToolCommand(string name, string description) : Command(n
     /// <summary>What help shows under the options.</summary>
     public abstract IReadOnlyList<Example> Examples { get; }
 
-    /// <summary>Returns an <see cref="ExitCode"/>. To fail, throw: <see cref="Failure"/> prints the message as one line.</summary>
+    /// <summary>
+    /// Returns an <see cref="ExitCode"/>. To fail, throw: <see cref="Failure"/> prints the message as one line.
+    /// </summary>
     public abstract int Run(ParseResult arguments, Terminal terminal);
 }
 

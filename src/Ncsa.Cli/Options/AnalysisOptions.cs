@@ -13,5 +13,6 @@ internal static class AnalysisOptions
     };
 
     public static Option<double> Eta() => new ValueOption<double>(
-        "--eta", "X", "η: the fraction of copies that the iteration must resolve.", text => (double)Values.Positive(text, 1), "0.99");
+        "--eta", "X", "η: the fraction of copies that the iteration must resolve.",
+        text => (double)Values.Positive(text, 1), "0.99");
 }

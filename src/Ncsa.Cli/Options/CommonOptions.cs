@@ -14,7 +14,10 @@ internal static class CommonOptions
     /// <summary><c>--threads</c>: a count, or <c>all</c> for one on each core.</summary>
     public static Option<int> Threads(string fallback = "1") => new ValueOption<int>(
         "--threads", "N", "Threads to use, or 'all' for one on each core. Results do not depend on it.",
-        text => text == "all" ? Math.Min(Environment.ProcessorCount, Limits.MaxThreads) : Values.Integer(text, 1, Limits.MaxThreads), fallback);
+        text => text == "all"
+            ? Math.Min(Environment.ProcessorCount, Limits.MaxThreads)
+            : Values.Integer(text, 1, Limits.MaxThreads),
+        fallback);
 
     /// <summary><c>--kernel</c>: null when absent, which the libraries take for the best one.</summary>
     public static Option<Kernel?> Kernel() => new ValueOption<Kernel?>(
@@ -40,12 +43,13 @@ internal static class CommonOptions
         new ValueOption<string?>(name, "FILE", description, Values.Path);
 
     /// <summary>A positive value or <c>first:step:last</c>, such as <c>--load</c>; empty when absent.</summary>
-    public static Option<decimal[]?> Sweep(string name, string placeholder, string description) =>
-        new ValueOption<decimal[]?>(name, placeholder, $"{description} One value, or first:step:last.", text => Values.Sweep(text));
+    public static Option<decimal[]?> Sweep(string name, string placeholder, string description) => new ValueOption<decimal[]?>(
+        name, placeholder, $"{description} One value, or first:step:last.", text => Values.Sweep(text));
 
     /// <summary><c>--degrees</c>. Read it with <see cref="GetDegrees"/>.</summary>
     public static Option<DegreeDistribution?> Degrees() => new ValueOption<DegreeDistribution?>(
-        "--degrees", "D", "How many copies users send: \"0.5x^2+0.28x^3+0.22x^8\" or 2:0.5,3:0.28,8:0.22.", DegreeDistribution.Parse);
+        "--degrees", "D", "How many copies users send: \"0.5x^2+0.28x^3+0.22x^8\" or 2:0.5,3:0.28,8:0.22.",
+        DegreeDistribution.Parse);
 
     /// <summary>The value of <c>--degrees</c>, with a notice if it had to be normalised.</summary>
     public static DegreeDistribution GetDegrees(this ParseResult arguments, Option<DegreeDistribution?> option, Terminal terminal)

@@ -38,11 +38,12 @@ internal sealed partial class FieldOptions(string fallback = "2")
         if (!match.Success)
             throw new FormatException($"'{text}' is not the order of a field. Write it like 256, 2^8 or GF(256).");
 
-        double Part(string name) => match.Groups[name].Success ? double.Parse(match.Groups[name].Value, CultureInfo.InvariantCulture) : 1;
+        double Part(string name) =>
+            match.Groups[name].Success ? double.Parse(match.Groups[name].Value, CultureInfo.InvariantCulture) : 1;
         double order = Math.Pow(Part("base"), Part("power"));
         return order <= 1L << 32 ? GaloisField.Create((long)order).Order : throw new FormatException($"'{text}' is above 2^32.");
     }
 
-    [GeneratedRegex(@"^(GF|F_?)?(?<open>\()?(?<base>[0-9]+)((\^|\*\*)\{?(?<power>[0-9]+)\}?)?(?(open)\))$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"(?i)^(GF|F_?)?(?<open>\()?(?<base>[0-9]+)((\^|\*\*)\{?(?<power>[0-9]+)\}?)?(?(open)\))$")]
     private static partial Regex Spelling();
 }

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Ncsa.Cli;
 
-/// <summary>Reads the values of options, the same way in every locale. Each throws a <see cref="FormatException"/> that says why.</summary>
+/// <summary>
+/// Reads the values of options, the same way in every locale. Each throws a <see cref="FormatException"/> that says why.
+/// </summary>
 internal static class Values
 {
     /// <summary>The most values that a sweep or list may hold.</summary>
@@ -31,10 +33,11 @@ internal static class Values
         if (decimal.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal value))
             return value;
 
-        bool huge = double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double rough) && !double.IsNaN(rough);
+        bool huge = double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out double rough)
+            && !double.IsNaN(rough);
         throw new FormatException(
             huge ? $"'{text}' is out of range."
-            : text.Contains(',', StringComparison.Ordinal) ? $"'{text}' is not a number. Write decimals with a point, and no commas."
+            : text.Contains(',', StringComparison.Ordinal) ? $"'{text}' is not a number. Write decimals with a point."
             : $"'{text}' is not a number.");
     }
 
@@ -46,7 +49,9 @@ internal static class Values
         var value => value,
     };
 
-    /// <summary>One positive value, or <c>first:step:last</c> in exact decimal steps. <c>last</c> counts if a step lands on it.</summary>
+    /// <summary>
+    /// One positive value, or <c>first:step:last</c> in exact decimal steps. <c>last</c> counts if a step lands on it.
+    /// </summary>
     public static decimal[] Sweep(string text, decimal max = 1_000_000)
     {
         string[] parts = text.Split(':');

@@ -60,9 +60,14 @@ internal static class AnalysisFigures
         PlotPoint[][] bounds = [.. curves.Select(curve =>
             curve.Designs.Select(design => new PlotPoint(design.Lambda, design.Bound)).ToArray())];
         if (bounds.All(bounds[0].SequenceEqual))
+        {
             series.Add(new("Bound U(λ)", bounds[0], PlotStyle.Dashed) { Colour = PlotSeries.Black });
+        }
         else
-            series.AddRange(curves.Select((curve, i) => new PlotSeries($"U, {curve.Phy}", bounds[i], PlotStyle.Dashed) { Colour = i }));
+        {
+            foreach (var (colour, curve) in curves.Index())
+                series.Add(new($"U, {curve.Phy}", bounds[colour], PlotStyle.Dashed) { Colour = colour });
+        }
 
         return new(new("λ (users in a slot)"), new("Packets a slot", Min: 0), series)
         {
@@ -71,5 +76,6 @@ internal static class AnalysisFigures
     }
 
     private static IEnumerable<PlotPoint> Sample(double first, double last, Func<double, double> function) => Enumerable
-        .Range(0, Samples + 1).Select(index => double.Lerp(first, last, (double)index / Samples)).Select(x => new PlotPoint(x, function(x)));
+        .Range(0, Samples + 1).Select(index => double.Lerp(first, last, (double)index / Samples))
+        .Select(x => new PlotPoint(x, function(x)));
 }

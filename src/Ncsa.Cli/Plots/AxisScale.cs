@@ -15,7 +15,8 @@ internal sealed class AxisScale
         double[] positions = [.. values.Select(Position).Where(double.IsFinite).DefaultIfEmpty(0)];
         double low = axis.Min is double min ? Position(min) : positions.Min();
         double high = axis.Max is double max ? Position(max) : positions.Max();
-        double margin = Math.Max(0.04 * (high - low), _logarithmic || high - low < 1e-9 * Math.Abs(high) || high <= low ? 0.2 : 0);
+        bool flat = high - low <= 1e-9 * Math.Abs(high);
+        double margin = Math.Max(0.04 * (high - low), _logarithmic || flat ? 0.2 : 0);
         Min = axis.Min is null ? Math.Min(low, high) - margin : low;
         Max = axis.Max is null ? Math.Max(low, high) + margin : high;
 

@@ -42,5 +42,6 @@ internal sealed class PlotFile : IDisposable
 
     public void Dispose() => _file.Dispose();
 
-    private static bool HasExtension(string path, string extension) => path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
+    private static bool HasExtension(string path, string extension) =>
+        path.EndsWith(extension, StringComparison.OrdinalIgnoreCase);
 }

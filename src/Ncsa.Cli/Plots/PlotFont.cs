@@ -4,7 +4,9 @@ using SkiaSharp;
 
 namespace Ncsa.Cli;
 
-/// <summary>The one typeface of every plot. It ships with the tool, since servers and containers often have no fonts at all.</summary>
+/// <summary>
+/// The one typeface of every plot. It ships with the tool, since servers and containers often have no fonts at all.
+/// </summary>
 internal sealed class PlotFont : IFontResolver
 {
     public const string Family = "Inter";

@@ -16,7 +16,7 @@ internal sealed class PlotRenderer : IDisposable
     // The Okabe-Ito colours, which stay distinct for colour-blind readers. Markers do the same in black and white.
     private static readonly string[] Colours = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
     private static readonly MarkerShape[] Markers =
-        [MarkerShape.FilledCircle, MarkerShape.FilledSquare, MarkerShape.FilledTriangleUp, MarkerShape.FilledDiamond, MarkerShape.Eks];
+        [MarkerShape.FilledCircle, MarkerShape.FilledSquare, MarkerShape.FilledTriangleUp, MarkerShape.FilledDiamond];
 
     private readonly Plot _plot = new();
     private readonly AxisScale _x, _y;
@@ -39,6 +39,8 @@ internal sealed class PlotRenderer : IDisposable
         // Below the axes the legend can hide no data, whatever shape the curves take.
         _plot.ShowLegend(Edge.Bottom);
         _plot.Legend.FontSize = TickTextSize;
+        _plot.Legend.TightHorizontalWrapping = true;
+        _plot.Legend.InterItemPadding = new(16, 16, 4, 4);
         _plot.Legend.SymbolWidth = 36;
         _plot.Legend.OutlineColor = _plot.Legend.ShadowColor = Colors.Transparent;
     }

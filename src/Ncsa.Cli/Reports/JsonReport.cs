@@ -11,9 +11,9 @@ internal static class JsonReport
     public static string Render(Report report)
     {
         // The default encoder is meant for HTML, and would spell the + of a degree distribution as \u002B.
-        var options = new JsonWriterOptions { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        var encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
         var buffer = new ArrayBufferWriter<byte>();
-        using (var writer = new Utf8JsonWriter(buffer, options))
+        using (var writer = new Utf8JsonWriter(buffer, new() { Indented = true, NewLine = "\n", Encoder = encoder }))
             Write(writer, report);
         return Encoding.UTF8.GetString(buffer.WrittenSpan) + "\n";
     }

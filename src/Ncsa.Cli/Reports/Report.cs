@@ -12,7 +12,7 @@ internal enum ReportFormat
 /// <code>
 /// new Report()
 ///     .Add("threshold", "Threshold", threshold, "F5")
-///     .AddTable("points", points, point => new Report().Add("load", "Load", point.Load).Add("bound", "Bound", point.Bound, "F4"))
+///     .AddTable("points", points, point => new Report().Add("load", "Load", point.Load))
 ///     .Print(terminal, format);
 /// </code>
 /// </summary>

@@ -1,6 +1,8 @@
 namespace Ncsa.Cli;
 
-/// <summary>Aligned plain text. It never wraps or cuts a cell, so a value can be copied whole and a row found with grep.</summary>
+/// <summary>
+/// Aligned plain text. It never wraps or cuts a cell, so a value can be copied whole and a row found with grep.
+/// </summary>
 internal static class TableReport
 {
     private const string Gap = "  ";
@@ -33,7 +35,8 @@ internal static class TableReport
 
     private static string Rows(Report[] table)
     {
-        ReportEntry[][] rows = [.. table.Select(row => row.Entries.Where(entry => entry.Label is not null && entry.IsFlat).ToArray())];
+        ReportEntry[][] rows =
+            [.. table.Select(row => row.Entries.Where(entry => entry.Label is not null && entry.IsFlat).ToArray())];
         return rows.Length == 0 ? "" : Align(
             [[.. rows[0].Select(entry => entry.Label!)], .. rows.Select(row => row.Select(Cell).ToArray())],
             column => rows.Any(row => row[column].IsNumber));

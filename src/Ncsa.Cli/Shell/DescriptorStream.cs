@@ -4,7 +4,7 @@ namespace Ncsa.Cli;
 
 /// <summary>
 /// Plain read(2) and write(2) on an inherited Unix descriptor. The console's own stream hides a closed pipe, so a command would
-/// run on for nobody; a FileStream keeps a private offset, so it would overwrite what shares the file, as after <c>2&gt;&amp;1</c>.
+/// run on for nobody; a FileStream keeps a private offset, so it would overwrite whatever shares the file.
 /// </summary>
 internal sealed partial class DescriptorStream(int descriptor, FileAccess access, string name) : SequentialStream(access)
 {

@@ -7,9 +7,11 @@ internal static class FileError
 {
     public static bool Is(Exception exception) => exception is IOException or UnauthorizedAccessException or ArgumentException;
 
-    public static IOException Reading(string path, Exception cause) => new($"Cannot read '{path}': {Reason(path, cause)}.", cause);
+    public static IOException Reading(string path, Exception cause) =>
+        new($"Cannot read '{path}': {Reason(path, cause)}.", cause);
 
-    public static IOException Writing(string path, Exception cause) => new($"Cannot write '{path}': {Reason(path, cause)}.", cause);
+    public static IOException Writing(string path, Exception cause) =>
+        new($"Cannot write '{path}': {Reason(path, cause)}.", cause);
 
     private static string Reason(string path, Exception cause) => cause switch
     {

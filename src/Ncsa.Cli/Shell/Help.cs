@@ -30,7 +30,8 @@ internal static class Help
 
     private static string Label(Argument argument)
     {
-        string label = (argument.HelpName ?? argument.Name.ToUpperInvariant()) + (argument.Arity.MaximumNumberOfValues > 1 ? "..." : "");
+        string label = (argument.HelpName ?? argument.Name.ToUpperInvariant())
+            + (argument.Arity.MaximumNumberOfValues > 1 ? "..." : "");
         return argument.Arity.MinimumNumberOfValues == 0 ? $"[{label}]" : label;
     }
 

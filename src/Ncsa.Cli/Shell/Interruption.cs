@@ -30,7 +30,9 @@ internal sealed class Interruption : IDisposable
 
     public CancellationToken Token => _source.Token;
 
-    /// <summary>The status that a shell gives a process ended by the signal received: 128 plus its number. 0 before any.</summary>
+    /// <summary>
+    /// The status that a shell gives a process ended by the signal received: 128 plus its number. 0 before any.
+    /// </summary>
     public int ExitCode { get; private set; }
 
     /// <summary>Has <paramref name="path"/> removed if a signal ends the process before <see cref="Forget"/>.</summary>

@@ -43,7 +43,8 @@ internal sealed class OutputFile : SequentialStream
 
     /// <summary>Whether two paths lead to the same place, so that writing one would replace the other.</summary>
     public static bool SameTarget(string first, string second) =>
-        first != "-" && second != "-" && FollowLinks(first) is var target && target != "/dev/null" && target == FollowLinks(second);
+        first != "-" && second != "-" && FollowLinks(first) is var target
+        && target != "/dev/null" && target == FollowLinks(second);
 
     public static void TryDelete(string path)
     {
@@ -124,7 +125,9 @@ internal sealed class OutputFile : SequentialStream
         _ => null,
     };
 
-    /// <summary>Opens an existing device or pipe. For an ordinary file it returns null, having checked the right to write.</summary>
+    /// <summary>
+    /// Opens an existing device or pipe. For an ordinary file it returns null, having checked the right to write.
+    /// </summary>
     private static FileStream? OpenSpecial(string target)
     {
         if (!Path.Exists(target))

@@ -6,7 +6,9 @@ namespace Ncsa.Cli;
 /// <summary>Keeps text that came from a user or a file from being taken for commands by whatever displays it.</summary>
 internal static class SafeText
 {
-    /// <summary>Spells out control, line-breaking and direction-changing characters, so that the text is one inert line.</summary>
+    /// <summary>
+    /// Spells out control, line-breaking and direction-changing characters, so that the text is one inert line.
+    /// </summary>
     public static string ForTerminal(string text)
     {
         var safe = new StringBuilder(text.Length);

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Ncsa.Cli;
 
-/// <summary>The three standard streams. Commands use these and never <see cref="Console"/>, so tests can supply their own.</summary>
+/// <summary>
+/// The three standard streams. Commands use these and never <see cref="Console"/>, so tests can supply their own.
+/// </summary>
 internal sealed class Terminal(Stream input, Stream output, TextWriter error)
 {
     /// <summary>Standard input, unbuffered.</summary>

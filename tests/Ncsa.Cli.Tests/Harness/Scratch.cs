@@ -6,7 +6,8 @@ internal sealed class Scratch : IDisposable
     public string Root { get; } = Directory.CreateTempSubdirectory("ncsa-test-").FullName;
 
     /// <summary>The names of everything in the directory, hidden files included, in order.</summary>
-    public string[] Names => [.. new DirectoryInfo(Root).GetFileSystemInfos().Select(each => each.Name).Order(StringComparer.Ordinal)];
+    public string[] Names =>
+        [.. new DirectoryInfo(Root).GetFileSystemInfos().Select(each => each.Name).Order(StringComparer.Ordinal)];
 
     /// <summary>The full path of a file in the directory.</summary>
     public string this[string name] => Path.Join(Root, name);

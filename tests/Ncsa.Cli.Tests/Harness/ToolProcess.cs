@@ -8,8 +8,10 @@ internal sealed class ToolProcess : IDisposable
 {
     public const int Interrupt = 2, Kill = 9, Terminate = 15;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
-    private static readonly string Executable = Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "ncsa.exe" : "ncsa");
+    public static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+
+    private static readonly string Executable =
+        Path.Join(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "ncsa.exe" : "ncsa");
 
     private readonly Process _process;
 

@@ -1,0 +1,68 @@
+using Ncsa.Model;
+
+namespace Ncsa.Analysis.Tests;
+
+public sealed class DegreeOptimizerTests
+{
+    [Theory]
+    [InlineData("pnc:10", 4.75, 0.99, 0.001, 30)]
+    [InlineData("pnc:10", 0.001, 0.99, 0.001, 30)]
+    [InlineData("pnc:10", 7, 0.3, 0.5, 12)]
+    [InlineData("pnc:10", 12, 0.00001, 0, 30)]
+    [InlineData("xor", 3.5, 0.999999, 0, 50)]
+    [InlineData("xor", 3.408, 0.9999, 0, 100)]
+    [InlineData("xor", 3.735, 0.999999999, 0, 8)]
+    [InlineData("xor", 6, 0.999, 0.0001, 400)]
+    [InlineData("mds:50", 60, 0.99, 0.001, 30)]
+    [InlineData("random:3:12", 4, 0.9, 0.01, 8)]
+    public void A_pasted_design_meets_its_constraints(string phy, double lambda, double eta, double epsilon, int maxDegree)
+    {
+        var slots = SlotResponse.Parse(phy);
+        var options = new OptimizerOptions { Eta = eta, Epsilon = epsilon, MaxDegree = maxDegree };
+        DegreeDesign design = new DegreeOptimizer(slots, options).Optimize(lambda);
+        Assert.True(design.IsFeasible);
+
+        var pasted = DegreeDistribution.Parse(design.Degrees.ToString());
+        var evolution = new DensityEvolution(slots, pasted);
+        Func<double, double> f = evolution.IterationMap(design.DesignRate.Value);
+
+        Assert.Equal(1, pasted.OriginalSum);
+        Assert.InRange(pasted.MaxDegree, 1, maxDegree);
+        Assert.DoesNotContain(Enumerable.Range(1, 9973).Select(index => eta * index / 9973), x => f(x) < x * (1 + epsilon));
+        Assert.InRange(design.DesignRate.Value * evolution.Recovered(design.DesignRate.Value), design.Rate.Value, design.Bound);
+    }
+
+    [Fact]
+    public void The_best_design_beats_a_sweep_and_a_published_one()
+    {
+        var optimizer = new DegreeOptimizer(SlotResponse.Parse("xor"), new() { MaxDegree = 8, Epsilon = 0, Threads = 3 });
+        DegreeDesign best = optimizer.FindBest()!;
+
+        Assert.InRange(best.DesignRate!.Value, 0.93864, 1);
+        Assert.Equal(best.Degrees, optimizer.Optimize(best.Lambda).Degrees);
+        Assert.All(
+            optimizer.Optimize([.. Enumerable.Range(1, 60).Select(tenths => tenths / 10.0)]),
+            design => Assert.False(design.Rate > best.Rate + 1e-5));
+    }
+
+    [Fact]
+    public void Feasibility_ends_where_only_the_largest_degree_is_left()
+    {
+        var optimizer = new DegreeOptimizer(SlotResponse.Parse("pnc:10"));
+        double edge = optimizer.LargestFeasibleLambda();
+
+        Assert.InRange(edge, 9, 10);
+        Assert.Equal(DegreeDistribution.Regular(30), optimizer.Optimize(edge * (1 - 1e-9)).Degrees);
+        Assert.False(optimizer.Optimize(edge * (1 + 1e-9)).IsFeasible);
+        Assert.False(optimizer.Optimize(SlotResponse.MaxLambda).IsFeasible);
+    }
+
+    [Fact]
+    public void One_copy_is_never_feasible() =>
+        Assert.Null(new DegreeOptimizer(SlotResponse.Parse("xor"), new() { MaxDegree = 1 }).FindBest());
+
+    [Fact]
+    public void Impossible_options_are_refused() => Assert.All<OptimizerOptions>(
+        [new() { Eta = 0.9995 }, new() { Epsilon = double.NaN }, new() { MaxDegree = 1001 }, new() { Threads = 0 }],
+        options => Assert.Throws<ArgumentOutOfRangeException>(() => new DegreeOptimizer(SlotResponse.Parse("xor"), options)));
+}

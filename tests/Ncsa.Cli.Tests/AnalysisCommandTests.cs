@@ -1,0 +1,132 @@
+using System.Text.Json;
+using System.Xml.Linq;
+
+namespace Ncsa.Cli.Tests;
+
+public sealed class AnalysisCommandTests : IDisposable
+{
+    private const string Standard = "--phy pnc:10 --degrees 0.2362x^2+0.7417x^3+0.0221x^10";
+
+    private readonly Scratch _scratch = new();
+
+    public void Dispose() => _scratch.Dispose();
+
+    [Fact]
+    public void Analyze_reports_the_threshold_and_each_load()
+    {
+        JsonElement report = ToolRun.Of($"analyze {Standard} --load 1.65:0.08:1.73 --format json").Json;
+        Assert.Equal(1.71434, report.GetProperty("threshold").GetDouble(), 5e-6);
+        Assert.Equal([1.65, 1.73], Column(report, "load"));
+        Assert.Equal([0.9996919, 0.3757713], Column(report, "recovered").Select(value => Math.Round(value, 7)));
+        Assert.All(Column(report, "bound"), bound => Assert.InRange(bound, 1.86, 1.881));
+
+        JsonElement capped = ToolRun.Of($"analyze {Standard} --load 1.65 --iterations 5 --format json").Json;
+        Assert.Equal(0.3696054, Assert.Single(Column(capped, "recovered")), 5e-8);
+    }
+
+    [Theory]
+    [InlineData("xor")]
+    [InlineData("mud:1")]
+    [InlineData("mds:40")]
+    public void Without_a_load_analyze_sweeps_past_the_threshold(string phy)
+    {
+        JsonElement report = ToolRun.Of($"analyze --phy {phy} --degrees x^2 --format json").Json;
+        double[] loads = Column(report, "load");
+        Assert.InRange(loads.Length, 8, 20);
+        Assert.InRange(report.GetProperty("threshold").GetDouble(), loads[0], loads[^2]);
+    }
+
+    [Fact]
+    public void Notices_go_to_standard_error()
+    {
+        ToolRun run = ToolRun.Of("analyze --phy xor --degrees 1:0.33,2:0.33,3:0.33 --format json");
+        Assert.Equal(0, run.Json.GetProperty("threshold").GetDouble());
+        Assert.Contains("sum to 0.99, and were normalised", run.Error);
+        Assert.Contains("The threshold is 0", run.Error);
+    }
+
+    [Fact]
+    public void The_field_matters_to_random_equations()
+    {
+        static double Threshold(string layer) =>
+            ToolRun.Of($"analyze --phy {layer} --degrees x^3 --format json").Json.GetProperty("threshold").GetDouble();
+        Assert.Equal(Threshold("mds:2"), Threshold("random:2 --field 2^32"), 1e-8);
+        Assert.True(Threshold("random:2") < Threshold("random:2 --field 16"));
+    }
+
+    [Fact]
+    public void A_layer_file_is_analysed_even_with_a_comma_in_its_name()
+    {
+        string path = _scratch.Write("a,b.json", """
+            {"format":"ncsa-phy","version":1,"matrices":[
+                {"users":1,"probability":1,"equations":[[1]]}, {"users":2,"probability":1,"equations":[[1,1]]}]}
+            """);
+        static double Rate(string phy) =>
+            Column(ToolRun.Of(["optimize", "--phy", phy, "--lambda", "2", "--format", "json"]).Json, "rate")[0];
+        Assert.Equal(Rate("xor:2"), Rate(path), 1e-5);
+    }
+
+    [Fact]
+    public void An_optimised_distribution_can_be_pasted()
+    {
+        JsonElement best = ToolRun.Of("optimize --phy xor --max-degree 4 --format json").Json.GetProperty("best");
+        ToolRun analysis = ToolRun.Of($"analyze --phy xor --degrees {best.GetProperty("degrees")} --format json");
+
+        double designRate = best.GetProperty("designRate").GetDouble();
+        Assert.InRange(designRate, 0.86, 0.87);
+        Assert.InRange(analysis.Json.GetProperty("threshold").GetDouble(), designRate, designRate + 0.002);
+        Assert.Equal("", analysis.Error);
+    }
+
+    [Fact]
+    public void An_infeasible_point_is_a_result_and_not_an_error()
+    {
+        JsonElement report = ToolRun.Of("optimize --phy pnc:10 --lambda 9:1:10 --format json").Json;
+        Assert.Equal(JsonValueKind.Null, report.GetProperty("points")[1].GetProperty("rate").ValueKind);
+        Assert.True(JsonElement.DeepEquals(report.GetProperty("points")[0], report.GetProperty("best")));
+
+        Assert.Contains("infeasible", ToolRun.Of("optimize --phy pnc:10 --lambda 10").Succeeded().Output);
+        JsonElement hopeless = ToolRun.Of("optimize --phy xor --max-degree 1 --format json").Json;
+        Assert.Equal(JsonValueKind.Null, hopeless.GetProperty("best").ValueKind);
+    }
+
+    [Theory]
+    [InlineData("optimize --phy pnc:10,pnc-printed:10 --lambda 2:2:10", "R*, pnc:10|R*, pnc-printed:10|Bound U(λ)")]
+    [InlineData("optimize --phy xor,mud:2 --lambda 1:1:3", "U, xor|U, mud:2")]
+    [InlineData("optimize --phy xor --max-degree 1", "R*, xor")]
+    [InlineData($"analyze {Standard} --load 1.6", "f(x)|Iterations")]
+    [InlineData($"analyze {Standard} --iterations 5", "Batched BP, 5 iterations|Bound U(λ)")]
+    public void Plots_name_their_curves(string commandLine, string legend)
+    {
+        ToolRun.Of($"{commandLine} --plot \"{_scratch["plot.svg"]}\"").Succeeded();
+        string[] texts = [.. XElement.Load(_scratch["plot.svg"]).Descendants().Select(element => element.Value)];
+        Assert.All(legend.Split('|'), name => Assert.Contains(name, texts));
+    }
+
+    [Theory]
+    [InlineData("analyze --degrees x^3", "--phy")]
+    [InlineData("analyze --phy xor", "--degrees")]
+    [InlineData("analyze --phy xor --degrees 0.5x^2+", "--degrees: At character 8")]
+    [InlineData("analyze --phy xor --degrees x^3 --eta 1", "cannot be 1")]
+    [InlineData("analyze --phy xor --degrees x^3 --load 1e6", "λ must be from 0 to 100000")]
+    [InlineData("analyze --phy xor --degrees x^3 --iterations 2e9", "1000000 iterations")]
+    [InlineData("analyze --phy pnc-printed --degrees x^3", "pnc-printed:N")]
+    [InlineData("optimize --phy xor --eta 0.9995", "η(1 + ε)")]
+    [InlineData("optimize --phy xor --epsilon -1", "negative")]
+    [InlineData("optimize --phy xor --max-degree 1001", "1 to 1000")]
+    [InlineData("optimize --phy xor --plot rates.pdf", ".png or .svg")]
+    [InlineData("optimize --phy xor --plot no/such/rates.png", "no such directory")]
+    public void Bad_input_is_refused(string commandLine, string expected) =>
+        Assert.Equal("", ToolRun.Of(commandLine).FailedWith(expected).Output);
+
+    [Fact]
+    public void No_locale_changes_a_result()
+    {
+        const string CommandLine = "analyze --phy xor --degrees 2:0.5,3:0.5 --load 0.5:0.25:1";
+        using var german = ToolProcess.Start(CommandLine, ("LC_ALL", "de_DE.UTF-8"));
+        Assert.Equal(ToolRun.Of(CommandLine).Succeeded(), german.Finish());
+    }
+
+    private static double[] Column(JsonElement report, string key) =>
+        [.. report.GetProperty("points").EnumerateArray().Select(point => point.GetProperty(key).GetDouble())];
+}
