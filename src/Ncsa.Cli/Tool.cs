@@ -21,6 +21,7 @@ internal static class Tool
         new MergeCommand(),
         new AnalyzeCommand(),
         new OptimizeCommand(),
+        new BenchCommand(),
         new InfoCommand(),
     ];
 

@@ -20,8 +20,6 @@ internal sealed class BeliefPropagation : ISolver
 
     public Replayer Replayer { get; }
 
-    public long WorkingBytes => (_binaryPlanner?.WorkingBytes ?? 0) + (_fieldPlanner?.WorkingBytes ?? 0);
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(Decoding decoding)
     {

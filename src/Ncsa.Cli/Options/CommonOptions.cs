@@ -13,11 +13,10 @@ internal static class CommonOptions
 
     /// <summary><c>--threads</c>: a count, or <c>all</c> for one on each core.</summary>
     public static Option<int> Threads(string fallback = "1") => new ValueOption<int>(
-        "--threads", "N", "Threads to use, or 'all' for one on each core. Results do not depend on it.",
-        text => text == "all"
-            ? Math.Min(Environment.ProcessorCount, Limits.MaxThreads)
-            : Values.Integer(text, 1, Limits.MaxThreads),
-        fallback);
+        "--threads", "N", "Threads to use, or 'all' for one on each core. Results do not depend on it.", ThreadCount, fallback);
+
+    public static int ThreadCount(string text) =>
+        text == "all" ? Math.Min(Environment.ProcessorCount, Limits.MaxThreads) : Values.Integer(text, 1, Limits.MaxThreads);
 
     /// <summary><c>--kernel</c>: null when absent, which the libraries take for the best one.</summary>
     public static Option<Kernel?> Kernel() => new ValueOption<Kernel?>(

@@ -15,13 +15,11 @@ internal sealed unsafe class NativeBuffer<T> : IDisposable
 
     private void* _block;
 
-    ~NativeBuffer() => NativeMemory.Free(_block);
+    ~NativeBuffer() => NativeHeap.Free(_block, BlockBytes(Capacity));
 
     public T* Pointer { get; private set; }
 
     public long Capacity { get; private set; } = -1;
-
-    public long Bytes => Math.Max(Capacity, 0) * sizeof(T);
 
     /// <summary>Makes room for <paramref name="count"/> items, keeping the contents. New items are not cleared.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -43,11 +41,13 @@ internal sealed unsafe class NativeBuffer<T> : IDisposable
 
     public void Dispose()
     {
-        NativeMemory.Free(_block);
+        NativeHeap.Free(_block, BlockBytes(Capacity));
         _block = Pointer = null;
         Capacity = -1;
         GC.SuppressFinalize(this);
     }
+
+    private static long BlockBytes(long capacity) => capacity < 0 ? 0 : checked((capacity * sizeof(T)) + SlackBytes + CacheLine);
 
     // Aligned by hand because realloc remaps a large block, where an aligned reallocation would hold two copies.
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -55,10 +55,10 @@ internal sealed unsafe class NativeBuffer<T> : IDisposable
     {
         long capacity = Math.Max(count, Capacity + (Capacity / 2));
         long oldOffset = (byte*)Pointer - (byte*)_block;
-        _block = NativeMemory.Realloc(_block, checked((nuint)((capacity * sizeof(T)) + SlackBytes + CacheLine)));
+        _block = NativeHeap.Resize(_block, BlockBytes(Capacity), BlockBytes(capacity));
         long offset = -(long)_block & (CacheLine - 1);
-        if (offset != oldOffset)
-            NativeMemory.Copy((byte*)_block + oldOffset, (byte*)_block + offset, (nuint)Bytes);
+        if (offset != oldOffset && Capacity > 0)
+            NativeMemory.Copy((byte*)_block + oldOffset, (byte*)_block + offset, (nuint)(Capacity * sizeof(T)));
         Pointer = (T*)((byte*)_block + offset);
         Capacity = capacity;
     }

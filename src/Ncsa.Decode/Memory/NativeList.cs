@@ -12,8 +12,6 @@ internal sealed unsafe class NativeList<T> : IDisposable
 
     public T* Items => _buffer.Pointer;
 
-    public long Bytes => _buffer.Bytes;
-
     /// <summary>Makes room for more items, which may move the list, and returns where the next one goes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T* Room(long more) => _buffer.Reserve(Count + more) + Count;

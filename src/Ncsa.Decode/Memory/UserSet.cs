@@ -10,8 +10,6 @@ internal sealed unsafe class UserSet : IDisposable
 
     public ulong* Words => _words.Pointer;
 
-    public long Bytes => _words.Bytes;
-
     /// <summary>Empties the set and makes room for <paramref name="userCount"/> users.</summary>
     public void Reset(int userCount)
     {

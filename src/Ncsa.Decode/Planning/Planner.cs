@@ -10,8 +10,6 @@ internal abstract unsafe class Planner : IDisposable
 {
     public NativeList<Step> Plan { get; } = new();
 
-    public abstract long WorkingBytes { get; }
-
     /// <summary>A planner for every field that is, or is not, GF(2).</summary>
     public static Planner Create(bool isBinary, bool peels, WorkerTeam team) => (isBinary, peels) switch
     {

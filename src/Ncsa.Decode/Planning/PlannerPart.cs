@@ -16,8 +16,6 @@ internal sealed class PlannerPart : IDisposable
     /// <summary>Steps on offer, perhaps several for one user.</summary>
     public NativeList<Step> Found { get; } = new();
 
-    public long Bytes => Spills.Bytes + EdgeRows.Bytes + Ready.Bytes + Found.Bytes;
-
     public void Dispose()
     {
         Spills.Dispose();

@@ -44,8 +44,6 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
         Learn,
     }
 
-    public override long WorkingBytes => _states.Bytes + _index.Bytes + Plan.Bytes + _parts.Sum(part => part.Bytes);
-
     public override void Open(Decoding decoding)
     {
         (_decoding, _slots) = (decoding, decoding.Frame.Slots);

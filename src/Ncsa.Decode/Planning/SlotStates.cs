@@ -21,8 +21,6 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     private Frame _frame = null!;
     private TRule _rule;
 
-    public long Bytes => _states.Bytes + _wide.Bytes;
-
     public void Reset(Frame frame, RowEngine engine)
     {
         (_frame, _slots) = (frame, frame.Slots);

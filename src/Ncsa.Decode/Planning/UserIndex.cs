@@ -20,8 +20,6 @@ internal sealed unsafe class UserIndex : IDisposable
     private readonly NativeBuffer<Vector128<uint>> _rows = new();
     private readonly NativeList<Vector128<uint>> _overflow = new();
 
-    public long Bytes => _rows.Bytes + _overflow.Bytes;
-
     public void Reset(int userCount)
     {
         _rows.Reserve(userCount);

@@ -12,8 +12,6 @@ internal sealed unsafe class WideSlots(bool eliminates) : IDisposable
     private RowEngine _engine = null!;
     private long _used;
 
-    public long Bytes => _blocks.Bytes + _offsets.Bytes;
-
     /// <summary>The slot that a segment belongs to.</summary>
     public WideSlot this[int segment]
     {

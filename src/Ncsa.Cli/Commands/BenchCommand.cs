@@ -1,0 +1,109 @@
+using System.CommandLine;
+using Ncsa.Cli.Benchmarking;
+using Ncsa.Decode;
+using Ncsa.Kernels;
+
+namespace Ncsa.Cli.Commands;
+
+internal sealed class BenchCommand : ToolCommand
+{
+    private readonly Option<Workload[]> _workloads = new ValueOption<Workload[]>(
+        "--workload", "NAME,...", $"Any of {Workload.Names}, or all.",
+        text => text == "all" ? [.. Workload.All] : Values.List(text, Workload.Named), "all");
+
+    private readonly Option<int[]> _threads = new ValueOption<int[]>(
+        "--threads", "N,...", "Threads within a frame, or 'all' for one on each core. A list compares them.",
+        text => Values.List(text, CommonOptions.ThreadCount), "1");
+
+    private readonly Option<int[]?> _users = new ValueOption<int[]?>(
+        "--users", "K,...", "Users in a frame, in place of the workload's.",
+        text => Values.List(text, each => Values.Integer(each, 1, Limits.MaxUsers)));
+
+    private readonly Option<int[]?> _packetBytes = new ValueOption<int[]?>(
+        "--packet-bytes", "T,...", "Packet lengths, in place of the workload's.",
+        text => Values.List(text, each => Values.Integer(each, 1, Limits.MaxPacketBytes)));
+
+    private readonly Option<decimal> _seconds = new ValueOption<decimal>(
+        "--seconds", "S", "How long to repeat each measurement, beyond the few runs that a median needs.",
+        text => Values.Positive(text, 3600), "1");
+
+    private readonly Option<bool> _stream = new("--stream") { Description = "Also time the streaming decoder, slot by slot." };
+    private readonly Option<Kernel?> _kernel = CommonOptions.Kernel();
+    private readonly Option<ulong> _seed = CommonOptions.Seed();
+    private readonly Option<string?> _plot = PlotFile.Option("time per user against --users, or throughput against --packet-bytes");
+    private readonly Option<ReportFormat> _format = CommonOptions.Format();
+
+    public BenchCommand()
+        : base("bench", "Time the decoder on standard workloads, and check every packet against the one sent.")
+    {
+        foreach (Option option in (Option[])[_workloads, _threads, _kernel, _users, _packetBytes, _stream, _seconds, _seed, _plot, _format])
+            Add(option);
+    }
+
+    public override IReadOnlyList<Example> Examples =>
+    [
+        new("Decode a million users", "ncsa bench --workload million"),
+        new("Compare one thread with two", "ncsa bench --workload million,million-long --threads 1,2"),
+        new("Latency of the streaming decoder", "ncsa bench --workload cell --stream"),
+        new("Draw how time grows with the frame", "ncsa bench --workload million --users 100,10000,1000000 --plot scaling.png"),
+    ];
+
+    public override int Run(ParseResult arguments, Terminal terminal)
+    {
+        int[] users = arguments.GetValue(_users) ?? [], packetBytes = arguments.GetValue(_packetBytes) ?? [];
+        Workload[] workloads =
+        [
+            .. from named in arguments.GetRequiredValue(_workloads)
+               from count in users.DefaultIfEmpty(named.Users)
+               from length in packetBytes.DefaultIfEmpty(named.PacketBytes)
+               select named with { Users = count, PacketBytes = length },
+        ];
+        Array.ForEach(workloads, CheckFits);
+        if (arguments.Has(_plot) && (users.Length > 1) == (packetBytes.Length > 1))
+            throw new UsageException("--plot needs a list of values for either --users or --packet-bytes.");
+        using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
+
+        List<FrameBenchmark> results = [];
+        List<StreamBenchmark> streams = [];
+        foreach (Workload workload in workloads)
+        {
+            terminal.Say($"Timing {workload.Name}: {workload.Users:N0} users, {workload.PacketBytes:N0}-byte packets");
+            Measure(workload, arguments, results, streams);
+
+            // The next workload needs the room that this one's packets took.
+            GC.Collect();
+        }
+
+        ReportFormat format = arguments.GetValue(_format);
+        BenchReport.Describe(results, streams, format).Print(terminal, format);
+        plot?.Save(users.Length > 1 ? BenchReport.TimeAgainstUsers(results) : BenchReport.ThroughputAgainstLength(results));
+        if (results.All(result => result.Verified) && streams.All(result => result.Verified))
+            return ExitCode.Success;
+        terminal.Say("ncsa: a recovered packet differs from the one sent.");
+        return ExitCode.Contradiction;
+    }
+
+    private static void CheckFits(Workload workload)
+    {
+        _ = workload.Generator(seed: 0);
+        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        if (workload.Bytes > available)
+        {
+            throw new UsageException(
+                $"Workload '{workload.Name}' needs about {workload.Bytes / 1e9:F1} GB, and this machine has {available / 1e9:F1} GB. " +
+                "Choose another --workload, or fewer --users.");
+        }
+    }
+
+    private void Measure(Workload workload, ParseResult arguments, List<FrameBenchmark> results, List<StreamBenchmark> streams)
+    {
+        double seconds = (double)arguments.GetValue(_seconds);
+        var options = new DecoderOptions { Kind = workload.Decoder, Kernel = arguments.GetValue(_kernel) };
+        using var frames = new WorkloadFrames(workload, arguments.GetValue(_seed));
+        int first = results.Count;
+        foreach (int threads in arguments.GetRequiredValue(_threads))
+            results.Add(FrameBenchmark.Run(frames, options with { Threads = threads }, seconds));
+        if (arguments.GetValue(_stream))
+            streams.Add(StreamBenchmark.Run(frames, results[first], options.Kernel, seconds));
+    }
+}
