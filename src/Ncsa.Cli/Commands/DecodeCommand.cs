@@ -23,11 +23,18 @@ internal sealed class DecodeCommand : ToolCommand
         Arity = ArgumentArity.Zero,
     };
 
+    private readonly Option<bool> _stream = new("--stream")
+    {
+        Description = "Write each packet as soon as a slot unlocks it. For the batched and inactivation decoders.",
+        Arity = ArgumentArity.Zero,
+    };
+
     public DecodeCommand()
         : base("decode", "Recover the users' packets from a frame file, as one line of JSON each.")
     {
         Add(_file);
-        foreach (Option option in new Option[] { _decoder, _iterations, _verify, _output, _maxInactivated, _maxMemory, _threads, _kernel })
+        Option[] options = [_decoder, _iterations, _verify, _stream, _output, _maxInactivated, _maxMemory, _threads, _kernel];
+        foreach (Option option in options)
             Add(option);
     }
 
@@ -35,6 +42,7 @@ internal sealed class DecodeCommand : ToolCommand
     [
         new("Decode a file with batched belief propagation", "ncsa decode samples/frame.jsonl"),
         new("Recover all that the equations determine, and check them", "ncsa decode frames.jsonl.gz --decoder inactivation --verify"),
+        new("Print packets while a simulator is still writing slots to the pipe", "ncsa decode - --stream"),
     ];
 
     public override int Run(ParseResult arguments, Terminal terminal)
@@ -44,7 +52,44 @@ internal sealed class DecodeCommand : ToolCommand
         if (outputPath is not null && OutputFile.SameTarget(path, outputPath))
             throw new UsageException($"--output would replace the frame file '{path}'.");
 
-        using var decoder = new FrameDecoder(new DecoderOptions
+        DecoderOptions options = ReadOptions(arguments);
+        using var decoder = new FrameDecoder(options);
+        using Stream input = terminal.OpenInput(path);
+        using var output = new PacketOutput(outputPath, terminal);
+        using var reader = new FrameReader(new FlushingInput(input, output.Writer));
+        var summary = new DecodeSummary(terminal);
+        var run = new DecodeRun(reader, decoder, output.Writer, summary);
+        try
+        {
+            if (arguments.GetValue(_stream))
+                run.SlotBySlot();
+            else
+                run.FrameByFrame();
+        }
+        catch (Exception error)
+        {
+            output.Salvage(terminal);
+            if (Explain(error, path == "-" ? "standard input" : path, reader.FrameIndex) is { } message)
+                throw new UsageException(message, error);
+            throw;
+        }
+
+        output.Commit();
+        summary.Print(options);
+        return summary.Contradictions > 0 ? ExitCode.Contradiction : ExitCode.Success;
+    }
+
+    private static string? Explain(Exception error, string file, long frame) => error switch
+    {
+        FrameFileException => $"{file}, {error.Message.TrimEnd('.')}.",
+        FrameTooLargeException => $"{file}, frame {frame}: {error.Message} Raise --max-memory, or use --decoder inactivation.",
+        OutOfMemoryException => $"{file}, frame {frame}: there is not enough memory for this frame.",
+        _ => null,
+    };
+
+    private DecoderOptions ReadOptions(ParseResult arguments)
+    {
+        var options = new DecoderOptions
         {
             Kind = arguments.GetValue(_decoder),
             MaxIterations = arguments.GetValue(_iterations),
@@ -53,39 +98,12 @@ internal sealed class DecodeCommand : ToolCommand
             MaxDenseBytes = arguments.GetValue(_maxMemory),
             Threads = arguments.GetValue(_threads),
             Kernel = arguments.GetValue(_kernel),
-        });
-        using Stream input = terminal.OpenInput(path);
-        using var output = new PacketOutput(outputPath, terminal);
-        using var reader = new FrameReader(new FlushingInput(input, output.Writer));
-        var summary = new DecodeSummary(terminal);
-        try
-        {
-            DecodeFrames(reader, decoder, output.Writer, summary);
-        }
-        catch (Exception error)
-        {
-            output.Salvage(terminal);
-            if (error is FrameFileException)
-                throw new UsageException($"{(path == "-" ? "standard input" : path)}, {error.Message.TrimEnd('.')}.", error);
-            if (error is FrameTooLargeException)
-                throw new UsageException($"Frame {reader.FrameIndex}: {error.Message} Raise --max-memory, or use --decoder inactivation.", error);
-            throw;
-        }
+        };
+        if (!arguments.GetValue(_stream))
+            return options;
 
-        output.Commit();
-        summary.Print(decoder.Options);
-        return summary.Contradictions > 0 ? ExitCode.Contradiction : ExitCode.Success;
-    }
-
-    private static void DecodeFrames(FrameReader reader, FrameDecoder decoder, PacketWriter packets, DecodeSummary summary)
-    {
-        while (reader.ReadFrame())
-        {
-            DecodeResult result = decoder.Decode(reader.Frame);
-            packets.Write(reader.FrameIndex, reader.Frame, result);
-            summary.AddFrame(reader, result.RecoveredCount, result.StopReason);
-            if (decoder.Options.Verify)
-                summary.AddContradictions(reader, result.ContradictingSlots);
-        }
+        if (options.Kind is not (DecoderKind.Batched or DecoderKind.Inactivation))
+            throw new UsageException($"--stream works with the batched and inactivation decoders, not {Values.Name(options.Kind)}.");
+        return options.MaxIterations is null ? options : throw new UsageException("--stream has no iterations to cap.");
     }
 }
