@@ -31,15 +31,14 @@ internal static unsafe class DecoderExports
         {
             Arguments.ClearHandle(decoder);
             NativeDecoderOptions given = options is null ? default : Arguments.ReadOptions(options);
-            var defaults = new DecoderOptions();
             *decoder = Handles.Add(new NativeDecoder(new DecoderOptions
             {
                 Kind = (DecoderKind)given.Kind,
                 Verify = given.Verify != 0,
                 MaxIterations = given.MaxIterations == 0 ? null : int.CreateSaturating(given.MaxIterations),
                 Threads = Math.Max(Arguments.Count(given.Threads, "threads", Limits.MaxThreads), 1),
-                MaxInactivated = Arguments.Cap(given.MaxInactivated, defaults.MaxInactivated),
-                MaxDenseBytes = Arguments.Cap(given.MaxDenseBytes, defaults.MaxDenseBytes),
+                MaxInactivated = Arguments.Cap(given.MaxInactivated, DecoderOptions.DefaultMaxInactivated),
+                MaxDenseBytes = Arguments.Cap(given.MaxDenseBytes, DecoderOptions.DefaultMaxDenseBytes),
                 Kernel = Arguments.NamedKernel(given.Kernel),
             }));
             return Status.Ok;

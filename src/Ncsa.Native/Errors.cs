@@ -6,7 +6,7 @@ using Ncsa.Decode;
 namespace Ncsa.Native;
 
 /// <summary><c>ncsa_status</c>.</summary>
-internal enum Status { Ok, Argument, Handle, Slot, State, Memory, Load, Internal }
+internal enum Status { Ok, Argument, Handle, Slot, Limit, State, Memory, Load, Internal }
 
 /// <summary>Turns exceptions into a status and the calling thread's error text.</summary>
 internal static unsafe class Errors
@@ -36,8 +36,9 @@ internal static unsafe class Errors
         return error switch
         {
             BadHandleException or ObjectDisposedException => Status.Handle,
+            InvalidSlotException { ExceedsLimit: true } or FrameTooLargeException => Status.Limit,
             InvalidSlotException => Status.Slot,
-            FrameTooLargeException or OutOfMemoryException => Status.Memory,
+            OutOfMemoryException => Status.Memory,
             ArgumentException => Status.Argument,
             InvalidOperationException => Status.State,
             _ => Status.Internal,

@@ -1,6 +1,4 @@
 using System.Buffers;
-using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Ncsa.Decode;
 
 namespace Ncsa.Native;
@@ -53,16 +51,13 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
         _contradictions.Dispose();
     }
 
-    // Packets lie in the decoder's native buffer or in the caller's, so their addresses are stable.
     private NativePacket* ListPackets(Frame frame, DecodeResult decoded)
     {
         NativePacket* next = _packets.Reserve(decoded.RecoveredCount);
         for (int user = 0; user < decoded.UserCount; user++)
         {
-            if (!_decoder.IsRecovered(user))
-                continue;
-            byte* data = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(_decoder.Packet(user)));
-            *next++ = new NativePacket { User = frame.GetUserId(user), Data = data };
+            if (_decoder.IsRecovered(user))
+                *next++ = new NativePacket(frame.GetUserId(user), _decoder.Packet(user));
         }
 
         return _packets.Pointer;

@@ -10,11 +10,8 @@ internal readonly unsafe ref struct SlotArguments
 
     public SlotArguments(int slot, ulong* users, nuint userCount, uint* coefficients, nuint equationCount)
     {
-        if (userCount > (nuint)Limits.MaxSlotUsers)
-            throw new InvalidSlotException(slot, $"{userCount} users in a slot are more than the limit of {Limits.MaxSlotUsers}");
-        if (equationCount > (nuint)Limits.MaxSlotEquations)
-            throw new InvalidSlotException(slot, $"{equationCount} equations in a slot are more than the limit of {Limits.MaxSlotEquations}");
-
+        CheckLimit(slot, userCount, Limits.MaxSlotUsers, "users");
+        CheckLimit(slot, equationCount, Limits.MaxSlotEquations, "equations");
         (_slot, _equations) = (slot, (int)equationCount);
         Users = Arguments.Array(users, (int)userCount, "users");
         Coefficients = Arguments.Array(coefficients, (int)userCount * _equations, "coefficients");
@@ -24,7 +21,15 @@ internal readonly unsafe ref struct SlotArguments
 
     public ReadOnlySpan<uint> Coefficients { get; }
 
-    public ReadOnlySpan<byte> Payloads(byte* payloads, int packetBytes) => (long)_equations * packetBytes <= int.MaxValue
-        ? Arguments.Array(payloads, _equations * packetBytes, "payloads")
-        : throw new InvalidSlotException(_slot, "its payloads are more than the limit of 2 GiB");
+    public ReadOnlySpan<byte> Payloads(byte* payloads, int packetBytes)
+    {
+        CheckLimit(_slot, (nuint)_equations * (nuint)packetBytes, int.MaxValue, "payload bytes");
+        return Arguments.Array(payloads, _equations * packetBytes, "payloads");
+    }
+
+    private static void CheckLimit(int slot, nuint count, int limit, string what)
+    {
+        if (count > (nuint)limit)
+            throw new InvalidSlotException(slot, $"{count} {what} in a slot are more than the limit of {limit}", exceedsLimit: true);
+    }
 }

@@ -25,11 +25,12 @@ enum {
     NCSA_OK = 0,
     NCSA_ERROR_ARGUMENT = 1, /* a null pointer, a bad option, or a short or overlapping buffer */
     NCSA_ERROR_HANDLE = 2,   /* a null, destroyed or wrong-kind handle */
-    NCSA_ERROR_SLOT = 3,     /* the slot is malformed or past a limit or capacity; nothing has changed */
-    NCSA_ERROR_STATE = 4,    /* the call is out of order, or the handle is in use by another call */
-    NCSA_ERROR_MEMORY = 5,   /* out of memory, or the frame needs more than max_dense_bytes */
-    NCSA_ERROR_LOAD = 6,     /* the build for this processor could not be loaded */
-    NCSA_ERROR_INTERNAL = 7  /* a fault in the library */
+    NCSA_ERROR_SLOT = 3,     /* the slot is malformed; nothing has changed */
+    NCSA_ERROR_LIMIT = 4,    /* the slot or frame is past a capacity or limit; nothing has changed */
+    NCSA_ERROR_STATE = 5,    /* the call is out of order, or the handle is in use by another call */
+    NCSA_ERROR_MEMORY = 6,   /* out of memory */
+    NCSA_ERROR_LOAD = 7,     /* the build for this processor could not be loaded */
+    NCSA_ERROR_INTERNAL = 8  /* a fault in the library */
 };
 
 /* The NCSA_ABI_VERSION of the library that is running. */
@@ -137,6 +138,55 @@ ncsa_status ncsa_decode(ncsa_decoder *decoder, const ncsa_frame *frame, ncsa_res
  * packets + i * packet_bytes, or zeros if it is not recovered. */
 ncsa_status ncsa_decode_into(ncsa_decoder *decoder, const ncsa_frame *frame, uint8_t *packets, size_t bytes,
                              ncsa_result *result);
+
+/* ---- Streaming: batched belief propagation, a slot at a time ---- */
+
+typedef struct ncsa_stream ncsa_stream;
+
+/* Judges a packet just recovered, for example by its CRC: nonzero delivers it. A rejected packet is not used for others,
+ * and its user can still be recovered from other slots. It runs on the calling thread, and must return normally. */
+typedef int (*ncsa_packet_check)(void *context, uint64_t user, const uint8_t *packet, size_t bytes);
+
+typedef struct ncsa_stream_options {
+    size_t size;
+    uint64_t field; /* these three as in ncsa_frame_options */
+    uint64_t polynomial;
+    size_t packet_bytes;
+    size_t max_users; /* capacities of a frame: bounds, not reservations; 0 is the library's limit */
+    size_t max_slots;
+    size_t max_inactivated; /* these three as in ncsa_decoder_options; the budgets are for ncsa_stream_finish */
+    size_t max_dense_bytes;
+    const char *kernel;
+    ncsa_packet_check check; /* NULL trusts every equation */
+    void *check_context;
+} ncsa_stream_options;
+
+/* Its pointers are valid until the next call on the stream. */
+typedef struct ncsa_stream_result {
+    size_t size;
+    const ncsa_packet *packets; /* those that this call unlocked; each user comes once in a frame */
+    size_t packet_count;
+    size_t user_count; /* these four count the frame so far */
+    size_t slot_count;
+    size_t recovered_count;
+    uint32_t rejected_count;
+    uint32_t stop_reason; /* NCSA_INACTIVATION_LIMIT if ncsa_stream_finish ran out of its budget */
+} ncsa_stream_result;
+
+ncsa_status ncsa_stream_create(const ncsa_stream_options *options, ncsa_stream **stream);
+
+ncsa_status ncsa_stream_destroy(ncsa_stream *stream);
+
+/* Adds the next slot, given as for ncsa_frame_add_slot with any 64-bit ids. On failure the result is empty. */
+ncsa_status ncsa_stream_add_slot(ncsa_stream *stream, const uint64_t *users, size_t user_count,
+                                 const uint32_t *coefficients, const uint8_t *payloads, size_t equation_count,
+                                 ncsa_stream_result *result);
+
+/* Optionally ends the frame with inactivation, which gives the further packets that its equations determine together. */
+ncsa_status ncsa_stream_finish(ncsa_stream *stream, ncsa_stream_result *result);
+
+/* Forgets the frame and starts the next. The buffers are kept. */
+ncsa_status ncsa_stream_reset(ncsa_stream *stream);
 
 #ifdef __cplusplus
 }

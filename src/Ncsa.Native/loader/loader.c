@@ -33,7 +33,14 @@
     STATUS(X, ncsa_decode, (ncsa_decoder *decoder, const ncsa_frame *frame, ncsa_result *result), (decoder, frame, result)) \
     STATUS(X, ncsa_decode_into, \
            (ncsa_decoder *decoder, const ncsa_frame *frame, uint8_t *packets, size_t bytes, ncsa_result *result), \
-           (decoder, frame, packets, bytes, result))
+           (decoder, frame, packets, bytes, result)) \
+    STATUS(X, ncsa_stream_create, (const ncsa_stream_options *options, ncsa_stream **stream), (options, stream)) \
+    STATUS(X, ncsa_stream_destroy, (ncsa_stream *stream), (stream)) \
+    STATUS(X, ncsa_stream_add_slot, \
+           (ncsa_stream *stream, SLOT, const uint8_t *payloads, size_t equations, ncsa_stream_result *result), \
+           (stream, users, degree, coefficients, payloads, equations, result)) \
+    STATUS(X, ncsa_stream_finish, (ncsa_stream *stream, ncsa_stream_result *result), (stream, result)) \
+    STATUS(X, ncsa_stream_reset, (ncsa_stream *stream), (stream))
 #define STATUS(X, name, parameters, arguments) X(ncsa_status, NCSA_ERROR_LOAD, name, parameters, arguments)
 #define SLOT const uint64_t *users, size_t degree, const uint32_t *coefficients
 
