@@ -17,6 +17,7 @@ internal static class Tool
     [
         new DecodeCommand(),
         new GenerateCommand(),
+        new CompareCommand(),
         new SimulateCommand(),
         new MergeCommand(),
         new AnalyzeCommand(),
