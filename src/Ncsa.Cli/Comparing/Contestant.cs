@@ -9,7 +9,6 @@ internal sealed class Contestant(DecoderOptions options, double timeLimit, int? 
     private readonly FrameDecoder _decoder = new(options);
     private readonly DecodeTimer _timer = new(repeats);
     private double _estimatedSeconds;
-    private bool _hasRun;
 
     public Score Score { get; private set; } = new(options.Kind);
 
@@ -25,8 +24,8 @@ internal sealed class Contestant(DecoderOptions options, double timeLimit, int? 
 
         try
         {
-            (DecodeResult result, double seconds) = _timer.Measure(_decoder, frame, isFirstFrame: !_hasRun);
-            (Score, _hasRun) = (Score.Plus(result, seconds), true);
+            (DecodeResult result, double seconds) = _timer.Measure(_decoder, frame);
+            Score = Score.Plus(result, seconds);
             return result;
         }
         catch (FrameTooLargeException refusal)

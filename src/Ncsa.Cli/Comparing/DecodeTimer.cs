@@ -8,27 +8,25 @@ namespace Ncsa.Cli.Comparing;
 /// <param name="repeats">How many runs to time after the first, or null to go by the clock.</param>
 internal sealed class DecodeTimer(int? repeats)
 {
-    // Longer than the runtime waits before it recompiles hot methods.
-    private const double WindowSeconds = 0.15;
+    // The runtime waits up to 0.2 s before it starts to recompile hot methods.
+    private const double WindowSeconds = 0.25;
 
-    // Runs that outlast this gain little from warmth or repetition.
+    // A process that never stops compiling must not keep a measurement going.
     private const double PatienceSeconds = 2;
 
     private readonly List<double> _samples = [];
-    private int _frames;
+    private long _frames;
 
     /// <summary>The result, and the median time of the runs since the runtime last compiled anything.</summary>
-    public (DecodeResult Result, double Seconds) Measure(FrameDecoder decoder, Frame frame, bool isFirstFrame)
+    public (DecodeResult Result, double Seconds) Measure(FrameDecoder decoder, Frame frame)
     {
         // Later frames of a file find the code warm, and average each other's noise.
-        _frames = isFirstFrame ? 1 : _frames + 1;
-        double window = WindowSeconds / _frames;
+        double window = WindowSeconds / ++_frames;
 
         long start = Stopwatch.GetTimestamp();
-        DecodeResult result = decoder.Decode(frame);
-        if (repeats is null && Since(start) is > PatienceSeconds and double once)
-            return (result, once);
+        decoder.Decode(frame);
 
+        DecodeResult result;
         _samples.Clear();
         long warmSince = Stopwatch.GetTimestamp(), compiled = JitInfo.GetCompiledMethodCount();
         do

@@ -75,6 +75,10 @@ public sealed class VerificationTests
     }
 
     [Theory]
+    [InlineData(DecoderKind.Peeling, 2)]
+    [InlineData(DecoderKind.Batched, 2)]
+    [InlineData(DecoderKind.Batched, 251)]
+    [InlineData(DecoderKind.Inactivation, 2)]
     [InlineData(DecoderKind.Gaussian, 2)]
     [InlineData(DecoderKind.Gaussian, 256)]
     public void A_decoder_warmed_on_a_sound_frame_allocates_nothing_on_a_damaged_one(DecoderKind kind, long order)
