@@ -25,7 +25,7 @@ internal sealed class CompareCommand : ToolCommand
         text => Values.Positive(text), "5");
 
     private readonly Option<int?> _repeats = new ValueOption<int?>(
-        "--repeats", "N", "Time N runs after an untimed one. Default: run until the code is warm, then for 0.25 s.",
+        "--repeats", "N", "Time just N runs, which is quicker but leaves the code cold. Default: as many as it takes.",
         text => Values.Integer(text, 1, 1_000_000));
 
     private readonly Option<DecoderKind[]> _decoders = CommonOptions.Decoders("peeling,batched,inactivation,gaussian,reference");

@@ -18,14 +18,16 @@ internal static class TimeEstimate
         double bytes = (double)frame.EquationCount * Math.Min(frame.EquationCount, frame.UserCount) * rowBytes;
 
         // These rates allow for the zeros of a typical frame, which elimination passes over until they fill in.
-        double vectorsPerSecond = binary ? 5e10 : 8e9 / field.SymbolBytes / (kernel.VectorBytes <= 8 ? 8 : 1);
+        double vectorsPerSecond = binary ? 5e10 : 8e9 / field.SymbolBytes;
         return bytes / kernel.VectorBytes / vectorsPerSecond;
     }
 
     /// <summary>Every iteration eliminates every slot afresh, a symbol at a time.</summary>
     public static double Reference(Frame frame, int iterations)
     {
-        double payloadSteps = frame.PacketBytes * (frame.Field.Order == 2 ? 1.0 : 8), steps = 0;
+        GaloisField field = frame.Field;
+        double stepsPerByte = field.Order == 2 ? 0.5 : field.IsPrime ? 2 : 8 * (1 + field.SymbolBytes);
+        double payloadSteps = frame.PacketBytes * stepsPerByte, steps = 0;
         foreach (Slot slot in frame)
         {
             double equations = slot.EquationCount, degree = slot.Degree;
