@@ -60,6 +60,7 @@ internal static class Tool
         if (parsed.Action is HelpAction)
             return Print(Help.For(command), terminal);
 
+        RefuseMissingValues(parsed);
         RefuseUnknownWords(parsed, root);
         if (command == root && parsed.GetResult(version) is { Implicit: false })
             return Print(Version + "\n", terminal);
@@ -69,6 +70,16 @@ internal static class Tool
         return command is ToolCommand chosen
             ? chosen.Run(parsed, terminal)
             : throw new UsageException("Name a command. See 'ncsa --help'.");
+    }
+
+    // The parser would take the next option for the value.
+    private static void RefuseMissingValues(ParseResult parsed)
+    {
+        foreach (OptionResult given in parsed.CommandResult.Children.OfType<OptionResult>())
+        {
+            if (given.Tokens is [{ Value: ['-', '-', ..] next }, ..])
+                throw new UsageException($"{given.Option.Name} needs a value before '{next}'.");
+        }
     }
 
     private static void RefuseUnknownWords(ParseResult parsed, Command root)

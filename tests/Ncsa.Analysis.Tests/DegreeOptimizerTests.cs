@@ -33,15 +33,19 @@ public sealed class DegreeOptimizerTests
     }
 
     [Fact]
-    public void The_best_design_beats_a_sweep_and_a_published_one()
+    public void Irsa_with_eight_copies_beats_the_published_design() => Assert.InRange(
+        new DegreeOptimizer(SlotResponse.Parse("xor"), new() { MaxDegree = 8, Epsilon = 0 }).FindBest()!.DesignRate!.Value,
+        0.93864, 1);
+
+    [Fact]
+    public void The_best_design_is_the_highest_of_several_peaks()
     {
-        var optimizer = new DegreeOptimizer(SlotResponse.Parse("xor"), new() { MaxDegree = 8, Epsilon = 0, Threads = 3 });
+        var optimizer = new DegreeOptimizer(SlotResponse.Parse("mud:3"), new() { MaxDegree = 8, Threads = 3 });
         DegreeDesign best = optimizer.FindBest()!;
 
-        Assert.InRange(best.DesignRate!.Value, 0.93864, 1);
         Assert.Equal(best.Degrees, optimizer.Optimize(best.Lambda).Degrees);
         Assert.All(
-            optimizer.Optimize([.. Enumerable.Range(1, 60).Select(tenths => tenths / 10.0)]),
+            optimizer.Optimize([.. Enumerable.Range(0, 60).Select(index => 1 + index / 50.0)]),
             design => Assert.False(design.Rate > best.Rate + 1e-5));
     }
 

@@ -36,6 +36,19 @@ public sealed class PlotTests : IDisposable
             ["#0072B2", "#D55E00"], colour => Assert.InRange(image.Pixels.Count(SKColor.Parse(colour).Equals), 1000, 50_000));
     }
 
+    [Fact]
+    public void Plots_need_no_font_or_font_library_from_the_system()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Reads /proc.");
+        Save(Sample, "plot.png");
+        SKTypeface typeface = ScottPlot.Fonts.GetTypeface(ScottPlot.Fonts.Default, bold: false, italic: false);
+
+        Assert.IsType<PlotFont>(Assert.Single(ScottPlot.Fonts.FontResolvers));
+        Assert.Equal(PlotFont.Family, typeface.FamilyName);
+        Assert.True(typeface.ContainsGlyphs("λΛηε⁻⁰¹²³⁴⁵⁶⁷⁸⁹…"));
+        Assert.DoesNotMatch("libfontconfig|libfreetype", File.ReadAllText("/proc/self/maps"));
+    }
+
     [Theory]
     [InlineData(0, false)]
     [InlineData(0, true)]

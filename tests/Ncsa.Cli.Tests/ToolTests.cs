@@ -51,6 +51,7 @@ public sealed class ToolTests
     [InlineData("info extra", "Unexpected argument 'extra'")]
     [InlineData("info @arguments", "Unexpected argument '@arguments'")]
     [InlineData("info --format", "--format")]
+    [InlineData("info --format --kernel scalar", "--format needs a value before '--kernel'")]
     [InlineData("info --format xml", "--format: 'xml' is not one of table, json, csv.")]
     [InlineData("info --format json --format csv", "--format")]
     [InlineData("info --kernel abacus", "scalar")]

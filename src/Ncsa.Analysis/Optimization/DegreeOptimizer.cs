@@ -7,7 +7,7 @@ namespace Ncsa.Analysis;
 public sealed class DegreeOptimizer
 {
     private const int SolvingIntervals = 4096, CheckingIntervals = 5 * SolvingIntervals;
-    private const int FirstSamples = 32, RivalsKept = 3;
+    private const int FirstSamples = 48, RivalsKept = 4;
     private const int FewestDecimals = 4, MostDecimals = 14;
 
     // The slack asked of the solver, which must cover what lies between grid points and the rounding of the answer.
@@ -58,10 +58,10 @@ public sealed class DegreeOptimizer
         if (largest == 0)
             return null;
 
-        // The rate has several local peaks, so sample it evenly and then look ever closer around the few best samples.
+        // The rate has several local peaks, so sample it evenly and then look ever closer around the highest few.
         decimal unit = (decimal)Math.Pow(10, Math.Floor(Math.Log10(largest)) - 3);
         int last = (int)(largest / (double)unit), stride = last / FirstSamples;
-        Dictionary<int, DegreeDesign> drafts = [];
+        SortedList<int, DegreeDesign> drafts = [];
         IEnumerable<int> samples = Enumerable.Range(0, FirstSamples).Select(index => last - index * stride);
         while (true)
         {
@@ -69,13 +69,19 @@ public sealed class DegreeOptimizer
             foreach (var (units, draft) in fresh.Zip(InParallel(fresh.Length, index => Draft((double)(fresh[index] * unit)))))
                 drafts[units] = draft;
 
-            int[] rivals = [.. drafts.Keys.OrderByDescending(units => drafts[units].Rate).Take(RivalsKept)];
+            int[] rivals = [.. Peaks(drafts).OrderByDescending(units => drafts[units].Rate).Take(RivalsKept)];
             if (stride == 1)
                 return Optimize(drafts[rivals[0]].Lambda) is { IsFeasible: true } best ? best : null;
 
             stride = (stride + 1) / 2;
             samples = rivals.SelectMany(units => new[] { units - stride, units + stride });
         }
+    }
+
+    private static IEnumerable<int> Peaks(SortedList<int, DegreeDesign> drafts)
+    {
+        double Rate(int index) => drafts.Values.ElementAtOrDefault(index)?.Rate ?? 0;
+        return drafts.Keys.Where((_, index) => Rate(index) >= Math.Max(Rate(index - 1), Rate(index + 1)));
     }
 
     /// <summary>The same distribution in so many decimal places, with a sum of exactly 1.</summary>

@@ -23,10 +23,7 @@ internal sealed class ValueOption<T> : Option<T>
         {
             try
             {
-                string text = result.Tokens[0].Value;
-                return text.StartsWith("--", StringComparison.Ordinal)
-                    ? throw new FormatException($"A value is needed before '{text}'.")
-                    : parse(text);
+                return parse(result.Tokens[0].Value);
             }
             catch (Exception exception) when (exception is FormatException or ArgumentException or NotSupportedException)
             {

@@ -41,6 +41,7 @@ internal sealed class PlotRenderer : IDisposable
         _plot.Legend.FontSize = TickTextSize;
         _plot.Legend.TightHorizontalWrapping = true;
         _plot.Legend.InterItemPadding = new(16, 16, 4, 4);
+        _plot.Legend.Padding = new(20, 20, 5, 5);
         _plot.Legend.SymbolWidth = 36;
         _plot.Legend.OutlineColor = _plot.Legend.ShadowColor = Colors.Transparent;
     }
