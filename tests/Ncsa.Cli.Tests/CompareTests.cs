@@ -26,7 +26,7 @@ public sealed class CompareTests
         Assert.Equal(
             [Count("peeling"), Count("batched"), Count("gaussian"), Count("gaussian"), Count("batched")],
             Column(report, "recovered").Select(value => value.GetInt32()));
-        Assert.All(Column(report, "seconds").Concat(Column(report, "rowOperations")), value => Assert.True(value.GetDouble() > 0));
+        Assert.All(Column(report, "seconds").Concat(Column(report, "rowOperations")), each => Assert.True(each.GetDouble() > 0));
         Assert.True(report.GetProperty("packetsAgree").GetBoolean());
     }
 
@@ -45,7 +45,8 @@ public sealed class CompareTests
     {
         string file = $"{Header}\n{Slot("1", "1", "0a")}\n{Header}\n{Slot("1", "1", "0b")}\n{Slot("2,3", "1,1", "0c")}\n";
         JsonElement report = ToolRun.Of("compare - --decoder gaussian --format json", file).Json;
-        Assert.Equal(["2", "4", "2"], ((string[])["frames", "users", "recovered"]).Select(key => Text(Column(report, key).Single())));
+        string[] keys = ["frames", "users", "recovered"];
+        Assert.Equal(["2", "4", "2"], keys.Select(key => Text(Column(report, key).Single())));
     }
 
     [Theory]

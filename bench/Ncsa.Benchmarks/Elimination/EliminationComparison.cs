@@ -65,6 +65,6 @@ public abstract class EliminationComparison(DecoderKind kind, Traffic traffic, i
         // Belief propagation may leave a small stopping set that elimination solves.
         int allowed = kind == DecoderKind.Batched ? ours.UserCount / 1000 : 0;
         if (theirs.Count - ours.RecoveredCount > allowed)
-            throw new InvalidOperationException($"The peer recovered {theirs.Count} users, and {kind} only {ours.RecoveredCount}.");
+            throw new InvalidOperationException($"The peer recovered {theirs.Count} users, and we only {ours.RecoveredCount}.");
     }
 }

@@ -8,7 +8,9 @@ namespace Ncsa.Benchmarks.Elimination;
 [NeedsPeer("M4RIE", M4ri.Extension)]
 [WarmupCount(2)]
 public class GaussianAgainstM4rie() : EliminationComparison(
-    DecoderKind.Gaussian, Traffic.FromUsers(PhysicalLayer.Parse("mds:2"), DegreeDistribution.Regular(3), 2000, 1.5), frameCount: 1)
+    DecoderKind.Gaussian,
+    Traffic.FromUsers(PhysicalLayer.Parse("mds:2"), DegreeDistribution.Regular(3), users: 2000, load: 1.5),
+    frameCount: 1)
 {
     [Benchmark(Baseline = true)]
     public int Gaussian() => Decode();

@@ -43,7 +43,10 @@ internal sealed class CompareCommand : ToolCommand
         Add(_file);
         _traffic.AddTo(this);
         Option[] options =
-            [_packetBytes, _decoders, _iterations, _timeLimit, _repeats, _maxInactivated, _maxMemory, _threads, _kernel, _format, _plot];
+        [
+            _packetBytes, _decoders, _iterations, _timeLimit, _repeats, _maxInactivated, _maxMemory,
+            _threads, _kernel, _format, _plot,
+        ];
         foreach (Option option in options)
             Add(option);
     }
@@ -60,7 +63,7 @@ internal sealed class CompareCommand : ToolCommand
         string? path = arguments.GetValue(_file);
         string? generating = _traffic.FirstGiven(arguments) ?? Array.Find<Option>([_packetBytes, _plot], arguments.Has)?.Name;
         if (path is null && generating is null)
-            throw new UsageException("Name a frame file, or describe traffic with --phy and the rest. See 'ncsa compare --help'.");
+            throw new UsageException("Name a frame file, or describe traffic to generate. See 'ncsa compare --help'.");
         if (path is not null && generating is not null)
             throw new UsageException($"{generating} is for generated frames, and cannot go with the frame file '{path}'.");
         if (path is not null)
@@ -71,10 +74,17 @@ internal sealed class CompareCommand : ToolCommand
         using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
         Comparison[] comparisons = [.. traffic.Select(each => CompareGenerated(each, arguments, terminal))];
 
-        PhysicalLayer layer = traffic[0].PhysicalLayer;
-        string size = traffic.All(each => each.Load == traffic[0].Load) ? $"load {traffic[0].Load:G4}" : $"{traffic[0].Slots} slots";
-        plot?.Save(ScalingFigure.Of(comparisons, $"{layer} over {layer.Field}, {size}, {arguments.GetValue(_packetBytes)}-byte packets"));
-        return Print(comparisons, arguments, terminal);
+        // The table comes first, so that a plot that cannot be saved loses no measurement.
+        int exitCode = Print(comparisons, arguments, terminal);
+        plot?.Save(ScalingFigure.Of(comparisons, Title(traffic, arguments.GetValue(_packetBytes))));
+        return exitCode;
+    }
+
+    private static string Title(Traffic[] traffic, int packetBytes)
+    {
+        Traffic first = traffic[0];
+        string size = traffic.All(each => each.Load == first.Load) ? $"load {first.Load:G4}" : $"{first.Slots} slots";
+        return $"{first.PhysicalLayer} over {first.PhysicalLayer.Field}, {size}, {packetBytes}-byte packets";
     }
 
     private static Report Describe(Comparison comparison, Score score)

@@ -45,6 +45,7 @@ internal sealed class Comparison(Contestant[] contestants) : IDisposable
         Users += users;
     }
 
+    /// <summary>Frees the decoders' memory. The totals stay readable.</summary>
     public void Dispose()
     {
         foreach (Contestant contestant in contestants)

@@ -12,7 +12,7 @@ internal sealed class Contestant(DecoderOptions options, double timeLimit, int? 
 
     public Score Score { get; private set; } = new(options.Kind);
 
-    /// <summary>Decodes and times a frame. The result is null once the decoder is skipped, and valid until the next frame.</summary>
+    /// <summary>Decodes and times a frame. The result is valid until the next frame, and null once skipped.</summary>
     public DecodeResult? Run(Frame frame)
     {
         if (Score.Skipped is not null)

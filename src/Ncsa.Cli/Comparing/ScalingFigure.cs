@@ -14,7 +14,8 @@ internal static class ScalingFigure
             orderby comparison.Users
             group new PlotPoint(comparison.Users, score.Seconds) by score.Decoder).OrderBy(curve => curve.Key).ToList();
 
-        List<PlotSeries> series = [.. curves.Select(curve => new PlotSeries(Values.Name(curve.Key), curve) { Colour = (int)curve.Key })];
+        List<PlotSeries> series =
+            [.. curves.Select(curve => new PlotSeries(Values.Name(curve.Key), curve) { Colour = (int)curve.Key })];
         void AddGuide(DecoderKind decoder, string name, int power)
         {
             if (curves.Find(curve => curve.Key == decoder)?.ToArray() is not [var first, .., var last])
@@ -23,11 +24,13 @@ internal static class ScalingFigure
             // Back from the last point, but not to below every curve, which would stretch the axis.
             double floor = curves.SelectMany(curve => curve).Min(point => point.Y);
             double x = Math.Max(first.X, last.X * Math.Pow(floor / last.Y, 1.0 / power));
-            series.Add(new(name, [new(x, last.Y * Math.Pow(x / last.X, power)), last], PlotStyle.Dotted) { Colour = (int)decoder });
+            var start = new PlotPoint(x, last.Y * Math.Pow(x / last.X, power));
+            series.Add(new(name, [start, last], PlotStyle.Dotted) { Colour = (int)decoder });
         }
 
         AddGuide(DecoderKind.Batched, "linear", 1);
         AddGuide(DecoderKind.Gaussian, "cubic", 3);
-        return new(new("Users K", Logarithmic: true), new("Seconds to decode a frame", Logarithmic: true), series) { Title = title };
+        PlotAxis users = new("Users K", Logarithmic: true), seconds = new("Seconds to decode a frame", Logarithmic: true);
+        return new(users, seconds, series) { Title = title };
     }
 }

@@ -54,7 +54,7 @@ internal sealed unsafe class DenseSystem : IDisposable
         return rows * perRow + columns * 3L * sizeof(int) + panel + FreeColumns.BytesNeeded(rows, coefficientBytes);
     }
 
-    /// <summary>Gives the system a new shape and zeroes it. Nothing is allocated once a system as large has been reduced.</summary>
+    /// <summary>Gives the system a new shape and zeroes it. Its buffers only ever grow.</summary>
     public void Reset(GaloisField field, Kernel kernel, int rows, int columns, int payloadBytes)
     {
         _packing = new SymbolPacking(field);
@@ -73,7 +73,7 @@ internal sealed unsafe class DenseSystem : IDisposable
 
     public byte* Payload(int row) => _payloads[row];
 
-    /// <summary>Brings the system to reduced row echelon form, in place. Rows without a pivot end with zero coefficients.</summary>
+    /// <summary>Brings the system to reduced row echelon form, in place. Rows with no pivot keep just a payload.</summary>
     /// <returns>The rank.</returns>
     public int Reduce()
     {

@@ -61,7 +61,7 @@ internal sealed unsafe class FreeColumns : IDisposable
             ((ulong*)row)[word] &= mask[word];
     }
 
-    /// <summary>Copies the free columns of some words side by side, into a strip whose rows are numbered like the matrix's.</summary>
+    /// <summary>Copies the free columns of some words side by side, into a strip with the matrix's row numbers.</summary>
     public RowBlock Gather(ReadOnlySpan<int> words, RowBlock matrix, int rowCount, ReadOnlySpan<int> rows)
     {
         long length = RowBlock.WholeLines(words.Length * sizeof(ulong)), stride = RowBlock.StrideFor(length);

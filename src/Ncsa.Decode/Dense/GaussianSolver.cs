@@ -49,7 +49,8 @@ internal sealed unsafe class GaussianSolver(long maxBytes) : ISolver
             int user = _system.PivotColumn(pivot);
             if (!_system.IsDetermined(user))
                 continue;
-            NativeMemory.Copy(_system.Payload(_system.PivotRow(pivot)), decoding.Packets[user], (nuint)decoding.Frame.PacketBytes);
+            byte* packet = _system.Payload(_system.PivotRow(pivot));
+            NativeMemory.Copy(packet, decoding.Packets[user], (nuint)decoding.Frame.PacketBytes);
             decoding.Recovered.Add(user);
             recovered++;
         }

@@ -58,7 +58,7 @@ internal abstract unsafe class Panel : IDisposable
         Pivots |= 1UL << column;
     }
 
-    /// <summary>Makes a row a pivot if, within the panel, it is independent of the pivots so far. Otherwise changes nothing.</summary>
+    /// <summary>Makes a row a pivot if it is independent of the others within the panel. Otherwise changes nothing.</summary>
     public abstract bool TryAddPivot(int row);
 
     /// <summary>From each of the rows, subtracts the pivot rows times its entries in the pivot columns, within a block.</summary>

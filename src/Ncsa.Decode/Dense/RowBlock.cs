@@ -23,7 +23,7 @@ internal readonly unsafe struct RowBlock(byte* origin, nuint stride, nuint lengt
 
     public RowBlock Slice(nuint offset, nuint count) => new(origin + offset, stride, count);
 
-    /// <summary>Sorts rows by whether their first line is zero, and keeps their order. Either list may overwrite the input.</summary>
+    /// <summary>Sorts rows, stably, by whether their first line is zero. Either list may overwrite the input.</summary>
     /// <returns>The number of rows that are not zero.</returns>
     public int SplitByZero(ReadOnlySpan<int> rows, Span<int> nonzero, Span<int> zero)
     {

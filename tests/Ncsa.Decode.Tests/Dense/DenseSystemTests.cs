@@ -66,7 +66,8 @@ public sealed unsafe class DenseSystemTests : IDisposable
     }
 
     /// <summary>Random rows, among them zero rows, zero and repeated columns, and combinations of earlier rows.</summary>
-    private static PlainSystem RandomSystem(GaloisField field, int rows, int columns, int payloadBytes, double density, Random random)
+    private static PlainSystem RandomSystem(
+        GaloisField field, int rows, int columns, int payloadBytes, double density, Random random)
     {
         var plain = new PlainSystem(field, columns);
         double dependent = random.Next(3) * 0.25, oddColumns = random.Next(3) * 0.02;
@@ -121,7 +122,8 @@ public sealed unsafe class DenseSystemTests : IDisposable
         {
             int pivot = pivotColumns.IndexOf(column);
             Assert.Equal(pivot, _system.PivotOf(column));
-            Assert.Equal(pivot >= 0 && reduced.Rows[pivot].Coefficients.Count(entry => entry != 0) == 1, _system.IsDetermined(column));
+            bool standsAlone = pivot >= 0 && reduced.Rows[pivot].Coefficients.Count(entry => entry != 0) == 1;
+            Assert.Equal(standsAlone, _system.IsDetermined(column));
         }
 
         for (int pivot = 0; pivot < pivotColumns.Count; pivot++)

@@ -2,7 +2,7 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Tests.Dense;
 
-/// <summary>A small frame written slot by slot, together with the packets that were sent and the plain system that it makes.</summary>
+/// <summary>A small frame written slot by slot, with the packets that were sent and the plain system that it makes.</summary>
 internal sealed class SentFrame(GaloisField field, int users, int packetBytes, Random random) : IDisposable
 {
     private readonly RowOperations _operations = new(field, Kernel.Get("scalar"));
@@ -39,7 +39,7 @@ internal sealed class SentFrame(GaloisField field, int users, int packetBytes, R
         _firstEquations.Add(System.Rows.Count);
     }
 
-    /// <summary>Adds slots of up to four equations, some of them zero or dependent, among few users or now and then many.</summary>
+    /// <summary>Adds slots of up to four equations, some zero or dependent, among few users or now and then many.</summary>
     public void AddRandomSlots(int count, double damage = 0)
     {
         int[] everyone = [.. Enumerable.Range(0, users)];

@@ -24,7 +24,8 @@ public sealed class VerificationTests
                 sent.AddRandomSlots(random.Next(users + 5), damage);
 
                 DecodeResult result = decoder.Decode(sent.Frame);
-                int[] expected = [.. Enumerable.Range(0, sent.Frame.SlotCount).Where(slot => !Agrees(sent.SystemOf(slot), result))];
+                int[] expected =
+                    [.. Enumerable.Range(0, sent.Frame.SlotCount).Where(slot => !Agrees(sent.SystemOf(slot), result))];
                 Assert.Equal(expected, result.ContradictingSlots);
                 Assert.True(damage > 0 || expected.Length == 0, "a sound frame contradicts its decoded packets");
                 reported += expected.Length;
