@@ -16,7 +16,7 @@ public sealed class GaussianTests
         for (int trial = 0; trial < 30; trial++)
         {
             int users = random.Next(order == 2 ? 150 : 70), packetBytes = trial % 5 == 0 ? 0 : 4 * random.Next(1, 40);
-            using var sent = new SentFrame(GaloisField.Create(order), users, packetBytes, random);
+            using var sent = new PlainFrame(GaloisField.Create(order), users, packetBytes, random);
             sent.AddRandomSlots(random.Next(2 * users + 1));
             int[] determined = [.. sent.System.Reduce()
                 .Where((_, pivot) => sent.System.Rows[pivot].Coefficients.Count(entry => entry != 0) == 1)];
@@ -33,7 +33,7 @@ public sealed class GaussianTests
     [Fact]
     public void A_frame_past_the_memory_limit_is_refused_with_the_size_that_admits_it()
     {
-        using var sent = new SentFrame(GaloisField.Create(256), 100, 16, new Random(1));
+        using var sent = new PlainFrame(GaloisField.Create(256), 100, 16, new Random(1));
         sent.AddRandomSlots(200);
         using var none = new FrameDecoder(Gaussian with { MaxDenseBytes = 0 });
         long needed = Assert.Throws<FrameTooLargeException>(() => none.Decode(sent.Frame)).BytesNeeded;

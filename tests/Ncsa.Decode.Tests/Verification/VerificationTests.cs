@@ -20,7 +20,7 @@ public sealed class VerificationTests
             {
                 var field = GaloisField.Create(order);
                 int users = random.Next(1, 60);
-                using var sent = new SentFrame(field, users, 4 * random.Next(1, 20), random);
+                using var sent = new PlainFrame(field, users, 4 * random.Next(1, 20), random);
                 sent.AddRandomSlots(random.Next(users + 5), damage);
 
                 DecodeResult result = decoder.Decode(sent.Frame);
@@ -38,7 +38,7 @@ public sealed class VerificationTests
     [MemberData(nameof(Kinds))]
     public void A_slot_can_contradict_itself_with_nobody_recovered(DecoderKind kind)
     {
-        using var sent = new SentFrame(GaloisField.Create(7), users: 12, packetBytes: 5, new Random(1));
+        using var sent = new PlainFrame(GaloisField.Create(7), users: 12, packetBytes: 5, new Random(1));
         sent.AddSlot([0, 1], [[0, 0]], isDamaged: _ => true);
         sent.AddSlot([2, 3], [[1, 2], [1, 2]]);
         sent.AddSlot([4, 5], [[1, 2], [1, 2]], isDamaged: equation => equation == 1);
@@ -56,7 +56,7 @@ public sealed class VerificationTests
     [Fact]
     public void A_frame_without_payloads_contradicts_nothing()
     {
-        using var sent = new SentFrame(GaloisField.Binary, users: 1, packetBytes: 1, new Random(1));
+        using var sent = new PlainFrame(GaloisField.Binary, users: 1, packetBytes: 1, new Random(1));
         sent.AddSlot([0], [[0]], isDamaged: _ => true);
         using FrameDecoder decoder = Verifying(DecoderKind.Batched);
         Assert.Equal([0], decoder.Decode(sent.Frame).ContradictingSlots.ToArray());
@@ -84,8 +84,8 @@ public sealed class VerificationTests
     [InlineData(DecoderKind.Gaussian, 256)]
     public void A_decoder_warmed_on_a_sound_frame_allocates_nothing_on_a_damaged_one(DecoderKind kind, long order)
     {
-        using var sound = new SentFrame(GaloisField.Create(order), users: 200, packetBytes: 24, new Random(3));
-        using var damaged = new SentFrame(GaloisField.Create(order), users: 200, packetBytes: 24, new Random(3));
+        using var sound = new PlainFrame(GaloisField.Create(order), users: 200, packetBytes: 24, new Random(3));
+        using var damaged = new PlainFrame(GaloisField.Create(order), users: 200, packetBytes: 24, new Random(3));
         sound.AddRandomSlots(150);
         damaged.AddRandomSlots(150, damage: 0.3);
         using FrameDecoder decoder = Verifying(kind);

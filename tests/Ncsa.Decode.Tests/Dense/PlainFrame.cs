@@ -3,7 +3,7 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode.Tests.Dense;
 
 /// <summary>A small frame written slot by slot, with the packets that were sent and the plain system that it makes.</summary>
-internal sealed class SentFrame(GaloisField field, int users, int packetBytes, Random random) : IDisposable
+internal sealed class PlainFrame(GaloisField field, int users, int packetBytes, Random random) : IDisposable
 {
     private readonly RowOperations _operations = new(field, Kernel.Get("scalar"));
     private readonly List<int> _firstEquations = [0];
