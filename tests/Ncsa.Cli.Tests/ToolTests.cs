@@ -26,6 +26,7 @@ public sealed class ToolTests
 
         Assert.Equal(help, ToolRun.Of($"help {name}").Output);
         Assert.All(command.Options.Where(option => !option.Hidden), option => Assert.Contains(option.Name, help));
+        Assert.DoesNotContain("....", help);
         Assert.NotEmpty(command.Examples);
         Assert.All(command.Examples, example => Assert.Contains(example.CommandLine, help));
     }
@@ -135,5 +136,14 @@ public sealed class ToolTests
         using var scratch = new Scratch();
         ToolRun run = ToolProcess.Shell("mkfifo pipe; exec 3<>pipe 4>pipe 3<&-; ncsa info >&4", scratch);
         Assert.Equal(new ToolRun(0, "", ""), run);
+    }
+
+    [Fact]
+    public void A_reader_that_leaves_stops_an_endless_command()
+    {
+        using var scratch = new Scratch();
+        const string Endless = "ncsa generate --phy xor --degrees x^3 --users 100 --load 0.5 --frames 1e9 --packets sent";
+        Assert.Equal(new ToolRun(0, "{", ""), ToolProcess.Shell($"{Endless} | head -c 1", scratch));
+        Assert.Empty(scratch.Names);
     }
 }

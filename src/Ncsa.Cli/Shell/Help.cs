@@ -30,8 +30,7 @@ internal static class Help
 
     private static string Label(Argument argument)
     {
-        string label = (argument.HelpName ?? argument.Name.ToUpperInvariant())
-            + (argument.Arity.MaximumNumberOfValues > 1 ? "..." : "");
+        string label = argument.Name.TrimEnd('.') + (argument.Arity.MaximumNumberOfValues > 1 ? "..." : "");
         return argument.Arity.MinimumNumberOfValues == 0 ? $"[{label}]" : label;
     }
 
