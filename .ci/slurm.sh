@@ -100,7 +100,7 @@ start_slurm
 # Enough frames for each of three tasks to run some seconds, however fast this machine is. The first load runs all of them,
 # and the second stops on its errors.
 traffic=(--phy pnc:10 --degrees x^4 --users 200 --decoder peeling,batched)
-frames=$("$NCSA" simulate "${traffic[@]}" --load 0.5 --max-seconds 1.5 --threads 1 --format json | jq '.points[0].frames * 5')
+frames=$("$NCSA" simulate "${traffic[@]}" --load 0.5 --max-seconds 1.5 --threads 1 --format json | jq '.points[0].frames * 10')
 run=("${traffic[@]}" --load 0.5:1:1.5 --max-frames "$frames" --max-errors 200)
 
 job=$(sbatch --parsable --array=1-3 --cpus-per-task=1 "$sample" results "${run[@]}" --save-seconds 0.1)

@@ -129,7 +129,7 @@ public class SimulateTests
     {
         var error = new StringWriter();
         var terminal = new Terminal(Stream.Null, new MemoryStream(), error) { ErrorIsInteractive = true };
-        Assert.Equal(0, Tool.Run(ToolRun.Split($"{Sweep} --max-frames 10"), terminal));
+        Assert.Equal(0, Tool.Run(ToolRun.Split($"{Sweep} --max-frames 10 --threads 1"), terminal));
         Assert.Matches(@"^\r\e\[K\[#+-+\] 33%, 10 frames, \d+ s left.*\r\e\[KRan 30 frames", error.ToString());
     }
 
