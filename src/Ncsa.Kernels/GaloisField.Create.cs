@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using System.Numerics;
 
 namespace Ncsa.Kernels;
@@ -7,9 +6,9 @@ public sealed partial class GaloisField
 {
     private const int LargestPrime = 251;
 
-    // Input may name any of millions of polynomials, so the cache starts afresh when it is full.
-    private const int CacheCapacity = 128;
-    private static readonly ConcurrentDictionary<(long Order, long Polynomial), GaloisField> Cache = new();
+    // Input may name any of millions of polynomials, so the cache starts afresh when it is full. It is replaced, never changed.
+    private const int CacheCapacity = 64;
+    private static GaloisField[] _cache = [];
 
     /// <summary>GF(2), in which a row is a plain string of bits and addition is XOR.</summary>
     public static GaloisField Binary { get; } = new(2, 0);
@@ -27,14 +26,18 @@ public sealed partial class GaloisField
             return Binary;
         if (polynomial == 0)
             polynomial = DefaultPolynomial(order);
-        if (Cache.TryGetValue((order, polynomial), out GaloisField? field))
-            return field;
+        GaloisField[] cache = _cache;
+        foreach (GaloisField cached in cache)
+        {
+            if (cached.Order == order && cached.Polynomial == polynomial)
+                return cached;
+        }
 
         if (FindFault(order, polynomial) is string fault)
             throw new ArgumentException(fault);
-        if (Cache.Count >= CacheCapacity)
-            Cache.Clear();
-        return Cache.GetOrAdd((order, polynomial), new GaloisField(order, polynomial));
+        var field = new GaloisField(order, polynomial);
+        GaloisField[] next = cache.Length < CacheCapacity ? [.. cache, field] : [field];
+        return Interlocked.CompareExchange(ref _cache, next, cache) == cache ? field : Create(order, polynomial);
     }
 
     private static long DefaultPolynomial(long order) => order switch
