@@ -10,11 +10,12 @@ public sealed class RowOperationsTests
     [InlineData(2), InlineData(8), InlineData(16), InlineData(251), InlineData(256), InlineData(1L << 16), InlineData(1L << 32)]
     public void Updates_match_the_reference_between_guard_pages(long order)
     {
-        const int LongestRow = 400;
+        const int LongestRow = 1028;
         var field = GaloisField.Create(order);
         var reference = new ReferenceField(field);
         using GuardedMemory target = new(LongestRow), source = new(LongestRow);
-        for (int length = 0; length <= LongestRow; length += field.SymbolBytes)
+        IEnumerable<int> lengths = [.. Enumerable.Range(0, 390), 448, 599, 600, 960, 1020, 1023, 1024, 1025, LongestRow];
+        foreach (int length in lengths.Where(length => length % field.SymbolBytes == 0))
         {
             byte[] x = reference.RandomRow(_random, length), y = reference.RandomRow(_random, length);
             uint a = reference.RandomElement(_random), b = reference.RandomElement(_random), c = reference.RandomElement(_random);

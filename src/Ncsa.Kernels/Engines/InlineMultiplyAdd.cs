@@ -11,7 +11,7 @@ namespace Ncsa.Kernels.Engines;
 /// </summary>
 internal readonly struct InlineMultiplyAdd
 {
-    private const uint Size = 64, LongestRow = 5 * Size;
+    private const uint Size = 64, LongestRow = 16 * Size;
 
     // By factor. It is empty for other engines, so one bounds check tests both the engine and the factor.
     private readonly ulong[] _matrices;
@@ -32,10 +32,19 @@ internal readonly struct InlineMultiplyAdd
         if (!Avx512BW.IsSupported || factor >= (uint)matrices.Length || lastStart > LongestRow - Size)
             return false;
 
-        // The last vector may overlap the one before it, so it is worked out before anything is stored.
         Vector512<byte> matrix = Vector512.Create(matrices[factor]).AsByte();
+        nuint start = 0;
+        for (; start + (2 * Size) < lastStart; start += 2 * Size)
+        {
+            Vector512<byte> first = At(ref target, ref source, start, matrix);
+            Vector512<byte> second = At(ref target, ref source, start + Size, matrix);
+            first.StoreUnsafe(ref target, start);
+            second.StoreUnsafe(ref target, start + Size);
+        }
+
+        // The last vector may overlap the one before it, so it is worked out before that is stored.
         Vector512<byte> last = At(ref target, ref source, lastStart, matrix);
-        for (nuint start = 0; start < lastStart; start += Size)
+        for (; start < lastStart; start += Size)
             At(ref target, ref source, start, matrix).StoreUnsafe(ref target, start);
         last.StoreUnsafe(ref target, lastStart);
         return true;

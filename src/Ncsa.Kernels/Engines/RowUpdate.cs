@@ -23,55 +23,56 @@ internal static unsafe class RowUpdate<TVector, TMultiplier, TOperation>
     {
         if (length < TVector.Size)
         {
-            TVector old = typeof(TOperation) == typeof(Scaling) ? default : TVector.LoadPart(target, length);
-            Apply(old, TVector.LoadPart(source, length), by).StorePart(target, length);
+            TVector part = Term(TVector.LoadPart(source, length), by);
+            if (typeof(TOperation) != typeof(Scaling))
+                part = by.Add(part, TVector.LoadPart(target, length));
+            part.StorePart(target, length);
             return;
         }
 
-        // The last vector may overlap others, so it is worked out before anything is stored. That beats a masked tail.
-        byte* lastTarget = target + length - TVector.Size;
-        TVector last = At(lastTarget, source + length - TVector.Size, by);
+        byte* last = target + length - TVector.Size;
         if (length > 5 * TVector.Size)
         {
-            // The first overlaps the second in the same way, to align the stores that follow. Four bytes hold whole symbols.
-            byte* firstTarget = target;
-            TVector first = At(target, source, by);
-            nuint skip = TVector.Size - ((nuint)target & (TVector.Size - 4));
-            target += skip;
-            source += skip;
-            byte* limit = lastTarget - (3 * TVector.Size);
-            do
+            // The first two vectors overlap, to align the stores that follow. A multiple of four bytes holds whole symbols.
+            nuint aligned = TVector.Size - ((nuint)target & (TVector.Size - 4));
+            UpdatePair(target, source, 0, aligned, by);
+            target += aligned + TVector.Size;
+            source += aligned + TVector.Size;
+
+            // A multiplier that fills many registers is left to the plain loop: unrolled, it passes the JIT's inlining limit.
+            if (sizeof(TMultiplier) <= 5 * sizeof(TVector))
             {
-                UpdatePair(target, source, by);
-                UpdatePair(target + (2 * TVector.Size), source + (2 * TVector.Size), by);
-                target += 4 * TVector.Size;
-                source += 4 * TVector.Size;
+                for (; target < last - (4 * TVector.Size); target += 4 * TVector.Size, source += 4 * TVector.Size)
+                {
+                    UpdatePair(target, source, 0, TVector.Size, by);
+                    UpdatePair(target, source, 2 * TVector.Size, 3 * TVector.Size, by);
+                }
             }
-            while (target < limit);
-            first.Store(firstTarget);
         }
-        for (; target < lastTarget; target += TVector.Size, source += TVector.Size)
-            At(target, source, by).Store(target);
-        last.Store(lastTarget);
+        for (byte* limit = last - TVector.Size; target < limit; target += TVector.Size, source += TVector.Size)
+            At(target, source, 0, by).Store(target);
+
+        // The last two overlap to end where the row does, which is faster than a masked tail.
+        UpdatePair(target, source, 0, (nuint)(last - target), by);
     }
 
+    // Both are worked out before either is stored, so they may overlap.
     [MethodImpl(AggressiveInlining)]
-    private static void UpdatePair(byte* target, byte* source, TMultiplier by)
+    private static void UpdatePair(byte* target, byte* source, nuint firstStart, nuint secondStart, TMultiplier by)
     {
-        TVector even = At(target, source, by), odd = At(target + TVector.Size, source + TVector.Size, by);
-        even.Store(target);
-        odd.Store(target + TVector.Size);
+        TVector first = At(target, source, firstStart, by), second = At(target, source, secondStart, by);
+        first.Store(target + firstStart);
+        second.Store(target + secondStart);
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static TVector At(byte* target, byte* source, TMultiplier by) =>
-        Apply(typeof(TOperation) == typeof(Scaling) ? default : TVector.Load(target), TVector.Load(source), by);
-
-    [MethodImpl(AggressiveInlining)]
-    private static TVector Apply(TVector target, TVector source, TMultiplier by)
+    private static TVector At(byte* target, byte* source, nuint start, TMultiplier by)
     {
-        if (typeof(TOperation) == typeof(Adding))
-            return by.Add(target, source);
-        return typeof(TOperation) == typeof(Scaling) ? by.Multiply(source) : by.Add(target, by.Multiply(source));
+        TVector term = Term(TVector.Load(source + start), by);
+        return typeof(TOperation) == typeof(Scaling) ? term : by.Add(term, TVector.Load(target + start));
     }
+
+    [MethodImpl(AggressiveInlining)]
+    private static TVector Term(TVector source, TMultiplier by) =>
+        typeof(TOperation) == typeof(Adding) ? source : by.Multiply(source);
 }
