@@ -1,6 +1,12 @@
 using BenchmarkDotNet.Running;
 using Ncsa.Benchmarks;
 
+if (args is ["--interleaved"])
+{
+    InterleavedRace.Run(Console.Out);
+    return 0;
+}
+
 // BenchmarkDotNet's own options apply, such as --filter '*Gf256*' and --artifacts FOLDER. With none, everything runs.
 bool selects = args.Any(argument => argument is "-f" or "--filter" || argument.StartsWith("--filter=", StringComparison.Ordinal));
 var summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly)
