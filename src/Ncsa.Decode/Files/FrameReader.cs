@@ -1,5 +1,5 @@
+using System.Runtime.CompilerServices;
 using System.Text.Json;
-using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Files;
 
@@ -21,6 +21,7 @@ public sealed class FrameReader : IDisposable
     private readonly Stream? _ownedStream;
     private readonly ObjectSplitter _objects;
     private readonly SlotBuffer _slot = new();
+    private readonly FrameFiller _filler = new();
     private readonly SlotLines _slotLines = new();
     private int? _declaredUserCount;
     private FrameHeader? _nextHeader;
@@ -37,8 +38,9 @@ public sealed class FrameReader : IDisposable
         _ownedStream = leaveOpen ? null : stream;
     }
 
-    /// <summary>The slots read since the last header. The reader owns this frame, and refills it for each frame of the file.</summary>
-    public Frame Frame { get; } = new(GaloisField.Binary, packetBytes: 0);
+    /// <summary>The slots read since the last header. The reader owns and reuses its frames: get this again after each read.</summary>
+    /// <remarks>A user's index need not be its id: see <see cref="Frame.GetUserId"/> and <see cref="Frame.IndexOfUser"/>.</remarks>
+    public Frame Frame => _filler.Frame;
 
     /// <summary>The position of <see cref="Frame"/> in the file, from 0. It is -1 before the first header.</summary>
     public long FrameIndex { get; private set; } = -1;
@@ -50,37 +52,30 @@ public sealed class FrameReader : IDisposable
     /// <exception cref="FrameFileException">The frame is malformed or past a limit, or the file is empty.</exception>
     public bool ReadFrame()
     {
-        if (!ReadHeader())
+        if (!StartFrame(whole: true))
             return false;
-        ReadRemainingSlots();
-        return true;
+
+        try
+        {
+            ReadRemainingSlots();
+            return true;
+        }
+        finally
+        {
+            _filler.End();
+        }
     }
 
     /// <summary>Moves to the next frame, and empties <see cref="Frame"/> for it. Returns false at the end of the file.</summary>
     /// <exception cref="FrameFileException">The file is malformed or empty.</exception>
-    public bool ReadHeader()
-    {
-        ReadRemainingSlots();
-        if (_nextHeader is not { } header)
-        {
-            if (FrameIndex < 0)
-                _error ??= new FrameFileException(1, "the file is empty: expected a header");
-            return _error is null ? false : throw _error;
-        }
-
-        Frame.Reset(header.Field, header.PacketBytes);
-        _slotLines.Clear();
-        _declaredUserCount = header.UserCount;
-        _nextHeader = null;
-        FrameIndex++;
-        return true;
-    }
+    public bool ReadHeader() => StartFrame(whole: false);
 
     /// <summary>
     /// Reads one more slot of the current frame and adds it to <see cref="Frame"/>, without waiting for any input after it.
     /// Returns false at the next header or the end of the file.
     /// </summary>
     /// <exception cref="FrameFileException">The slot is malformed or past a limit.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool ReadSlot(out SlotReport slot)
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
@@ -112,9 +107,27 @@ public sealed class FrameReader : IDisposable
     public void Dispose()
     {
         _disposed = true;
-        Frame.Dispose();
+        _filler.Dispose();
         _objects.Dispose();
         _ownedStream?.Dispose();
+    }
+
+    private bool StartFrame(bool whole)
+    {
+        ReadRemainingSlots();
+        if (_nextHeader is not { } header)
+        {
+            if (FrameIndex < 0)
+                _error ??= new FrameFileException(1, "the file is empty: expected a header");
+            return _error is null ? false : throw _error;
+        }
+
+        _filler.Start(header, tryIndexes: whole);
+        _slotLines.Clear();
+        _declaredUserCount = header.UserCount;
+        _nextHeader = null;
+        FrameIndex++;
+        return true;
     }
 
     private void ReadRemainingSlots()
@@ -125,6 +138,7 @@ public sealed class FrameReader : IDisposable
     }
 
     /// <summary>Reads a slot into the frame and returns true, or keeps a header or its fault for later.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool ReadObject()
     {
         long line = _objects.Line;
@@ -136,8 +150,7 @@ public sealed class FrameReader : IDisposable
 
         try
         {
-            SlotReport slot = _slot.Report;
-            Frame.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads);
+            _filler.Add(_slot.Report);
         }
         catch (InvalidSlotException refusal)
         {

@@ -108,7 +108,7 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text)
             throw new FormatException($"the payload of equation {equation} must be a hexadecimal string, not {JsonValue.Describe(reader)}");
 
         ReadOnlySpan<byte> digits = JsonValue.Text(reader);
-        if (digits.Length == 2L * packetBytes && Convert.FromHexString(digits, slot.AddPayload(packetBytes), out _, out _) == OperationStatus.Done)
+        if (digits.Length == 2L * packetBytes && Hex.TryDecode(digits, slot.AddPayload(packetBytes)))
             return;
 
         int bad = digits.IndexOfAnyExcept(HexDigits);

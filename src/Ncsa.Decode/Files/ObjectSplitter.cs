@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ncsa.Decode.Files;
 
 /// <summary>Cuts a file into its top-level JSON objects and counts lines. It never waits for input past the object asked for.</summary>
@@ -20,6 +22,7 @@ internal sealed class ObjectSplitter(Stream file, int maxObjectBytes = FrameRead
     private static ReadOnlySpan<byte> ByteOrderMark => [0xEF, 0xBB, 0xBF];
 
     /// <summary>Moves to the opening brace of the next object. False at the end of the file.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool MoveToObject()
     {
         byte previous = 0;

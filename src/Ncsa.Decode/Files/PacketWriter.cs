@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Ncsa.Decode.Files;
 
@@ -7,6 +8,8 @@ namespace Ncsa.Decode.Files;
 /// <param name="leaveOpen">Whether the stream stays open when the writer is disposed.</param>
 public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDisposable
 {
+    private const int PrefetchDistance = 16;
+
     private readonly TextBuffer _text = new(stream, leaveOpen);
     private readonly IdOrder _order = new();
 
@@ -26,16 +29,22 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
     }
 
     /// <summary>Writes the packets that were recovered from <paramref name="frame"/>, in order of user id.</summary>
-    public void Write(long frameIndex, Frame frame, DecodeResult result)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public unsafe void Write(long frameIndex, Frame frame, DecodeResult result)
     {
         ArgumentNullException.ThrowIfNull(frame);
-        _order.Sort(frame);
+        if (result.UserCount != frame.UserCount)
+            throw new ArgumentException("The result is not of this frame.", nameof(result));
+
+        _order.Sort(frame, result);
         ReadOnlySpan<ulong> ids = _order.Ids;
         ReadOnlySpan<int> users = _order.Users;
         for (int i = 0; i < users.Length; i++)
         {
-            if (result.IsRecovered(users[i]))
-                Write(frameIndex, ids[i], result.GetPacket(users[i]));
+            // Indexes given in order of appearance scatter the packets over memory.
+            if (frame.HasIds && i + PrefetchDistance < users.Length)
+                Cache.Prefetch(Unsafe.AsPointer(ref MemoryMarshal.GetReference(result.GetPacket(users[i + PrefetchDistance]))));
+            Write(frameIndex, ids[i], result.GetPacket(users[i]));
         }
     }
 

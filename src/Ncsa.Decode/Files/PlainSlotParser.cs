@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode.Files;
@@ -91,7 +90,7 @@ internal ref struct PlainSlotParser
         Span<byte> payload = slot.Payloads.AsSpan(slot.PayloadBytes, packetBytes);
         slot.PayloadBytes += packetBytes;
         _position += digits.Length;
-        return Convert.FromHexString(digits, payload, out _, out _) == OperationStatus.Done && _text[_position++] == '"';
+        return Hex.TryDecode(digits, payload) && _text[_position++] == '"';
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -34,8 +34,8 @@ internal sealed class TextBuffer(Stream stream, bool leaveOpen) : IDisposable
         while (!bytes.IsEmpty)
         {
             int count = Math.Min(bytes.Length, _buffer.Length / 2);
-            Convert.TryToHexStringLower(bytes[..count], Reserve(2 * count), out int written);
-            _length += written;
+            Hex.Encode(bytes[..count], Reserve(2 * count));
+            _length += 2 * count;
             bytes = bytes[count..];
         }
     }

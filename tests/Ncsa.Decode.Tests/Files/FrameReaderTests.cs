@@ -51,6 +51,21 @@ public class FrameReaderTests
         Assert.Equal((Limits.MaxUsers, 1), (reader.UserCount, reader.Frame.UserCount));
     }
 
+    [Theory]
+    [InlineData(3, 2, false)]
+    [InlineData(3, 3, true)]
+    [InlineData(100_000_000, 2, true)]
+    public void Ids_serve_as_indexes_only_if_they_fit_a_user_count_that_the_data_bears_out(int userCount, int lastId, bool hasIds)
+    {
+        string slots = $"{Pair}\n{Empty}\n{Lone}\n".Replace("1000000,7", "1,0", StringComparison.Ordinal)
+            .Replace("[0]", $"[{lastId}]", StringComparison.Ordinal);
+        string file = Header.Replace(":3}", $":{userCount}}}\n", StringComparison.Ordinal) + slots;
+        using var reader = new FrameReader(Open(file));
+        Assert.True(reader.ReadFrame());
+        Assert.Equal((hasIds, 3, userCount), (reader.Frame.HasIds, reader.Frame.UserCount, reader.UserCount));
+        Assert.Equal($"{Header}\n{slots}{Header}\n{slots}", Rewrite(Open(file + file)));
+    }
+
     [Fact]
     public void Later_frames_allocate_nothing()
     {
