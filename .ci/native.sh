@@ -43,6 +43,13 @@ python3 samples/python/receiver.py
 "$scratch/receiver"
 dotnet run --project samples/csharp --configuration Release --no-build
 
+echo "The manual's examples"
+example() { sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{/^\`/!p}" docs/c-api.md; }
+example c >"$scratch/example.c"
+compile example "$scratch/example.c"
+test "$("$scratch/example")" = $'user 7 sent 0f\nuser 9 sent a0'
+example python | PYTHONPATH=samples/python python3 -
+
 echo "Without its builds the loader must fail cleanly"
 rm "$prefix"/lib/libncsa-*
 "$scratch/tests" none
