@@ -11,7 +11,10 @@ public sealed class PlotTests : IDisposable
     [
         new(Markup, [new(0.5, 0, 0, 3e-6), new(0.6, 1e-5, 0, 4e-5), new(0.7, 1e-3, 5e-4, 2e-3), new(0.8, 0.3, 0.25, 0.35)]),
         new("pnc-printed:10, 0.5x^2+0.5x^3\u0001", [new(0.5, 1e-6), new(0.75, 1e-4), new(0.8, 0.5)], PlotStyle.Dashed),
-    ]) { Title = "η = 0.99, ε = 0.001, R*(λ), Λ" };
+    ])
+    {
+        Title = "η = 0.99, ε = 0.001, R*(λ), Λ",
+    };
 
     private readonly Scratch _scratch = new();
 
