@@ -37,7 +37,7 @@ expected_kernel() {
 }
 
 run_tests() {
-    "$@" -noLogo -noColor -trait- Size=Large
+    timeout --verbose 400 "$@" -noLogo -noColor -trait- Size=Large
 }
 
 x64_leg() {
@@ -64,7 +64,8 @@ arm64_leg() {
     unpack_arm64_libraries "$scratch/arm64"
 
     # With W^X on, the JIT writes code through a second mapping, and qemu goes on running what was there before.
-    export NCSA_EXPECTED_KERNEL=neon DOTNET_EnableWriteXorExecute=0
+    # Without profiling, it has less code to translate.
+    export NCSA_EXPECTED_KERNEL=neon DOTNET_EnableWriteXorExecute=0 DOTNET_TieredPGO=0
     for project in "${projects[@]}"; do
         dotnet publish "tests/$project" -c Release -r linux-arm64 --self-contained -v quiet -p:RunAnalyzers=false \
             --artifacts-path "$scratch/build" -o "$scratch/$project"
