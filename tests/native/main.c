@@ -1,9 +1,12 @@
 /* Usage: tests BUILD [KERNEL]. The arguments are what the library must choose on this processor; "any" accepts all. */
+#include <signal.h>
+
 #include "check.h"
 
 int main(int count, char **arguments)
 {
     CHECK(count >= 2);
+    signal(SIGPIPE, SIG_DFL);
     CHECK(ncsa_abi_version() == NCSA_ABI_VERSION);
     if (!ncsa_build()) {
         ncsa_decoder *decoder = NULL;
@@ -23,5 +26,6 @@ int main(int count, char **arguments)
     test_misuse();
     test_streaming();
     test_threads();
+    CHECK(signal(SIGPIPE, SIG_DFL) == SIG_DFL);
     return 0;
 }

@@ -3,6 +3,7 @@
 #include <dlfcn.h>
 #include <limits.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -72,6 +73,15 @@ static bool find_functions(void *library)
     return true;
 }
 
+/* The first call starts the runtime, which sets SIGPIPE to be ignored. That choice belongs to the host. */
+static void start_runtime(void)
+{
+    struct sigaction host;
+    sigaction(SIGPIPE, NULL, &host);
+    functions.ncsa_best_kernel();
+    sigaction(SIGPIPE, &host, NULL);
+}
+
 static void load(void)
 {
     const char *build = ncsa_choose_build();
@@ -83,10 +93,13 @@ static void load(void)
     char path[PATH_MAX + 64];
     snprintf(path, sizeof path, "%slibncsa-%s.so.%d", directory, build, NCSA_ABI_VERSION);
     void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-    if (library && find_functions(library))
-        loaded_build = build;
-    else
+    if (!library || !find_functions(library)) {
         snprintf(load_error, sizeof load_error, "Cannot load the %s build of Ncsa: %s", build, dlerror());
+        return;
+    }
+
+    start_runtime();
+    loaded_build = build;
 }
 
 static bool loaded(void)
