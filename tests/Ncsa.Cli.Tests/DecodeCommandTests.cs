@@ -71,6 +71,21 @@ public sealed class DecodeCommandTests
     }
 
     [Theory]
+    [InlineData("")]
+    [InlineData("--stream --decoder inactivation")]
+    public void Numbers_in_a_header_reserve_no_memory(string options)
+    {
+        string file = $$"""
+            {"format":"ncsa-frame","version":1,"field":2,"packetBytes":16777216,"userCount":100000000}
+            {"users":[{{string.Join(',', Enumerable.Range(0, 8000))}}],"equations":[]}
+            """;
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        ToolRun run = ToolRun.Of($"decode - --verify {options}", file).Succeeded();
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 8 << 20);
+        Assert.StartsWith("Recovered 0 of 100000000 users", run.Error, StringComparison.Ordinal);
+    }
+
+    [Theory]
     [InlineData("--iterations 1", "The cap of 1 iteration stopped 1 frame.")]
     [InlineData("--decoder inactivation --max-inactivated 0", "The inactivation budget stopped 1 frame")]
     [InlineData("--decoder inactivation --max-inactivated 0 --stream", "The inactivation budget stopped 1 frame")]

@@ -67,7 +67,7 @@ internal static class Targets
             while (reader.ReadFrame())
             {
                 check?.Invoke(reader.Frame);
-                writer.Write(reader.Frame);
+                writer.Write(reader.Frame, reader.UserCount);
                 writer.Flush();
             }
 
@@ -82,6 +82,9 @@ internal static class Targets
     // Mutated payloads contradict each other, so only who is recovered can be compared.
     private static void CheckDecoders(Frame frame)
     {
+        if (frame.EquationCount == 0)
+            return;
+
         Dictionary<DecoderKind, int[]> users = Enum.GetValues<DecoderKind>().ToDictionary(kind => kind, kind =>
         {
             using var decoder = new FrameDecoder(new DecoderOptions { Kind = kind, Verify = true });

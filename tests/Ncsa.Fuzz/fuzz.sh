@@ -1,6 +1,6 @@
 #!/bin/bash
 # Fuzzes a parser with SharpFuzz and AFL++. Usage: fuzz.sh frames|layer|degrees [SECONDS]
-# A run goes on from the one before. Findings are in artifacts/fuzz/TARGET/default/{crashes,hangs}:
+# A run goes on from the one before. Findings are in artifacts/fuzz/TARGET/default/{crashes,hangs}*:
 # fix each, and copy it into Data/TARGET, which the tests replay.
 set -euo pipefail
 here=$(dirname "$(realpath "$0")")

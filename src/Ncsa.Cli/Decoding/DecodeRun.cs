@@ -7,10 +7,19 @@ namespace Ncsa.Cli.Decoding;
 /// <summary>The two ways in which <c>decode</c> works through a file.</summary>
 internal sealed class DecodeRun(FrameReader reader, FrameDecoder decoder, PacketWriter packets, DecodeSummary summary)
 {
+    // Until a payload bears it out, packetBytes is only a number in a header, and a decoder would reserve that much for each user.
+    private bool HasEquations => reader.Frame.EquationCount > 0;
+
     public void FrameByFrame()
     {
         while (reader.ReadFrame())
         {
+            if (!HasEquations)
+            {
+                summary.AddFrame(reader, recovered: 0, StopReason.Finished);
+                continue;
+            }
+
             DecodeResult result = decoder.Decode(reader.Frame);
             packets.Write(reader.FrameIndex, reader.Frame, result);
             summary.AddFrame(reader, result.RecoveredCount, result.StopReason);
@@ -34,12 +43,16 @@ internal sealed class DecodeRun(FrameReader reader, FrameDecoder decoder, Packet
         {
             stream.Reset(reader.Frame.Field, reader.Frame.PacketBytes);
             while (reader.ReadSlot(out SlotReport slot))
-                Write(stream.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads));
+            {
+                if (HasEquations)
+                    Write(stream.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads));
+            }
+
             if (options.Kind == DecoderKind.Inactivation)
                 Write(stream.Finish());
 
             summary.AddFrame(reader, stream.RecoveredCount, stream.StopReason);
-            if (options.Verify)
+            if (options.Verify && HasEquations)
                 summary.AddContradictions(reader, decoder.Decode(reader.Frame).ContradictingSlots);
         }
     }

@@ -15,14 +15,16 @@ internal static class Excerpt
             text = text[..lineEnd];
 
         var shown = new StringBuilder();
-        foreach (byte character in text[..Math.Min(text.Length, limit)])
+        foreach (byte character in text)
         {
+            if (shown.Length >= limit)
+                return $"{shown}...";
             if (character is >= (byte)' ' and <= (byte)'~')
                 shown.Append((char)character);
             else
                 shown.Append(CultureInfo.InvariantCulture, $"\\x{character:x2}");
         }
 
-        return shown.Append(text.Length > limit ? "..." : "").ToString();
+        return shown.ToString();
     }
 }

@@ -39,7 +39,10 @@ public sealed class FrameReader : IDisposable
     }
 
     /// <summary>The slots read since the last header. The reader owns and reuses its frames: get this again after each read.</summary>
-    /// <remarks>A user's index need not be its id: see <see cref="Frame.GetUserId"/> and <see cref="Frame.IndexOfUser"/>.</remarks>
+    /// <remarks>
+    /// A user's index need not be its id: see <see cref="Frame.GetUserId"/>. Users that no slot names may have no index, so take a
+    /// loss rate from <see cref="UserCount"/>.
+    /// </remarks>
     public Frame Frame => _filler.Frame;
 
     /// <summary>The position of <see cref="Frame"/> in the file, from 0. It is -1 before the first header.</summary>

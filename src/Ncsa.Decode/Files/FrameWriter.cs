@@ -10,16 +10,20 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
     private readonly TextBuffer _text = new(stream, leaveOpen);
     private byte[] _payload = [];
 
-    /// <summary>Appends a frame. Its header's <c>userCount</c> is <see cref="Frame.UserCount"/>.</summary>
-    public void Write(Frame frame)
+    /// <summary>Appends a frame.</summary>
+    /// <param name="frame">The frame.</param>
+    /// <param name="userCount">How many users sent, if more than the frame holds. Default: <see cref="Frame.UserCount"/>.</param>
+    public void Write(Frame frame, int? userCount = null)
     {
         ObjectDisposedException.ThrowIf(_text.IsDisposed, this);
         ArgumentNullException.ThrowIfNull(frame);
-        if (_payload.Length != frame.PacketBytes)
+        ArgumentOutOfRangeException.ThrowIfLessThan(userCount ??= frame.UserCount, frame.UserCount, nameof(userCount));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(userCount.Value, Limits.MaxUsers, nameof(userCount));
+        if (_payload.Length != frame.PacketBytes && frame.EquationCount > 0)
             _payload = new byte[frame.PacketBytes];
 
         SlotEnumerator slots = frame.GetEnumerator();
-        WriteHeader(frame);
+        WriteHeader(frame, userCount.Value);
         while (slots.MoveNext())
             WriteSlot(frame, slots.Current);
     }
@@ -34,7 +38,7 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
     /// <summary>Flushes, and closes the stream unless it was to be left open.</summary>
     public void Dispose() => _text.Dispose();
 
-    private void WriteHeader(Frame frame)
+    private void WriteHeader(Frame frame, int userCount)
     {
         _text.Write("{\"format\":\"ncsa-frame\",\"version\":1,\"field\":"u8);
         _text.Write((ulong)frame.Field.Order);
@@ -47,7 +51,7 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
         _text.Write(",\"packetBytes\":"u8);
         _text.Write((ulong)frame.PacketBytes);
         _text.Write(",\"userCount\":"u8);
-        _text.Write((ulong)frame.UserCount);
+        _text.Write((ulong)userCount);
         _text.Write("}\n"u8);
     }
 

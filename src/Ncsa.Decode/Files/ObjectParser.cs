@@ -11,14 +11,14 @@ namespace Ncsa.Decode.Files;
 internal ref struct ObjectParser(ReadOnlySpan<byte> text)
 {
     private static readonly string[] KeyNames =
-        ["format", "version", "field", "polynomial", "packetBytes", "userCount", "users", "equations", "equation", "coefficients", "payload"];
+        ["format", "version", "field", "polynomial", "packetBytes", "userCount", "users", "equations", "coefficients", "payload"];
 
     private static readonly SearchValues<byte> HexDigits = SearchValues.Create("0123456789abcdefABCDEF"u8);
 
     private readonly ReadOnlySpan<byte> _text = text;
     private Keys _top;
 
-    private enum Key { Format, Version, Field, Polynomial, PacketBytes, UserCount, Users, Equations, Equation, Coefficients, Payload }
+    private enum Key { Format, Version, Field, Polynomial, PacketBytes, UserCount, Users, Equations, Coefficients, Payload }
 
     /// <summary>Whether the object starts a frame. After a failed <see cref="FindKeys"/>, whether its sound part does.</summary>
     public readonly bool IsHeader => _top.Has(Key.Users) || _top.Has(Key.Equations)
@@ -56,7 +56,7 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text)
     public readonly void ParseSlot(int packetBytes, SlotBuffer slot)
     {
         // Either key may be left out, but a misspelt or misplaced one must not pass for a slot with nothing in it.
-        if (!_top.Has(Key.Equations) && (_top.Has(Key.Equation) || _top.Has(Key.Coefficients) || _top.Has(Key.Payload)))
+        if (!_top.Has(Key.Equations) && MentionsAnEquation())
             throw new FormatException("a slot's coefficients and payloads belong in a list named \"equations\"");
         if (!_top.Has(Key.Users) && !_top.Has(Key.Equations) && _top.Count > 0)
             throw new FormatException("this is neither a header, which has \"format\", nor a slot, which has \"users\" and \"equations\"");
@@ -118,6 +118,18 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text)
     }
 
     private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
+
+    private readonly bool MentionsAnEquation()
+    {
+        for (Utf8JsonReader reader = JsonValue.Open(_text); reader.Read();)
+        {
+            bool isKey = reader.TokenType == JsonTokenType.PropertyName;
+            if (isKey && (Key)JsonValue.IndexOfKey(reader, KeyNames) is Key.Coefficients or Key.Payload)
+                return true;
+        }
+
+        return false;
+    }
 
     private readonly ReadOnlySpan<byte> Value(Key key) => _top.Value(key, _text);
 

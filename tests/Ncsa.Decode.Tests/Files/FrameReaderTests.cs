@@ -63,7 +63,7 @@ public class FrameReaderTests
         using var reader = new FrameReader(Open(file));
         Assert.True(reader.ReadFrame());
         Assert.Equal((hasIds, 3, userCount), (reader.Frame.HasIds, reader.Frame.UserCount, reader.UserCount));
-        Assert.Equal($"{Header}\n{slots}{Header}\n{slots}", Rewrite(Open(file + file)));
+        Assert.Equal(file + file, Rewrite(Open(file + file)));
     }
 
     [Fact]

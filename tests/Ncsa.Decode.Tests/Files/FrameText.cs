@@ -23,7 +23,7 @@ internal static class FrameText
         using (var writer = new FrameWriter(text))
         {
             while (reader.ReadFrame())
-                writer.Write(reader.Frame);
+                writer.Write(reader.Frame, reader.UserCount);
         }
 
         return Encoding.UTF8.GetString(text.ToArray());

@@ -43,6 +43,7 @@ public class RefusalTests
     [InlineData(Clean, " \n", 1, "empty")]
     [InlineData(Empty, """{"users":[],"USERS":[]}""", 4, "\"users\" appears twice")]
     [InlineData(Empty, """{"users":[0],"coefficients":[1],"payload":"fb49"}""", 4, "belong in a list")]
+    [InlineData(Lone, """{"users":[0],"eqs":[{"coefficients":[1],"payload":"fb49"}]}""", 3, "belong in a list")]
     [InlineData(Empty, """{"ids":[0]}""", 4, "neither a header")]
     [InlineData(Empty, """{"users":[0],"equations":[1]}""", 4, "must be an object")]
     [InlineData(Empty, "\r\n\r\nok", 6, "found 'ok'")]
