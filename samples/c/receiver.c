@@ -96,7 +96,13 @@ static void deliver(const ncsa_stream_result *result)
 int main(void)
 {
     ncsa_stream_options options = {
-        .size = sizeof options, .field = 2, .packet_bytes = PACKET_BYTES, .max_users = USERS, .max_slots = SLOTS, .check = crc_holds};
+        .size = sizeof options,
+        .field = 2,
+        .packet_bytes = PACKET_BYTES,
+        .max_users = USERS,
+        .max_slots = SLOTS,
+        .check = crc_holds,
+    };
     ncsa_stream_result result = {.size = sizeof result};
     ncsa_stream *stream;
     require(ncsa_stream_create(&options, &stream));
@@ -117,6 +123,7 @@ int main(void)
     }
 
     require(ncsa_stream_destroy(stream));
-    printf("%s: %d of %d packets, %d wrong; the CRC rejected %d\n", ncsa_best_kernel(), delivered, FRAMES * USERS, wrong, rejected);
+    printf("%s: %d of %d packets, %d wrong; the CRC rejected %d\n",
+           ncsa_best_kernel(), delivered, FRAMES * USERS, wrong, rejected);
     return wrong == 0 && rejected > 0 && delivered > 0.9 * FRAMES * USERS ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -14,7 +14,8 @@ internal sealed class Radio
     /// <summary>What each user sent in the current frame.</summary>
     public Dictionary<ulong, byte[]> Sent { get; } = [];
 
-    public static bool CrcHolds(ReadOnlySpan<byte> packet) => Crc(packet) == BinaryPrimitives.ReadUInt32LittleEndian(packet[DataBytes..]);
+    public static bool CrcHolds(ReadOnlySpan<byte> packet) =>
+        Crc(packet) == BinaryPrimitives.ReadUInt32LittleEndian(packet[DataBytes..]);
 
     public IEnumerable<(ulong[] Users, uint[] Coefficients, byte[] Payload)> ReceiveFrame()
     {

@@ -10,7 +10,9 @@ internal static unsafe class Arguments
     // Far above any size that a struct will reach. It catches a `size` that was never set.
     private const int MaxStructBytes = 4096;
 
-    /// <summary>Reads options. A program built with a later header may pass a longer struct, if it leaves the extra at zero.</summary>
+    /// <summary>
+    /// Reads options. A program built with a later header may pass a longer struct, if it leaves the extra at zero.
+    /// </summary>
     public static T ReadOptions<T>(T* options)
         where T : unmanaged
     {

@@ -47,5 +47,7 @@ internal static unsafe class Errors
 
     // The framework appends the name of a C# parameter, which means nothing in C.
     private static ReadOnlySpan<char> Describe(Exception error) =>
-        error.Message.IndexOf(" (Parameter '", StringComparison.Ordinal) is >= 0 and int end ? error.Message.AsSpan(0, end) : error.Message;
+        error.Message.IndexOf(" (Parameter '", StringComparison.Ordinal) is >= 0 and int end
+            ? error.Message.AsSpan(0, end)
+            : error.Message;
 }

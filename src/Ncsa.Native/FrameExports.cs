@@ -67,8 +67,9 @@ internal static unsafe class FrameExports
     {
         try
         {
-            Get(frame).UsePayloadMemory(
-                memory is null ? throw new ArgumentException("memory is null.") : memory, (long)bytes, Arguments.Count(stride, "stride"));
+            if (memory is null)
+                throw new ArgumentException("memory is null.");
+            Get(frame).UsePayloadMemory(memory, (long)bytes, Arguments.Count(stride, "stride"));
             return Status.Ok;
         }
         catch (Exception error)
@@ -78,7 +79,8 @@ internal static unsafe class FrameExports
     }
 
     [UnmanagedCallersOnly(EntryPoint = "ncsa_frame_add_slot_in_place")]
-    public static Status AddSlotInPlace(nuint frame, ulong* users, nuint userCount, uint* coefficients, nuint firstRow, nuint equations)
+    public static Status AddSlotInPlace(
+        nuint frame, ulong* users, nuint userCount, uint* coefficients, nuint firstRow, nuint equations)
     {
         try
         {

@@ -1,6 +1,8 @@
 namespace Ncsa.Native;
 
-/// <summary>The objects that C holds. A handle is a table index under a serial number, never an address, so a stale one is caught.</summary>
+/// <summary>
+/// The objects that C holds. A handle is a table index under a serial number, never an address, so a stale one is caught.
+/// </summary>
 internal static class Handles
 {
     private const int IndexBits = 24;

@@ -30,6 +30,6 @@ internal readonly unsafe ref struct SlotArguments
     private static void CheckLimit(int slot, nuint count, int limit, string what)
     {
         if (count > (nuint)limit)
-            throw new InvalidSlotException(slot, $"{count} {what} in a slot are more than the limit of {limit}", exceedsLimit: true);
+            throw new InvalidSlotException(slot, $"{count} {what} in a slot pass the limit of {limit}", exceedsLimit: true);
     }
 }

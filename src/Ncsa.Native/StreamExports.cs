@@ -39,7 +39,8 @@ internal static unsafe class StreamExports
 
     [UnmanagedCallersOnly(EntryPoint = "ncsa_stream_add_slot")]
     public static Status AddSlot(
-        nuint stream, ulong* users, nuint userCount, uint* coefficients, byte* payloads, nuint equations, NativeStreamResult* result)
+        nuint stream, ulong* users, nuint userCount, uint* coefficients, byte* payloads, nuint equations,
+        NativeStreamResult* result)
     {
         try
         {

@@ -8,7 +8,8 @@ public sealed class DecodeCommandTests
     private static readonly string Conformance = Path.Join(AppContext.BaseDirectory, "Data", "conformance");
     private static readonly string Example = File.ReadAllText(Path.Join(Conformance, "paper-example.jsonl"));
 
-    public static TheoryData<string> Frames => [.. Directory.GetFiles(Conformance, "*.jsonl").Select(file => Path.GetFileNameWithoutExtension(file))];
+    public static TheoryData<string> Frames =>
+        [.. Directory.GetFiles(Conformance, "*.jsonl").Select(file => Path.GetFileNameWithoutExtension(file))];
 
     [Theory]
     [MemberData(nameof(Frames))]
@@ -66,7 +67,8 @@ public sealed class DecodeCommandTests
     {
         string second = Example.Replace("\"userCount\":4", "\"userCount\":6", StringComparison.Ordinal);
         ToolRun run = ToolRun.Of("decode -", Example + second).Succeeded();
-        Assert.Equal([.. ExpectedLines("paper-example", "batched"), .. ExpectedLines("paper-example", "batched", frame: 1)], run.Lines);
+        Assert.Equal(
+            [.. ExpectedLines("paper-example", "batched"), .. ExpectedLines("paper-example", "batched", frame: 1)], run.Lines);
         Assert.Equal("Recovered 4 of 10 users in 2 frames; loss rate 0.6.\n", run.Error);
     }
 

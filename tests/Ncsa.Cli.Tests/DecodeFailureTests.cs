@@ -13,7 +13,8 @@ public sealed class DecodeFailureTests : IDisposable
 
     [Fact]
     public void Frames_before_the_bad_one_are_still_printed() =>
-        Assert.Equal(Packets, ToolRun.Of("decode -", Good + Bad).FailedWith("standard input, line 5: user 8 appears twice.").Output);
+        Assert.Equal(
+            Packets, ToolRun.Of("decode -", Good + Bad).FailedWith("standard input, line 5: user 8 appears twice.").Output);
 
     [Fact]
     public void A_new_output_file_gets_the_frames_before_the_bad_one()
@@ -66,5 +67,6 @@ public sealed class DecodeFailureTests : IDisposable
         ToolProcess.Shell($"ncsa decode in {destination}", _scratch).FailedWith("No space left");
     }
 
-    private ToolRun DecodeToFile(string frames) => ToolRun.Of(["decode", _scratch.Write("in", frames), "--output", _scratch["out"]]);
+    private ToolRun DecodeToFile(string frames) =>
+        ToolRun.Of(["decode", _scratch.Write("in", frames), "--output", _scratch["out"]]);
 }

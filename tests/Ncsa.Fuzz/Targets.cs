@@ -24,7 +24,8 @@ internal static class Targets
 
         // The decompressor finds damage a block at a time, so it may withhold more or less of what came before.
         Require(input is [0x1F, 0x8B, ..] || frames.SequenceEqual(trickled), "the frames depend on the size of reads");
-        Require(frames.Length == 0 || Rewrite(new MemoryStream(frames)).Frames.SequenceEqual(frames), "a frame changed when written");
+        Require(
+            frames.Length == 0 || Rewrite(new MemoryStream(frames)).Frames.SequenceEqual(frames), "a frame changed when written");
     }
 
     /// <summary>A layer is refused, or it makes frames from which every recovered packet is the one sent.</summary>

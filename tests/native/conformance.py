@@ -10,7 +10,8 @@ assert paths, "There are no frames."
 for path in paths:
     header, *lines = map(json.loads, path.read_text().splitlines())
     shape = {"packet_bytes": header["packetBytes"], "field": header["field"], "polynomial": header.get("polynomial", 0)}
-    slots = [(line["users"], [(each["coefficients"], bytes.fromhex(each["payload"])) for each in line["equations"]]) for line in lines]
+    slots = [(line["users"], [(each["coefficients"], bytes.fromhex(each["payload"])) for each in line["equations"]])
+             for line in lines]
     expected = json.loads(path.with_suffix(".expected.json").read_text())
 
     def packets_of(decoder):

@@ -76,8 +76,8 @@ static void check_packets(const struct chain *chain, const ncsa_result *result)
 static ncsa_frame *create_frame(struct field field, size_t user_count)
 {
     ncsa_frame *frame;
-    OK(ncsa_frame_create(&(ncsa_frame_options){sizeof(ncsa_frame_options), field.order, field.polynomial, PACKET_BYTES, user_count},
-                         &frame));
+    ncsa_frame_options options = {sizeof options, field.order, field.polynomial, PACKET_BYTES, user_count};
+    OK(ncsa_frame_create(&options, &frame));
     return frame;
 }
 

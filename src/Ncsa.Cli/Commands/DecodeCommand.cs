@@ -8,7 +8,8 @@ namespace Ncsa.Cli.Commands;
 
 internal sealed class DecodeCommand : ToolCommand
 {
-    private readonly Argument<string> _file = new("FILE") { Description = "A frame file, plain or gzipped, or - for standard input." };
+    private readonly Argument<string> _file =
+        new("FILE") { Description = "A frame file, plain or gzipped, or - for standard input." };
     private readonly Option<DecoderKind> _decoder = CommonOptions.Decoder();
     private readonly Option<int?> _iterations = CommonOptions.Iterations();
     private readonly Option<string?> _output = CommonOptions.File("--output", "Write the packets here, not to standard output.");
@@ -41,7 +42,7 @@ internal sealed class DecodeCommand : ToolCommand
     public override IReadOnlyList<Example> Examples =>
     [
         new("Decode a file with batched belief propagation", "ncsa decode samples/frame.jsonl"),
-        new("Recover all that the equations determine, and check them", "ncsa decode frames.jsonl.gz --decoder inactivation --verify"),
+        new("Recover all that can be, and check it", "ncsa decode frames.jsonl.gz --decoder inactivation --verify"),
         new("Print packets while a simulator is still writing slots to the pipe", "ncsa decode - --stream"),
     ];
 
@@ -103,7 +104,7 @@ internal sealed class DecodeCommand : ToolCommand
             return options;
 
         if (options.Kind is not (DecoderKind.Batched or DecoderKind.Inactivation))
-            throw new UsageException($"--stream works with the batched and inactivation decoders, not {Values.Name(options.Kind)}.");
+            throw new UsageException($"--stream works with batched and inactivation, not {Values.Name(options.Kind)}.");
         return options.MaxIterations is null ? options : throw new UsageException("--stream has no iterations to cap.");
     }
 }

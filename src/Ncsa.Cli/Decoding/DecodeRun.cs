@@ -7,7 +7,7 @@ namespace Ncsa.Cli.Decoding;
 /// <summary>The two ways in which <c>decode</c> works through a file.</summary>
 internal sealed class DecodeRun(FrameReader reader, FrameDecoder decoder, PacketWriter packets, DecodeSummary summary)
 {
-    // Until a payload bears it out, packetBytes is only a number in a header, and a decoder would reserve that much for each user.
+    // Until a payload bears it out, packetBytes is only a number in a header, yet a decoder reserves it for each user.
     private bool HasEquations => reader.Frame.EquationCount > 0;
 
     public void FrameByFrame()

@@ -2,7 +2,9 @@ using Ncsa.Decode.Files;
 
 namespace Ncsa.Cli.Decoding;
 
-/// <summary>Where <c>decode</c> writes. After bad input it keeps the packets so far, but never in place of an existing file.</summary>
+/// <summary>
+/// Where <c>decode</c> writes. After bad input it keeps the packets so far, but never in place of an existing file.
+/// </summary>
 internal sealed class PacketOutput : SequentialStream
 {
     private readonly string? _path;
@@ -65,6 +67,6 @@ internal sealed class PacketOutput : SequentialStream
     }
 
     // Devices and pipes have no length, so they count as empty.
-    private static bool HoldsData(string path) =>
-        File.Exists(path) && new FileInfo(File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path) is { Exists: true, Length: > 0 };
+    private static bool HoldsData(string path) => File.Exists(path)
+        && new FileInfo(File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path) is { Exists: true, Length: > 0 };
 }

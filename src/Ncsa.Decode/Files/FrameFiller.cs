@@ -6,7 +6,7 @@ namespace Ncsa.Decode.Files;
 /// <summary>Puts a file's slots into a frame, using the ids themselves as user indexes for as long as that works.</summary>
 /// <remarks>
 /// Most files number their users from 0 to <c>userCount</c> − 1. That spares a hash table on the way in and a shuffle on the way
-/// out, which are cache misses for every user. The first frame that is numbered otherwise is copied, and the guess is not repeated.
+/// out, each a cache miss for every user. The first frame that is numbered otherwise is copied, and the guess is not repeated.
 /// </remarks>
 internal sealed class FrameFiller : IDisposable
 {
@@ -37,7 +37,9 @@ internal sealed class FrameFiller : IDisposable
         Frame.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads);
     }
 
-    /// <summary>A decoder takes memory for every index, so a <c>userCount</c> that the data does not bear out must not stand.</summary>
+    /// <summary>
+    /// A decoder takes memory for every index, so a <c>userCount</c> that the data does not bear out must not stand.
+    /// </summary>
     public void End()
     {
         if (!Frame.HasIds && Frame.UserCount > Frame.Slots.EdgeCount)

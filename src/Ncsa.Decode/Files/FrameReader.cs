@@ -38,10 +38,12 @@ public sealed class FrameReader : IDisposable
         _ownedStream = leaveOpen ? null : stream;
     }
 
-    /// <summary>The slots read since the last header. The reader owns and reuses its frames: get this again after each read.</summary>
+    /// <summary>
+    /// The slots read since the last header. The reader owns and reuses its frames: get this again after each read.
+    /// </summary>
     /// <remarks>
-    /// A user's index need not be its id: see <see cref="Frame.GetUserId"/>. Users that no slot names may have no index, so take a
-    /// loss rate from <see cref="UserCount"/>.
+    /// A user's index need not be its id: see <see cref="Frame.GetUserId"/>. Users that no slot names may have no index, so take
+    /// a loss rate from <see cref="UserCount"/>.
     /// </remarks>
     public Frame Frame => _filler.Frame;
 

@@ -34,7 +34,8 @@ internal static class Hex
             var isFigure = Vector128.LessThan(figure, Vector128.Create((byte)10));
             valid &= isFigure | Vector128.LessThan(letter, Vector128.Create((byte)6));
 
-            Vector128<ushort> pairs = Vector128.ConditionalSelect(isFigure, figure, letter + Vector128.Create((byte)10)).AsUInt16();
+            Vector128<ushort> pairs =
+                Vector128.ConditionalSelect(isFigure, figure, letter + Vector128.Create((byte)10)).AsUInt16();
             pairs = (pairs << 4) | (pairs >> 8);
             BinaryPrimitives.WriteUInt64LittleEndian(bytes[at..], Vector128.Narrow(pairs, pairs).AsUInt64().ToScalar());
         }
@@ -55,7 +56,8 @@ internal static class Hex
         for (int next = 0; next < bytes.Length; next += Step)
         {
             int at = Math.Min(next, bytes.Length - Step);
-            Vector128<ushort> wide = Vector128.WidenLower(Vector128.CreateScalar(BinaryPrimitives.ReadUInt64LittleEndian(bytes[at..])).AsByte());
+            Vector128<ushort> wide =
+                Vector128.WidenLower(Vector128.CreateScalar(BinaryPrimitives.ReadUInt64LittleEndian(bytes[at..])).AsByte());
             Vector128<byte> nibbles = ((wide >> 4) | (wide << 8)).AsByte() & Vector128.Create((byte)0xF);
             Vector128.ShuffleNative(Vector128.Create(Digits), nibbles).CopyTo(digits[(2 * at)..]);
         }

@@ -6,7 +6,9 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Files;
 
-/// <summary>Parses one header or slot in any accepted spelling. Refusals are <see cref="FormatException"/>s without a line.</summary>
+/// <summary>
+/// Parses one header or slot in any accepted spelling. Refusals are <see cref="FormatException"/>s without a line.
+/// </summary>
 /// <remarks>Keys come in any order, so a first pass checks the syntax and notes where each value lies.</remarks>
 internal ref struct ObjectParser(ReadOnlySpan<byte> text)
 {
@@ -25,7 +27,8 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text)
         ? NamesOurFormat
         : _top.Has(Key.Format) || _top.Has(Key.Version) || _top.Has(Key.Field) || _top.Has(Key.PacketBytes);
 
-    private readonly bool NamesOurFormat => Ascii.EqualsIgnoreCase(JsonValue.Text(JsonValue.Open(Value(Key.Format))), FrameHeader.Format);
+    private readonly bool NamesOurFormat =>
+        Ascii.EqualsIgnoreCase(JsonValue.Text(JsonValue.Open(Value(Key.Format))), FrameHeader.Format);
 
     /// <exception cref="JsonException">The text is not one JSON object.</exception>
     public void FindKeys()
@@ -46,10 +49,11 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text)
             throw new FormatException($"frame file version {version} {problem}; it reads version {FrameHeader.Version}");
         }
 
-        var field = GaloisField.Create((long)Required(Key.Field, long.MaxValue), (long)(Optional(Key.Polynomial, long.MaxValue) ?? 0));
+        long order = (long)Required(Key.Field, long.MaxValue);
+        var field = GaloisField.Create(order, (long)(Optional(Key.Polynomial, long.MaxValue) ?? 0));
         int packetBytes = (int)Required(Key.PacketBytes, (ulong)Limits.MaxPacketBytes);
         if (packetBytes % field.SymbolBytes != 0)
-            throw new FormatException($"packetBytes {packetBytes} is not a multiple of {field.SymbolBytes}, the symbol size of {field}");
+            throw new FormatException($"packetBytes {packetBytes} is not a multiple of {field.SymbolBytes}, as {field} needs");
         return new(field, packetBytes, (int?)Optional(Key.UserCount, (ulong)Limits.MaxUsers));
     }
 
@@ -59,7 +63,7 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text)
         if (!_top.Has(Key.Equations) && MentionsAnEquation())
             throw new FormatException("a slot's coefficients and payloads belong in a list named \"equations\"");
         if (!_top.Has(Key.Users) && !_top.Has(Key.Equations) && _top.Count > 0)
-            throw new FormatException("this is neither a header, which has \"format\", nor a slot, which has \"users\" and \"equations\"");
+            throw new FormatException("this is neither a header, with \"format\", nor a slot, with \"users\" and \"equations\"");
 
         slot.Clear();
         for (Utf8JsonReader users = JsonValue.Open(Value(Key.Users)); JsonValue.NextItem(ref users, slot.IdCount);)
@@ -105,7 +109,7 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text)
         if (reader.TokenType == JsonTokenType.None)
             throw new FormatException($"equation {equation} has no \"payload\"");
         if (reader.TokenType != JsonTokenType.String)
-            throw new FormatException($"the payload of equation {equation} must be a hexadecimal string, not {JsonValue.Describe(reader)}");
+            throw new FormatException($"{Name()} must be a hexadecimal string, not {JsonValue.Describe(reader)}");
 
         ReadOnlySpan<byte> digits = JsonValue.Text(reader);
         if (digits.Length == 2L * packetBytes && Hex.TryDecode(digits, slot.AddPayload(packetBytes)))
@@ -113,8 +117,10 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text)
 
         int bad = digits.IndexOfAnyExcept(HexDigits);
         throw new FormatException(bad >= 0
-            ? $"the payload of equation {equation} is not hexadecimal: character {bad + 1} is {Excerpt.Quote(digits.Slice(bad, 1))}"
-            : $"the payload of equation {equation} has length {digits.Length}, but packetBytes {packetBytes} needs {2L * packetBytes} hexadecimal digits");
+            ? $"{Name()} is not hexadecimal: character {bad + 1} is {Excerpt.Quote(digits.Slice(bad, 1))}"
+            : $"{Name()} has length {digits.Length}, but packetBytes {packetBytes} needs {2L * packetBytes} hex digits");
+
+        string Name() => $"the payload of equation {equation}";
     }
 
     private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";

@@ -53,5 +53,6 @@ internal struct ObjectScanner
         return false;
     }
 
-    private static bool ValueMayFollow(ReadOnlySpan<byte> text) => text.TrimEnd(" \t\r\n"u8)[^1] is (byte)':' or (byte)'[' or (byte)',';
+    private static bool ValueMayFollow(ReadOnlySpan<byte> text) =>
+        text.TrimEnd(" \t\r\n"u8)[^1] is (byte)':' or (byte)'[' or (byte)',';
 }

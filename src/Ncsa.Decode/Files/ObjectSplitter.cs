@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode.Files;
 
-/// <summary>Cuts a file into its top-level JSON objects and counts lines. It never waits for input past the object asked for.</summary>
+/// <summary>
+/// Cuts a file into its top-level JSON objects and counts lines. It never waits for input past the object asked for.
+/// </summary>
 internal sealed class ObjectSplitter(Stream file, int maxObjectBytes = FrameReader.MaxObjectBytes) : IDisposable
 {
     // Large enough to make system calls rare, small enough to stay in the second-level cache.
@@ -72,7 +74,8 @@ internal sealed class ObjectSplitter(Stream file, int maxObjectBytes = FrameRead
         if (!Buffered.StartsWith(ByteOrderMark))
         {
             string hint = Buffered[0] is (byte)'[' or (byte)',' ? "; write one object after another, not a list of them" : "";
-            throw new FrameFileException(Line, $"expected '{{' to start a header or a slot, found {Excerpt.Quote(Buffered)}{hint}");
+            throw new FrameFileException(
+                Line, $"expected '{{' to start a header or a slot, found {Excerpt.Quote(Buffered)}{hint}");
         }
 
         _start += ByteOrderMark.Length - 1;

@@ -10,7 +10,8 @@ internal sealed class SlotBuffer
     public int CoefficientCount;
     public int PayloadBytes;
 
-    public SlotReport Report => new(Ids.AsSpan(0, IdCount), Coefficients.AsSpan(0, CoefficientCount), Payloads.AsSpan(0, PayloadBytes));
+    public SlotReport Report =>
+        new(Ids.AsSpan(0, IdCount), Coefficients.AsSpan(0, CoefficientCount), Payloads.AsSpan(0, PayloadBytes));
 
     public void Clear() => IdCount = CoefficientCount = PayloadBytes = 0;
 

@@ -43,7 +43,7 @@ internal static class WholeNumber
                 return TooLarge;
         }
 
-        return hasExponent && value >= ExponentLimit ? "may have been rounded: write it in full, as an integer or a string" : null;
+        return hasExponent && value >= ExponentLimit ? "may have been rounded: write it in full, without an exponent" : null;
     }
 
     private static bool TryAppend(ref ulong value, ReadOnlySpan<byte> digits)

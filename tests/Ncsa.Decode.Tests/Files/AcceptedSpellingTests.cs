@@ -7,14 +7,16 @@ namespace Ncsa.Decode.Tests.Files;
 
 public class AcceptedSpellingTests
 {
+    private static readonly string Conformance = Path.Join(AppContext.BaseDirectory, "Data", "conformance");
+
     public static TheoryData<string> ConformanceFiles =>
-        [.. Directory.GetFiles(Path.Combine(AppContext.BaseDirectory, "Data", "conformance"), "*.jsonl").Select(file => Path.GetFileName(file))];
+        [.. Directory.GetFiles(Conformance, "*.jsonl").Select(file => Path.GetFileName(file))];
 
     [Theory]
     [MemberData(nameof(ConformanceFiles))]
     public void Slots_of_another_implementation_are_written_back_unchanged(string name)
     {
-        string path = Path.Combine(AppContext.BaseDirectory, "Data", "conformance", name);
+        string path = Path.Join(Conformance, name);
         Assert.Equal(File.ReadLines(path).Skip(1), Rewrite(File.OpenRead(path)).TrimEnd().Split('\n').Skip(1));
     }
 
@@ -44,7 +46,8 @@ public class AcceptedSpellingTests
     [InlineData(Header, """{"userCount":3,"users":"many","packetBytes":2,"field":2,"version":1,"format":"ncsa-frame"}""")]
     [InlineData(Lone, """{"users":0,"equations":{"coefficients":1,"payload":"fb49"}}""")]
     [InlineData(Lone, """{"equations":[{"payload":"fb49","coefficients":[1]}],"users":[0]}""")]
-    [InlineData(Lone, """{"format":"qpsk","users":[0],"equations":[{"coefficients":[1],"snr":{"users":["}\"{"]},"payload":"fb49"}]}""")]
+    [InlineData(Lone,
+        """{"format":"qpsk","users":[0],"equations":[{"coefficients":[1],"snr":{"users":["}\"{"]},"payload":"fb49"}]}""")]
     [InlineData(Lone, """{"\ud800":1,"users":[0],"equations":[{"coefficients":[1],"payload":"fb49"}]}""")]
     [InlineData(Empty, "{}")]
     [InlineData(Empty, """{"users":[]}""")]

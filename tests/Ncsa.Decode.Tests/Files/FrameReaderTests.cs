@@ -43,7 +43,9 @@ public class FrameReaderTests
     [Fact]
     public void Memory_follows_the_data_and_not_the_header()
     {
-        string header = $$"""{"format":"ncsa-frame","version":1,"field":2,"packetBytes":{{Limits.MaxPacketBytes}},"userCount":{{Limits.MaxUsers}}}""";
+        string header = $$"""
+            {"format":"ncsa-frame","version":1,"field":2,"packetBytes":{{Limits.MaxPacketBytes}},"userCount":{{Limits.MaxUsers}}}
+            """;
         long before = GC.GetAllocatedBytesForCurrentThread();
         using var reader = new FrameReader(Open($"{header}\n{{\"users\":[{Limits.MaxUsers - 1}]}}\n{Lone}"));
         Assert.Throws<FrameFileException>(() => reader.ReadFrame());

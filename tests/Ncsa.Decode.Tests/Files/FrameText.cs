@@ -8,7 +8,8 @@ namespace Ncsa.Decode.Tests.Files;
 internal static class FrameText
 {
     public const string Header = """{"format":"ncsa-frame","version":1,"field":2,"packetBytes":2,"userCount":3}""";
-    public const string Pair = """{"users":[1000000,7],"equations":[{"coefficients":[1,0],"payload":"fc87"},{"coefficients":[1,1],"payload":"2a06"}]}""";
+    public const string Pair =
+        """{"users":[1000000,7],"equations":[{"coefficients":[1,0],"payload":"fc87"},{"coefficients":[1,1],"payload":"2a06"}]}""";
     public const string Lone = """{"users":[0],"equations":[{"coefficients":[1],"payload":"fb49"}]}""";
     public const string Empty = """{"users":[],"equations":[]}""";
     public const string Clean = $"{Header}\n{Pair}\n{Lone}\n{Empty}\n";

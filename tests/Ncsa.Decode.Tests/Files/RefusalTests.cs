@@ -54,8 +54,8 @@ public class RefusalTests
     {
         FrameFileException error = Refusal(Open(Clean.Replace(clean, fault, StringComparison.Ordinal)));
         Assert.Equal(line, error.Line);
-        Assert.StartsWith($"line {line}: ", error.Message, StringComparison.Ordinal);
-        Assert.Contains(cause, error.Message, StringComparison.Ordinal);
+        Assert.StartsWith($"line {line}: ", error.Message);
+        Assert.Contains(cause, error.Message);
     }
 
     [Theory]
@@ -71,7 +71,7 @@ public class RefusalTests
         for (int length = 1; length < Clean.Length; length++)
         {
             if (Clean[length] != '\n' && Clean[length - 1] != '\n')
-                Assert.Contains("truncated", Refusal(Open(Clean[..length])).Message, StringComparison.Ordinal);
+                Assert.Contains("truncated", Refusal(Open(Clean[..length])).Message);
         }
     }
 
@@ -80,10 +80,10 @@ public class RefusalTests
     {
         byte[] file = Gzip(Encoding.UTF8.GetBytes(Clean));
         for (int length = 2; length < file.Length; length++)
-            Assert.Contains("gzip data is truncated", Refusal(new MemoryStream(file[..length])).Message, StringComparison.Ordinal);
+            Assert.Contains("gzip data is truncated", Refusal(new MemoryStream(file[..length])).Message);
 
         file[^6] ^= 1;
-        Assert.Contains("damaged", Refusal(new MemoryStream(file)).Message, StringComparison.Ordinal);
+        Assert.Contains("damaged", Refusal(new MemoryStream(file)).Message);
     }
 
     [Theory]
@@ -103,8 +103,8 @@ public class RefusalTests
     {
         string users = string.Join(',', Enumerable.Range(0, Limits.MaxSlotUsers + 1));
         string equations = string.Join(',', Enumerable.Repeat("""{"payload":"0000"}""", Limits.MaxSlotEquations + 1));
-        Assert.Contains("users than the limit", Refusal(Open($$"""{{Header}}{"users":[{{users}}]}""")).Message, StringComparison.Ordinal);
-        Assert.Contains("equations than the limit", Refusal(Open($$"""{{Header}}{"equations":[{{equations}}]}""")).Message, StringComparison.Ordinal);
+        Assert.Contains("users than the limit", Refusal(Open($$"""{{Header}}{"users":[{{users}}]}""")).Message);
+        Assert.Contains("equations than the limit", Refusal(Open($$"""{{Header}}{"equations":[{{equations}}]}""")).Message);
     }
 
     [Fact]
@@ -112,7 +112,7 @@ public class RefusalTests
     {
         using var objects = new ObjectSplitter(Open("{\"note\":\"" + new string('x', 3 << 20)), maxObjectBytes: 1 << 20);
         Assert.True(objects.MoveToObject());
-        Assert.Contains("limit of 1 MiB", Assert.Throws<FrameFileException>(() => objects.TakeObject(out _)).Message, StringComparison.Ordinal);
+        Assert.Contains("limit of 1 MiB", Assert.Throws<FrameFileException>(() => objects.TakeObject(out _)).Message);
     }
 
     [Fact]
