@@ -7,8 +7,7 @@ internal sealed class BeliefPropagation : ISolver
 {
     private readonly DecoderOptions _options;
     private readonly WorkerTeam _team;
-    private Planner? _binaryPlanner;
-    private Planner? _fieldPlanner;
+    private readonly Planner?[] _planners = new Planner?[Planner.Families];
     private Inactivator? _inactivator;
 
     public BeliefPropagation(DecoderOptions options)
@@ -24,20 +23,14 @@ internal sealed class BeliefPropagation : ISolver
     public void Solve(Decoding decoding)
     {
         Planner planner = Open(decoding);
-        int maxIterations = _options.MaxIterations ?? int.MaxValue, replayed = 0;
-        for (int first = 0; decoding.Iterations < maxIterations && planner.Claim() > 0; first = planner.Plan.Count)
+        int maxIterations = _options.MaxIterations ?? int.MaxValue;
+        while (decoding.Iterations < maxIterations && planner.Claim() is > 0 and int found)
         {
-            if (planner.Plan.Count - first >= 1024)
-            {
-                Replayer.Run(planner, decoding, replayed, first);
-                Replayer.RunIteration(planner, decoding, first, replayed = planner.Plan.Count);
-            }
-
             if (++decoding.Iterations < maxIterations)
-                planner.Propagate(first);
+                planner.Propagate(planner.Plan.Count - found);
         }
 
-        Replayer.Run(planner, decoding, replayed, planner.Plan.Count);
+        Replayer.Run(planner, decoding, 0);
         if (_options.Kind == DecoderKind.Inactivation)
             Inactivate(planner, decoding, distrusted: []);
     }
@@ -45,9 +38,8 @@ internal sealed class BeliefPropagation : ISolver
     /// <summary>Starts the planner for the frame's field on the frame.</summary>
     public Planner Open(Decoding decoding)
     {
-        bool isBinary = decoding.Frame.Field.Order == 2;
-        ref Planner? planner = ref isBinary ? ref _binaryPlanner : ref _fieldPlanner;
-        planner ??= Planner.Create(isBinary, _options.Kind == DecoderKind.Peeling, _team);
+        int family = Planner.FamilyOf(decoding.Frame.Field);
+        Planner planner = _planners[family] ??= Planner.Create(family, _options.Kind == DecoderKind.Peeling, _team);
         planner.Open(decoding);
         return planner;
     }
@@ -64,8 +56,8 @@ internal sealed class BeliefPropagation : ISolver
     {
         _team.Dispose();
         Replayer.Dispose();
-        _binaryPlanner?.Dispose();
-        _fieldPlanner?.Dispose();
+        foreach (Planner? planner in _planners)
+            planner?.Dispose();
         _inactivator?.Dispose();
     }
 }

@@ -56,6 +56,12 @@ public sealed partial class GaloisField : IEquatable<GaloisField>
     /// <summary>The quotient of x^(2m) by the polynomial, without its leading term.</summary>
     internal uint BarrettFactor { get; }
 
+    /// <summary>For a field of up to 256 elements, the product of a and b at a * 256 + b.</summary>
+    internal byte[]? Products => _products;
+
+    /// <summary>For a field of up to 256 elements, each one's inverse.</summary>
+    internal byte[]? Inverses => _inverses;
+
     /// <summary>The engines built for this field so far, by <see cref="Kernel.Index"/>.</summary>
     internal RowEngine?[] Engines { get; } = new RowEngine?[Kernel.Count];
 

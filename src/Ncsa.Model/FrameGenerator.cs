@@ -75,13 +75,25 @@ public sealed class FrameGenerator
         PhysicalLayer layer = Traffic.PhysicalLayer;
         int maxUsers = layer.MaxUsers ?? int.MaxValue;
         Grow(ref _coefficients, layer.WorkspaceLength(Math.Min(Math.Max(_assignment.WidestSlot, UsualWidestSlot), maxUsers)));
-        for (int slot = 0, start = 0; slot < _assignment.SlotCount; start = _assignment.EndOf(slot++))
+
+        // Monte Carlo lives on this shortcut. A loop over a slot's users, however short, ends in a mispredicted branch.
+        uint[][] masks = packetBytes == 0 && layer.Field.Order == 2 ? layer.Masks : [];
+        uint listedUsers = (uint)Math.Min(masks.Length, maxUsers);
+        ReadOnlySpan<int> users = _assignment.Users;
+        for (int slot = 0, start = 0; slot < _assignment.SlotCount; slot++)
         {
-            ReadOnlySpan<int> users = _assignment.Users[start.._assignment.EndOf(slot)];
-            int equations = users.IsEmpty || users.Length > maxUsers ? 0 : layer.Draw(users.Length, ref random, _coefficients);
-            ReadOnlySpan<uint> coefficients = _coefficients.AsSpan(0, equations * users.Length);
-            ReadOnlySpan<byte> payloads = Encode(index, users, coefficients, equations, packetBytes);
-            Append(frame, users, coefficients, equations, payloads);
+            int degree = _assignment.EndOf(slot) - start;
+            if ((uint)(degree - 1) < listedUsers)
+            {
+                uint matrix = random.Pick(masks[degree - 1]);
+                frame.Payloads.Append([], frame.Slots.AppendMasks(users[start..], degree, matrix, frame.EquationCount));
+            }
+            else
+            {
+                int equations = degree == 0 || degree > maxUsers ? 0 : layer.Draw(degree, ref random, _coefficients);
+                Append(frame, index, users.Slice(start, degree), equations);
+            }
+            start += degree;
         }
         GC.KeepAlive(frame);
     }
@@ -98,9 +110,10 @@ public sealed class FrameGenerator
     }
 
     // These slots are valid by construction, and checking them as AddSlot does would cost as much as drawing them.
-    private static void Append(
-        Frame frame, ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int equations, ReadOnlySpan<byte> payloads)
+    private void Append(Frame frame, long index, ReadOnlySpan<int> users, int equations)
     {
+        ReadOnlySpan<uint> coefficients = _coefficients.AsSpan(0, equations * users.Length);
+        ReadOnlySpan<byte> payloads = Encode(index, users, coefficients, equations, frame.PacketBytes);
         if (frame.EquationCount + equations > Limits.MaxEquations)
             throw new TrafficException($"A frame has more than the limit of {Limits.MaxEquations} equations.");
         frame.Payloads.Reserve(equations);

@@ -59,7 +59,7 @@ internal sealed unsafe class BinaryPanel : Panel
         RowBlock entries = Entries;
         for (int i = 0; i < rows.Length; i++)
         {
-            Cache.Prefetch(entries[rows[Math.Min(i + RowBlock.RowsAhead, rows.Length - 1)]]);
+            Prefetch.Line(entries[rows[Math.Min(i + RowBlock.RowsAhead, rows.Length - 1)]]);
             ulong selection = *(ulong*)entries[rows[i]] & pivots;
             targets[count] = block[rows[i]];
             selections[count] = selection;
@@ -72,7 +72,7 @@ internal sealed unsafe class BinaryPanel : Panel
         {
             for (int i = 0; i < count; i++)
             {
-                Cache.Prefetch(targets[Math.Min(i + 8, count - 1)]);
+                Prefetch.Line(targets[Math.Min(i + 8, count - 1)]);
                 AddPivots(targets[i], selections[i], block);
             }
             return;

@@ -1,3 +1,5 @@
+using Ncsa.Kernels;
+
 namespace Ncsa.Decode.Dense;
 
 /// <summary>The same range of bytes in every row of a matrix.</summary>
@@ -30,7 +32,7 @@ internal readonly unsafe struct RowBlock(byte* origin, nuint stride, nuint lengt
         int count = 0;
         for (int i = 0; i < rows.Length; i++)
         {
-            Cache.Prefetch(this[rows[Math.Min(i + RowsAhead, rows.Length - 1)]]);
+            Prefetch.Line(this[rows[Math.Min(i + RowsAhead, rows.Length - 1)]]);
             ulong* words = (ulong*)this[rows[i]];
             nonzero[count] = zero[i - count] = rows[i];
             count += (words[0] | words[1] | words[2] | words[3] | words[4] | words[5] | words[6] | words[7]) != 0 ? 1 : 0;

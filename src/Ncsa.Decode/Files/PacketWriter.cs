@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Files;
 
@@ -43,7 +44,7 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
         {
             // Indexes given in order of appearance scatter the packets over memory.
             if (frame.HasIds && i + PrefetchDistance < users.Length)
-                Cache.Prefetch(Unsafe.AsPointer(ref MemoryMarshal.GetReference(result.GetPacket(users[i + PrefetchDistance]))));
+                Prefetch.Line(Unsafe.AsPointer(ref MemoryMarshal.GetReference(result.GetPacket(users[i + PrefetchDistance]))));
             Write(frameIndex, ids[i], result.GetPacket(users[i]));
         }
     }

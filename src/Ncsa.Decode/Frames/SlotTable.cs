@@ -81,6 +81,34 @@ internal sealed unsafe class SlotTable : IDisposable
         Segments[SegmentCount] = new Segment { FirstEdge = EdgeCount };
     }
 
+    /// <summary>Reserves and appends a valid narrow slot over GF(2), with no branch that depends on its shape.</summary>
+    /// <param name="users">The slot's users, then anything, so that there are more than <see cref="Segment.Width"/>.</param>
+    /// <param name="degree">The number of users.</param>
+    /// <param name="masks">One or two equations that are not zero, as in <see cref="Segment.Coefficients"/>.</param>
+    /// <param name="firstRow">The payload row of the first equation.</param>
+    /// <returns>The number of equations.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int AppendMasks(ReadOnlySpan<int> users, int degree, uint masks, int firstRow)
+    {
+        const int Copied = Segment.Width + 1;
+        int edge = EdgeCount, equations = 1 + (masks > ushort.MaxValue ? 1 : 0);
+        users[..Copied].CopyTo(new Span<int>(_users.Reserve((long)edge + degree) + edge, Copied));
+        Segment* slot = _segments.Reserve(SegmentCount + 2L) + SegmentCount;
+        slot[0] = new Segment
+        {
+            FirstEdge = edge,
+            FirstRow = firstRow,
+            Coefficients = masks,
+            Degree = (ushort)degree,
+            Equations = (ushort)equations,
+        };
+        slot[1] = new Segment { FirstEdge = EdgeCount = edge + degree };
+        SegmentCount++;
+        SlotCount++;
+        EquationCount += equations;
+        return equations;
+    }
+
     /// <summary>The first segment of the slot that <paramref name="segment"/> belongs to.</summary>
     public int StartOf(int segment) => Segments[segment].IsContinuation ? Segments[segment].FirstRow : segment;
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Ncsa.Kernels;
 
 namespace Ncsa.Decode;
 
@@ -49,7 +50,7 @@ internal sealed unsafe class UserIds : IDisposable
     public void Add(ReadOnlySpan<ulong> ids, Span<int> users)
     {
         foreach (ulong id in ids)
-            Cache.Prefetch(_table.Pointer + Hash(id));
+            Prefetch.Line(_table.Pointer + Hash(id));
 
         for (int i = 0; i < ids.Length; i++)
         {

@@ -84,7 +84,7 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
             for (int first = firstStep; planner.Claim() > 0; first = planner.Plan.Count)
                 planner.Propagate(first);
 
-            var assumed = new Step(user, 0, 0);
+            var assumed = new Step(user, 0);
             planner.Survey(&assumed, 1, _chooser);
             planner.Survey(planner.Plan.Items + firstStep, planner.Plan.Count - firstStep, _chooser);
         }
@@ -120,11 +120,11 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
     {
         foreach (int user in Inactive)
             NativeMemory.Clear(decoding.Packets[user], (nuint)decoding.Frame.PacketBytes);
-        replayer.Run(planner, decoding, firstStep, planner.Plan.Count);
+        replayer.Run(planner, decoding, firstStep);
         if (_system.Rank == 0)
             return;
         _system.SolvePayloads(Inactive);
-        replayer.Run(planner, decoding, firstStep, planner.Plan.Count);
+        replayer.Run(planner, decoding, firstStep);
     }
 
     private void GiveUp(Planner planner, Decoding decoding, int firstStep)

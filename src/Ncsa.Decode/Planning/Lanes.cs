@@ -37,25 +37,25 @@ internal static unsafe class Lanes
         return count + Compress(values.GetUpper(), keep.GetUpper(), destination + count);
     }
 
-    /// <summary>The first of sixteen users that equals <paramref name="user"/>.</summary>
+    /// <summary>Where a segment has a user. The second half is rarely needed, and reading it could miss the cache.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int IndexOf(int* users, int user) =>
-        BitOperations.TrailingZeroCount(Vector512.Equals(Vector512.Load(users), Vector512.Create(user)).ExtractMostSignificantBits());
-
-    /// <summary>The lanes' sign bits, lane 0 lowest.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Signs(Vector<int> lanes) => Vector<int>.Count switch
+    public static int IndexOf(int* users, int user)
     {
-        16 => lanes.AsVector512().ExtractMostSignificantBits(),
-        8 => lanes.AsVector256().ExtractMostSignificantBits(),
-        _ => lanes.AsVector128().ExtractMostSignificantBits(),
-    };
+        uint found = Vector256.Equals(Vector256.Load(users), Vector256.Create(user)).ExtractMostSignificantBits();
+        if (found == 0)
+            found = Vector256.Equals(Vector256.Load(users + 8), Vector256.Create(user)).ExtractMostSignificantBits() << 8;
+        return BitOperations.TrailingZeroCount(found);
+    }
+
+    /// <summary>Marks the first <paramref name="count"/> lanes, which may be more than there are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector512<uint> First(nint count) => Vector512.LessThan(Vector512<uint>.Indices, Vector512.Create((uint)count));
 
     /// <summary>Writes <paramref name="first"/> plus the position of each set bit, and returns the end. It may write 8 too many.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int* ListBits(ulong bits, int first, int* destination)
+    public static uint* ListBits(ulong bits, uint first, uint* destination)
     {
-        int* end = destination + BitOperations.PopCount(bits);
+        uint* end = destination + BitOperations.PopCount(bits);
         do
         {
             // Eight at a time, since most words have fewer and the branch is then predictable.
@@ -74,11 +74,11 @@ internal static unsafe class Lanes
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int TakeLowest(ref ulong bits)
+    private static uint TakeLowest(ref ulong bits)
     {
         int position = BitOperations.TrailingZeroCount(bits);
         bits &= bits - 1;
-        return position;
+        return (uint)position;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -8,15 +8,23 @@ namespace Ncsa.Decode;
 /// </summary>
 internal abstract unsafe class Planner : IDisposable
 {
+    public const int Families = 3;
+
     public NativeList<Step> Plan { get; } = new();
 
-    /// <summary>A planner for every field that is, or is not, GF(2).</summary>
-    public static Planner Create(bool isBinary, bool peels, WorkerTeam team) => (isBinary, peels) switch
+    /// <summary>The plan's larger iterations, in order. The steps of one iteration do not depend on each other.</summary>
+    public NativeList<(int First, int End)> LargeIterations { get; } = new();
+
+    /// <summary>Fields of one family, from 0 up to <see cref="Families"/>, can share a planner.</summary>
+    public static int FamilyOf(GaloisField field) => field.Order == 2 ? 0 : ByteArithmetic.Serves(field) ? 1 : 2;
+
+    public static Planner Create(int family, bool peels, WorkerTeam team) => (family, peels) switch
     {
-        (true, false) => new Planner<MaskRule<BinaryBatches>>(team),
-        (true, true) => new Planner<MaskRule<BinaryPeeling>>(team),
-        (false, true) => new Planner<MaskRule<FieldPeeling>>(team),
-        (false, false) => new Planner<PairRule>(team),
+        (0, false) => new Planner<MaskRule<BinaryBatches>>(team),
+        (0, true) => new Planner<MaskRule<BinaryPeeling>>(team),
+        (_, true) => new Planner<MaskRule<FieldPeeling>>(team),
+        (1, false) => new Planner<PairRule<ByteArithmetic>>(team),
+        (_, false) => new Planner<PairRule<FieldArithmetic>>(team),
     };
 
     /// <summary>Starts on a frame with no user known, and finds who the slots solve by themselves.</summary>
@@ -49,5 +57,9 @@ internal abstract unsafe class Planner : IDisposable
     /// <summary>Shows a chooser the unsolved equations of the slots of some steps' users.</summary>
     public abstract void Survey(Step* steps, int count, InactivationChooser chooser);
 
-    public virtual void Dispose() => Plan.Dispose();
+    public virtual void Dispose()
+    {
+        Plan.Dispose();
+        LargeIterations.Dispose();
+    }
 }

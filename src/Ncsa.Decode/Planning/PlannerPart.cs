@@ -3,8 +3,14 @@ using System.Runtime.Intrinsics;
 namespace Ncsa.Decode;
 
 /// <summary>The lists that one thread fills while it plans.</summary>
-internal sealed class PlannerPart : IDisposable
+internal sealed unsafe class PlannerPart : IDisposable
 {
+    private readonly NativeBuffer<uint> _scratch = new();
+
+    public PlannerPart() => Block = new ReadyBlock(_scratch.Reserve(ReadyBlock.Words));
+
+    public ReadyBlock Block { get; }
+
     public NativeList<UserIndex.Spill> Spills { get; } = new();
 
     /// <summary>The index rows of this part's share of the users just learnt.</summary>
@@ -18,6 +24,7 @@ internal sealed class PlannerPart : IDisposable
 
     public void Dispose()
     {
+        _scratch.Dispose();
         Spills.Dispose();
         EdgeRows.Dispose();
         Ready.Dispose();

@@ -7,7 +7,7 @@ namespace Ncsa.Decode;
 /// <summary>The planner, compiled for one slot rule.</summary>
 /// <remarks>
 /// Threads need no locks, because each owns a range: of users while indexing, of segments while propagating. All of them read all
-/// the news and keep what is theirs. Only <see cref="Claim"/> is serial, and it takes offers in slot order, so the plan is the same
+/// the news and keep what is theirs. Only <see cref="Claim"/> is serial, and it takes offers block by block, so the plan is the same
 /// for any number of threads.
 /// </remarks>
 internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParallelJob
@@ -19,6 +19,7 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
 
     private const int SegmentsPerPart = 16 * 1024;
     private const int UsersPerPart = 1024;
+    private const int LargeIteration = 16;
 
     // Each part reads all the news, so beyond this many the reading outweighs the share of the work.
     private const int MaxParts = 16;
@@ -51,7 +52,7 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
         _frameParts = Math.Clamp(_openSegments / SegmentsPerPart, 1, _parts.Length);
         foreach (PlannerPart part in _parts)
             part.Ready.Count = part.Found.Count = 0;
-        Plan.Count = 0;
+        Plan.Count = LargeIterations.Count = 0;
         Plan.Room(Math.Min(_openUsers, _slots.EquationCount));
         _index.Reset(_openUsers);
         _states.Reset(decoding.Frame, decoding.Engine);
@@ -92,7 +93,7 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
         }
 
         if (part.Ready.Count > 0)
-            _states.Solve(part.Ready, part.Found);
+            _states.SolveListed(part);
         return part.Found.Count > 0;
     }
 
@@ -119,6 +120,8 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
             found.Count = 0;
         }
 
+        if (team.Size > 1 && Plan.Count - before >= LargeIteration)
+            LargeIterations.Add((before, Plan.Count));
         return Plan.Count - before;
     }
 
@@ -141,7 +144,7 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
 
     public override void Assume(int user)
     {
-        var step = new Step(user, 0, 0);
+        var step = new Step(user, 0);
         _decoding.Recovered.Add(user);
         FollowEdges(&step, 1);
     }
@@ -160,7 +163,7 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
     }
 
     public override void Expand(int first, int end, Rows payloads, Rows packets, ref RowProgram program) =>
-        _states.Expand(Plan.Items + first, end - first, Plan.Count - first, payloads, packets, ref program);
+        _states.Expand(Plan.Items + first, end - first, Plan.Items + Plan.Count, payloads, packets, ref program);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void FindLiveSlots(InactivationChooser chooser, NativeList<LiveSlot> live)
@@ -195,20 +198,23 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
             return;
         }
 
-        int first = _slots.StartOf(Split(_openSegments, part)), end = _slots.StartOf(Split(_openSegments, part + 1));
+        int blocks = (_openSegments + ReadyBlock.Size - 1) / ReadyBlock.Size;
+        int firstBlock = Split(blocks, part), endBlock = Split(blocks, part + 1), first = StartOf(firstBlock), end = StartOf(endBlock);
         if (_phase == Phase.Open)
         {
-            _index.Build(_slots, Split(_openUsers, part), Split(_openUsers, part + 1), own.Spills);
+            _index.Build(_slots, Split(_openUsers, part), Split(_openUsers, part + 1), own);
             _states.Open(first, end);
         }
         else
         {
             for (int other = 0; other < _partCount; other++)
-                _states.Learn(_parts[other].EdgeRows, first, end);
+                _states.Learn(_parts[other].EdgeRows, first, end, own);
         }
 
-        _states.Sweep(first, end, own.Ready);
-        _states.Solve(own.Ready, own.Found);
+        for (int block = firstBlock; block < endBlock; block++)
+            _states.Sweep(StartOf(block), StartOf(block + 1), own);
+        if (own.Ready.Count > 0)
+            _states.SolveListed(own);
     }
 
     public override void Dispose()
@@ -229,6 +235,9 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
     /// <summary>Where a part's share of <paramref name="count"/> items starts.</summary>
     private int Split(int count, int part) => part == 0 ? 0 : part == _partCount ? count : (int)((long)count * part / _partCount);
 
+    /// <summary>The first segment of a block. Blocks hold whole slots, and are the same for any number of parts.</summary>
+    private int StartOf(int block) => _slots.StartOf(Math.Min(block * ReadyBlock.Size, _openSegments));
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FollowEdges(Step* steps, int count)
     {
@@ -236,7 +245,7 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
         _partCount = 1;
         _index.Gather(steps, count, part.EdgeRows);
         _states.Learn(part.EdgeRows, part.Ready);
-        _states.Solve(part.Ready, part.Found);
+        _states.SolveListed(part);
         _decoding.PlanningWork += part.EdgeRows.Count;
     }
 

@@ -12,8 +12,7 @@ namespace Ncsa.Decode;
 internal sealed unsafe class SlotStates<TRule> : IDisposable
     where TRule : struct, ISlotRule<TRule>
 {
-    private const int Block = 1024;
-    private const int Ahead = 16;
+    private const int StepsAhead = 32;
 
     private readonly NativeBuffer<uint> _states = new();
     private readonly WideSlots _wide = new(TRule.Eliminates);
@@ -56,18 +55,17 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     }
 
     /// <summary>Tells the segments in a range of the edges among <paramref name="rows"/>, whose users have become known.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Learn(NativeList<Vector128<uint>> rows, int first, int end)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Learn(NativeList<Vector128<uint>> rows, int first, int end, PlannerPart part)
     {
-        uint* states = _states.Pointer;
-        uint* edges = stackalloc uint[Block + Lanes.Count];
-        for (uint* cells = (uint*)rows.Items, last = (uint*)(rows.Items + rows.Count); cells < last; cells += Block)
+        uint* states = _states.Pointer, edges = part.Block.Segments;
+        for (uint* cells = (uint*)rows.Items, last = (uint*)(rows.Items + rows.Count); cells < last; cells += ReadyBlock.Size)
         {
-            nint count = Select(cells, (int)Math.Min(last - cells, Block), Edge.At(first, 0), Edge.At(end, 0), edges);
+            nint count = Select(cells, (int)Math.Min(last - cells, ReadyBlock.Size), Edge.At(first, 0), Edge.At(end, 0), edges);
             for (nint i = 0; i < count; i++)
             {
-                uint* state = states + (edges[i] >> 4);
-                *state = TRule.Learn(*state, Edge.PositionOf(edges[i]));
+                uint edge = edges[i];
+                states[edge >> 4] = TRule.Learn(states[edge >> 4], edge);
             }
         }
     }
@@ -83,96 +81,63 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
         for (nint i = 0; i < count; i++)
         {
             int segment = *next = Edge.SegmentOf(edges[i]);
-            next += TRule.IsReady(states[segment] = TRule.Learn(states[segment], Edge.PositionOf(edges[i]))) ? 1 : 0;
+            next += Bit(TRule.IsReady(states[segment] = TRule.Learn(states[segment], edges[i])));
         }
 
         ready.EndAt(next);
     }
 
-    /// <summary>Lists, in order, the segments of a range that may solve someone.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Sweep(int first, int end, NativeList<int> ready)
+    /// <summary>Tests every segment of a block, and adds the steps that they offer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Sweep(int first, int end, PlannerPart part)
     {
-        uint* states = _states.Pointer;
-        while (first < end)
+        uint* ready = part.Block.Segments;
+        for (uint* states = _states.Pointer + first; first < end; first += 64, states += 64)
         {
-            int blockEnd = Math.Min(first + (4 * Block), end);
-            int* next = ready.Room(blockEnd - first);
-            for (; first < blockEnd; first += 64)
-            {
-                ulong bits = 0;
-                for (int lane = 0; lane < 64; lane += Vector<uint>.Count)
-                    bits |= Lanes.Signs(TRule.IsReady(Vector.Load(states + first + lane))) << lane;
-                next = Lanes.ListBits(end - first < 64 ? bits & ((1UL << (end - first)) - 1) : bits, first, next);
-            }
-
-            ready.EndAt(next);
-        }
-    }
-
-    /// <summary>Empties a list of ready segments, adding the steps that they offer.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Solve(NativeList<int> ready, NativeList<Step> found)
-    {
-        TRule rule = _rule;
-        uint* states = _states.Pointer;
-        int* segments = ready.Items;
-        int count = ready.Count, firstFound = found.Count;
-        Step* next = found.Room(2L * count);
-        for (int i = 0; i < count; i++)
-        {
-            int segment = segments[i];
-            if (i + (2 * Ahead) < count)
-                rule.Prefetch(segments[i + Ahead], segments[i + (2 * Ahead)]);
-            next = SlotState.IsWide(states[segment])
-                ? SolveWide(segment, found, next, 2L * (count - i))
-                : rule.Solve(segment, states + segment, next);
+            ulong bits = IsReady(states) | (IsReady(states + 16) << 16) | (IsReady(states + 32) << 32) | (IsReady(states + 48) << 48);
+            ready = Lanes.ListBits(end - first < 64 ? bits & ((1UL << (end - first)) - 1) : bits, (uint)first, ready);
         }
 
-        found.EndAt(next);
-        ready.Count = 0;
+        Solve(part.Block, (int)(ready - part.Block.Segments), part.Found);
 
-        // Two tight loops instead of one keep many cache misses in flight.
-        Segment* records = _slots.Segments;
-        int* users = _slots.Users;
-        for (Step* step = found.Items + firstFound; step < next; step++)
-            step->User += records[step->Segment].FirstEdge;
-        for (Step* step = found.Items + firstFound; step < next; step++)
-            step->User = users[step->User];
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static ulong IsReady(uint* states) => TRule.IsReady(Vector512.Load(states)).ExtractMostSignificantBits();
     }
 
-    /// <summary>Writes the program of as many steps as fit. Steps up to <paramref name="available"/> may be looked ahead at.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Expand(Step* steps, int count, int available, Rows payloads, Rows packets, ref RowProgram program)
+    /// <summary>Empties a part's list of ready segments, and adds the steps that they offer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SolveListed(PlannerPart part)
     {
-        TRule rule = _rule;
-        Segment* segments = _slots.Segments;
-        int* users = _slots.Users;
-        bool anyWide = _slots.WideSlotCount > 0;
-        var terms = new TermWriter(program.Sources, program.Factors, payloads, packets);
-        byte** targets = program.Targets;
-        int* ends = program.Ends;
+        ReadyBlock block = part.Block;
+        for (int done = 0, count; done < part.Ready.Count; done += count)
+        {
+            count = Math.Min(part.Ready.Count - done, ReadyBlock.Size);
+            for (int i = 0; i < count; i++)
+                block.Segments[i] = (uint)part.Ready.Items[done + i];
+            Solve(block, count, part.Found);
+        }
+
+        part.Ready.Count = 0;
+    }
+
+    /// <summary>Writes the program of as many steps as fit. The plan may be looked ahead at up to <paramref name="planEnd"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Expand(Step* steps, int count, Step* planEnd, Rows payloads, Rows packets, ref RowProgram program)
+    {
         count = Math.Min(count, ProgramBuffer.MaxSteps);
-        int i = 0;
-        for (; i < count && terms.Count < ProgramBuffer.TermBudget; i++)
+        var terms = new TermWriter(program.Sources, program.Factors, payloads, packets);
+        program.Count = 0;
+        while (true)
         {
-            if (i + (2 * Ahead) < available)
-            {
-                Cache.Prefetch(segments + steps[i + (2 * Ahead)].Segment);
-                Cache.Prefetch(users + segments[steps[i + Ahead].Segment].FirstEdge);
-                rule.Prefetch(steps[i + Ahead].Segment, steps[i + (2 * Ahead)].Segment);
-            }
+            terms.Count = ExpandNarrow(steps, count, planEnd, terms, ref program);
+            if (program.Count == count || terms.Count > ProgramBuffer.NarrowTerms)
+                return;
 
-            Step step = steps[i];
-            if (anyWide && segments[step.Segment].IsWide)
-                terms.Count = ExpandWide(step, terms);
-            else
-                rule.Expand(step, ref terms);
-            targets[i] = packets[step.User];
-            ends[i] = (int)terms.Count;
+            Step step = steps[program.Count];
+            _wide[step.Segment].Expand(step, ref terms);
+            program.Targets[program.Count] = packets[step.User];
+            program.Ends[program.Count++] = (int)terms.Count;
         }
-
-        program.Count = i;
     }
 
     /// <summary>Gives up an equation that a step relied on.</summary>
@@ -241,7 +206,7 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
         {
             Vector512<uint> values = Vector512.Load(cells + i);
             Vector512<uint> keep = Vector512.LessThan(values - Vector512.Create(low), Vector512.Create(high - low))
-                & Vector512.LessThan(Vector512<uint>.Indices, Vector512.Create((uint)(cellCount - i)));
+                & Lanes.First(cellCount - i);
             count += Lanes.Compress(values, keep, edges + count);
         }
 
@@ -258,21 +223,75 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private Step* SolveWide(int segment, NativeList<Step> found, Step* next, long roomForOthers)
+    private void SolveWide(int segment, NativeList<Step> found)
     {
         WideSlot slot = _wide[segment];
         for (uint learnt = ~_states.Pointer[segment] & SlotState.Positions; learnt != 0; learnt &= learnt - 1)
             slot.Learn(slot.PositionOf(segment, BitOperations.TrailingZeroCount(learnt)));
         _states.Pointer[segment] = TRule.Listening;
-        found.EndAt(next);
-        return slot.Solve(found.Room(slot.RowCount + roomForOthers));
+        found.EndAt(slot.Solve(found.Room(slot.RowCount)));
     }
 
-    // The writer is passed by value so that the caller can keep its own in registers.
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private nint ExpandWide(Step step, TermWriter terms)
+    private void Solve(ReadyBlock block, int count, NativeList<Step> found)
     {
-        _wide[step.Segment].Expand(step, ref terms);
+        uint* states = _states.Pointer;
+        Segment* records = _slots.Segments;
+        for (nint i = 0; i < count; i++)
+        {
+            uint segment = block.Segments[i];
+            block.States[i] = states[segment];
+            Prefetch.Line(records + segment);
+        }
+
+        for (int i = 0; _slots.WideSlotCount > 0 && i < count; i++)
+        {
+            if (SlotState.IsWide(block.States[i]))
+                SolveWide((int)block.Segments[i], found);
+        }
+
+        nint offers = _rule.Solve(block, count, states);
+        Step* steps = found.Room(offers);
+        found.Count += (int)offers;
+
+        // Two tight loops instead of one keep many cache misses in flight.
+        int* users = _slots.Users;
+        uint* sources = block.Sources, solved = block.SolvedBits;
+        for (nint i = 0; i < offers; i++)
+            Prefetch.Line(users + (solved[i] = (uint)(records[sources[i] >> 4].FirstEdge + BitOperations.TrailingZeroCount(solved[i]))));
+        for (nint i = 0; i < offers; i++)
+            steps[i] = new Step(users[solved[i]], sources[i]);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private nint ExpandNarrow(Step* steps, int count, Step* planEnd, TermWriter writer, ref RowProgram program)
+    {
+        (TRule rule, TermWriter terms) = (_rule, writer);
+        Segment* segments = _slots.Segments;
+        int* users = _slots.Users, ends = program.Ends;
+        byte** targets = program.Targets;
+        bool anyWide = _slots.WideSlotCount > 0;
+        nint i = program.Count;
+        for (nint prefetchEnd = (nint)(planEnd - steps) - (2 * StepsAhead); i < count; i++)
+        {
+            if (i < prefetchEnd)
+            {
+                Prefetch.Line(segments + steps[i + (2 * StepsAhead)].Segment);
+                int soon = steps[i + StepsAhead].Segment;
+                Prefetch.Line(users + segments[soon].FirstEdge);
+                Prefetch.Line(users + segments[soon].FirstEdge + 7);
+                rule.PrefetchCoefficients(soon);
+            }
+
+            Step step = steps[i];
+            if (anyWide && segments[step.Segment].IsWide)
+                break;
+            rule.Expand(step, ref terms);
+            targets[i] = terms.Packets[step.User];
+            ends[i] = (int)terms.Count;
+        }
+
+        program.Count = (int)i;
         return terms.Count;
     }
 

@@ -4,15 +4,12 @@ namespace Ncsa.Decode;
 /// One step of a plan: a user's packet follows from a combination of one slot's equations and packets known earlier.
 /// Its terms are not stored, since replay can derive them from the frame.
 /// </summary>
-internal struct Step(int user, int segment, int combination)
+/// <param name="User">Who is recovered.</param>
+/// <param name="Source">The segment and the combination, packed like an <see cref="Edge"/>.</param>
+internal readonly record struct Step(int User, uint Source)
 {
-    /// <summary>The user. A slot rule leaves the position in the segment here, and the planner looks the user up.</summary>
-    public int User = user;
-
-    private readonly uint _source = Edge.At(segment, combination);
-
-    public readonly int Segment => Edge.SegmentOf(_source);
+    public int Segment => Edge.SegmentOf(Source);
 
     /// <summary>Four bits with which the slot's rule tells itself which combination it chose.</summary>
-    public readonly int Combination => Edge.PositionOf(_source);
+    public int Combination => Edge.PositionOf(Source);
 }

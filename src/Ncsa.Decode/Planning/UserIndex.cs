@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using Ncsa.Kernels;
 
 namespace Ncsa.Decode;
 
@@ -14,7 +15,7 @@ internal sealed unsafe class UserIndex : IDisposable
 
     // Links are Edge.Limit + the overflow row. Like empty cells they lie beyond every edge, so a range filter drops both.
     private const uint Empty = uint.MaxValue;
-    private const int Block = 1024;
+    private const int Block = 512;
     private const int Ahead = 32;
 
     private readonly NativeBuffer<Vector128<uint>> _rows = new();
@@ -32,35 +33,18 @@ internal sealed unsafe class UserIndex : IDisposable
 
     /// <summary>
     /// Indexes the users from <paramref name="first"/> up to <paramref name="end"/>. Threads may do disjoint ranges at once.
-    /// Edges that do not fit their row are left in <paramref name="spills"/> for <see cref="AddSpills"/>.
+    /// Edges that do not fit their row are left in the part's spills for <see cref="AddSpills"/>.
     /// </summary>
-    [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Build(SlotTable slots, int first, int end, NativeList<Spill> spills)
+    public void Build(SlotTable slots, int first, int end, PlannerPart part)
     {
         Clear(first, end);
-        spills.Count = 0;
-        uint* users = stackalloc uint[Block + Lanes.Count + Ahead];
-        uint* edges = stackalloc uint[Block + Lanes.Count];
-        Segment* segments = slots.Segments;
-        uint* slotUsers = (uint*)slots.Users;
-        Vector512<uint> firstUser = Vector512.Create((uint)first), userCount = Vector512.Create((uint)(end - first));
-        Vector512<uint> positions = Vector512<uint>.Indices, segmentEdges = positions;
-        for (Segment* segment = segments, last = segments + slots.SegmentCount; segment < last;)
+        part.Spills.Count = 0;
+        uint* offsets = part.Block.Sources, edges = part.Block.SolvedBits;
+        for (int segment = 0; segment < slots.SegmentCount; segment += Block)
         {
-            nint count = 0;
-            for (; segment < last && count < Block; segment++)
-            {
-                // Users of a slot without equations are left out: nothing can come of telling it.
-                uint width = (uint)(segment[1].FirstEdge - segment->FirstEdge) & (uint)(-segment->Equations >> 31);
-                Vector512<uint> candidates = Vector512.Load(slotUsers + segment->FirstEdge);
-                Vector512<uint> keep = Vector512.LessThan(positions, Vector512.Create(width)) & Vector512.LessThan(candidates - firstUser, userCount);
-                Lanes.Compress(candidates, keep, users + count);
-                count += Lanes.Compress(segmentEdges, keep, edges + count);
-                segmentEdges += Vector512.Create(Edge.At(1, 0));
-            }
-
-            Insert(users, edges, count, spills);
+            nint count = ListEdges(slots, segment, Math.Min(segment + Block, slots.SegmentCount), first, end, offsets, edges);
+            Insert(offsets, edges, count, part.Spills);
         }
     }
 
@@ -69,7 +53,7 @@ internal sealed unsafe class UserIndex : IDisposable
     {
         for (int i = 0; i < spills.Count; i++)
         {
-            Cache.Prefetch(_rows.Pointer + spills.Items[i + Ahead].User);
+            Prefetch.Line(_rows.Pointer + spills.Items[i + Ahead].User);
             AddToFullRow((uint*)(_rows.Pointer + spills.Items[i].User), spills.Items[i].Edge);
         }
     }
@@ -91,14 +75,21 @@ internal sealed unsafe class UserIndex : IDisposable
         found.Count = 0;
         Vector128<uint>* rows = _rows.Pointer, copies = found.Room(count);
         for (nint i = 0; i < count; i++)
-            copies[i] = rows[steps[i].User];
-        found.Count = count;
+            copies[i] = rows[(uint)steps[i].User];
 
-        for (int i = 0; i < found.Count; i++)
+        // Each round follows the links of the rows that the last one added.
+        for (int done = 0; done < count;)
         {
-            uint last = ((uint*)(found.Items + i))[RowCells - 1];
-            if (IsLink(last))
-                found.Add(_overflow.Items[last - Edge.Limit]);
+            found.Count = count;
+            Vector128<uint>* next = found.Room(count - done), overflow = _overflow.Items;
+            for (uint* last = (uint*)(found.Items + done) + RowCells - 1, end = (uint*)next; last < end; last += RowCells)
+            {
+                if (IsLink(*last))
+                    *next++ = overflow[*last - Edge.Limit];
+            }
+
+            found.EndAt(next);
+            (done, count) = (count, found.Count);
         }
     }
 
@@ -114,19 +105,41 @@ internal sealed unsafe class UserIndex : IDisposable
     private static Vector128<uint> ShiftIn(Vector128<uint> row, uint edge) =>
         Vector128.Shuffle(row, Vector128.Create(0u, 0, 1, 2)).WithElement(0, edge);
 
+    /// <summary>Lists the edges of some segments whose users are in a range, with the offsets of those users' rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void Insert(uint* users, uint* edges, nint count, NativeList<Spill> spills)
+    private static nint ListEdges(SlotTable slots, int firstSegment, int endSegment, int first, int end, uint* offsets, uint* edges)
     {
-        Vector128<uint>* rows = _rows.Pointer;
+        uint* slotUsers = (uint*)slots.Users;
+        Vector512<uint> firstUser = Vector512.Create((uint)first), userCount = Vector512.Create((uint)(end - first));
+        Vector512<uint> segmentEdges = Vector512<uint>.Indices + Vector512.Create(Edge.At(firstSegment, 0));
+        nint count = 0;
+        for (Segment* segment = slots.Segments + firstSegment, last = slots.Segments + endSegment; segment < last; segment++)
+        {
+            // Users of a slot without equations are left out: nothing can come of telling it.
+            int width = (segment[1].FirstEdge - segment->FirstEdge) & (-segment->Equations >> 31);
+            Vector512<uint> users = Vector512.Load(slotUsers + (uint)segment->FirstEdge);
+            Vector512<uint> keep = Lanes.First(width) & Vector512.LessThan(users - firstUser, userCount);
+            Lanes.Compress(users << 4, keep, offsets + count);
+            count += Lanes.Compress(segmentEdges, keep, edges + count);
+            segmentEdges += Vector512.Create(Edge.At(1, 0));
+        }
+
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Insert(uint* offsets, uint* edges, nint count, NativeList<Spill> spills)
+    {
+        byte* rows = (byte*)_rows.Pointer;
         Spill* spill = spills.Room(count);
         for (nint i = 0; i < count; i++)
         {
-            Cache.Prefetch(rows + users[i + Ahead]);
-            Vector128<uint>* row = rows + users[i];
+            Prefetch.Line(rows + offsets[i + Ahead]);
+            byte* row = rows + offsets[i];
             uint oldest = ((uint*)row)[RowCells - 1];
-            *row = ShiftIn(*row, edges[i]);
-            *spill = new Spill(users[i], oldest);
-            spill += oldest != Empty ? 1 : 0;
+            *(Vector128<uint>*)row = ShiftIn(*(Vector128<uint>*)row, edges[i]);
+            if (oldest != Empty)
+                *spill++ = new Spill(offsets[i] >> 4, oldest);
         }
 
         spills.EndAt(spill);

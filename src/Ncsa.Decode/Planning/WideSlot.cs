@@ -102,7 +102,7 @@ internal readonly unsafe ref struct WideSlot
             if (pivot == None || _watches[row].Witness != None || _solvedBy[pivot] != None)
                 continue;
             _solvedBy[pivot] = (ushort)row;
-            *found++ = new Step(pivot % Segment.Width, _segment + (pivot / Segment.Width), pivot % Segment.Width);
+            *found++ = new Step(_slot.Users[pivot], Edge.At(_segment + (pivot / Segment.Width), pivot % Segment.Width));
         }
 
         return found;

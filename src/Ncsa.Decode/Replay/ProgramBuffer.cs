@@ -7,8 +7,8 @@ internal sealed unsafe class ProgramBuffer : IDisposable
 {
     public const int MaxSteps = 256;
 
-    /// <summary>No step starts beyond this many terms. Narrow slots never get there.</summary>
-    public const int TermBudget = MaxSteps * (Segment.Width + 2);
+    /// <summary>The most terms that the steps of narrow slots take. No step of a wide slot starts beyond it.</summary>
+    public const int NarrowTerms = MaxSteps * (Segment.Width + 2);
 
     private readonly NativeBuffer<nint> _targets = new();
     private readonly NativeBuffer<int> _ends = new();
@@ -17,7 +17,7 @@ internal sealed unsafe class ProgramBuffer : IDisposable
 
     public ProgramBuffer()
     {
-        int terms = TermBudget + Limits.MaxSlotUsers + Limits.MaxSlotEquations;
+        int terms = (2 * NarrowTerms) + Limits.MaxSlotUsers + Limits.MaxSlotEquations;
         Program.Targets = (byte**)_targets.Reserve(MaxSteps);
         Program.Ends = _ends.Reserve(MaxSteps);
         Program.Sources = (byte**)_sources.Reserve(terms);

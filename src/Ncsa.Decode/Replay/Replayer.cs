@@ -18,27 +18,25 @@ internal sealed unsafe class Replayer(WorkerTeam team) : IParallelJob, IDisposab
     private int _end;
     private int _share;
 
-    /// <summary>Runs the steps from <paramref name="first"/> up to <paramref name="end"/>, in order.</summary>
-    public void Run(Planner planner, Decoding decoding, int first, int end) =>
-        decoding.RowOperations += Replay(planner, decoding, 0, first, end);
-
-    /// <summary>Runs the steps of one iteration, which do not depend on each other, on as many threads as they can occupy.</summary>
-    public void RunIteration(Planner planner, Decoding decoding, int first, int end)
+    /// <summary>Runs the plan from a step to its end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(Planner planner, Decoding decoding, int first)
     {
-        long stepBytes = Math.Max(decoding.Frame.PacketBytes, 64);
-        int parts = (int)Math.Clamp((end - first) * stepBytes / BytesPerThread, 1, team.Size);
-        if (parts == 1 || decoding.Frame.PacketBytes == 0)
-        {
-            Run(planner, decoding, first, end);
+        if (decoding.Frame.PacketBytes == 0)
             return;
+
+        long stepBytes = Math.Max(decoding.Frame.PacketBytes, 64);
+        for (int i = 0; i < planner.LargeIterations.Count; i++)
+        {
+            (int start, int end) = planner.LargeIterations.Items[i];
+            int parts = (int)Math.Min((end - start) * stepBytes / BytesPerThread, Math.Min(team.Size, end - start));
+            if (start < first || parts < 2)
+                continue;
+            decoding.RowOperations += Replay(planner, decoding, 0, first, start);
+            Share(planner, decoding, start, first = end, parts);
         }
 
-        (_planner, _decoding, _next, _end, _rowOperations) = (planner, decoding, first, end, 0);
-        _share = Math.Clamp((end - first) / (4 * parts), 1, 4 * ProgramBuffer.MaxSteps);
-        for (int part = 0; part < parts; part++)
-            _buffers[part] ??= new ProgramBuffer();
-        team.Run(this, parts);
-        decoding.RowOperations += _rowOperations;
+        decoding.RowOperations += Replay(planner, decoding, 0, first, planner.Plan.Count);
     }
 
     void IParallelJob.Execute(int part)
@@ -55,13 +53,21 @@ internal sealed unsafe class Replayer(WorkerTeam team) : IParallelJob, IDisposab
             buffer?.Dispose();
     }
 
+    /// <summary>Runs independent steps on several threads, which take them in small shares so that a slow one holds nobody up.</summary>
+    private void Share(Planner planner, Decoding decoding, int first, int end, int parts)
+    {
+        (_planner, _decoding, _next, _end, _rowOperations) = (planner, decoding, first, end, 0);
+        _share = Math.Clamp((end - first) / (4 * parts), 1, 4 * ProgramBuffer.MaxSteps);
+        for (int part = 0; part < parts; part++)
+            _buffers[part] ??= new ProgramBuffer();
+        team.Run(this, parts);
+        decoding.RowOperations += _rowOperations;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private long Replay(Planner planner, Decoding decoding, int part, int first, int end)
     {
         Frame frame = decoding.Frame;
-        if (frame.PacketBytes == 0)
-            return 0;
-
         ProgramBuffer buffer = _buffers[part] ??= new ProgramBuffer();
         ref RowProgram program = ref buffer.Program;
         program.Length = (nuint)frame.PacketBytes;

@@ -195,7 +195,7 @@ public sealed unsafe class StreamingDecoder : IDisposable
         NativeList<Step> plan = _planner.Plan;
         for (int first = plan.Count; _planner.Claim() > 0; first = plan.Count)
         {
-            _propagation.Replayer.Run(_planner, _decoding, first, plan.Count);
+            _propagation.Replayer.Run(_planner, _decoding, first);
             Step* kept = plan.Items + first;
             foreach (Step step in new ReadOnlySpan<Step>(kept, plan.Count - first))
             {

@@ -39,7 +39,7 @@ internal sealed unsafe class Verifier : IDisposable
         for (int index = 0, segment = 0, edge = 0; index < frame.SlotCount; index++, segment = table.Next(segment))
         {
             for (int end = Math.Min(table.Segments[segment].FirstEdge + PrefetchEdges, table.EdgeCount); edge < end; edge++)
-                Cache.Prefetch(decoding.Packets[table.Users[edge]]);
+                Prefetch.Line(decoding.Packets[table.Users[edge]]);
             if (!IsSolvable(frame.SlotAt(segment), decoding))
                 _slots[_count++] = index;
         }

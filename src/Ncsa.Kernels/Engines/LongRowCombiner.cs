@@ -10,12 +10,12 @@ internal readonly unsafe struct LongRowCombiner<TVector, TMultiplier, TLast>(byt
     where TLast : unmanaged
 {
     [MethodImpl(AggressiveInlining)]
-    public void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache)
+    public void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache, byte** later)
     {
         var last = new RowCombiner<TVector, TMultiplier, TLast>(table, length);
         bypassCache &= last.IsAligned(target);
-        nuint start = LeadingGroups<TVector, TMultiplier>.Combine(table, length, target, sources, factors, count, bypassCache);
-        last.CombineGroup(target, sources, factors, count, start, length - TVector.Size, bypassCache);
+        nuint start = LeadingGroups<TVector, TMultiplier>.Combine(table, length, target, sources, factors, count, bypassCache, later);
+        last.CombineGroup(target, sources, factors, count, start, length - TVector.Size, bypassCache, later);
     }
 }
 
@@ -26,12 +26,12 @@ file static unsafe class LeadingGroups<TVector, TMultiplier>
     // Out of line: a long row does not feel the call, and two groups of the largest multiplier pass the JIT's inlining limit.
     [MethodImpl(NoInlining | AggressiveOptimization)]
     public static nuint Combine(
-        byte* table, nuint length, byte* target, byte** sources, uint* factors, nint count, bool bypassCache)
+        byte* table, nuint length, byte* target, byte** sources, uint* factors, nint count, bool bypassCache, byte** later)
     {
         var group = new RowCombiner<TVector, TMultiplier, FourVectors>(table, length);
         nuint start = 0;
         for (nuint end = length - (Groups.Largest * TVector.Size); start < end; start += 4 * TVector.Size)
-            group.CombineGroup(target, sources, factors, count, start, start + (3 * TVector.Size), bypassCache);
+            group.CombineGroup(target, sources, factors, count, start, start + (3 * TVector.Size), bypassCache, later);
         return start;
     }
 }

@@ -3,11 +3,14 @@ using System.Runtime.Intrinsics.X86;
 namespace Ncsa.Kernels.Engines;
 
 /// <summary>The loop of <see cref="RowEngine.Run"/>, compiled for each field, kernel and shape of row.</summary>
+/// <remarks>
+/// Sources are scattered, so the processor cannot guess them. Each load from one is paired with a prefetch of the same bytes of a
+/// later one, which keeps a steady number of misses in flight. Prefetching whole rows in bursts is much slower.
+/// </remarks>
 internal static unsafe class ProgramLoop
 {
-    // Sources are scattered, so the processor cannot guess them. It does follow a long row once its start has been fetched.
-    private const int SourcesAhead = 48;
-    private const int CacheLine = 64;
+    private const int BytesAhead = 12 * 1024;
+    private const int MostSourcesAhead = 96;
 
     [MethodImpl(NoInlining | AggressiveOptimization)]
     public static void Run<TCombiner>(TCombiner combiner, in RowProgram program)
@@ -21,20 +24,15 @@ internal static unsafe class ProgramLoop
         uint* factors = program.Factors;
         bool bypassCache = program.BypassCache;
         nint steps = program.Count, sourceCount = ends[steps - 1];
-        nuint secondLine = Math.Min(program.Length - 1, CacheLine);
+        nint ahead = Math.Min((nint)Math.Clamp(BytesAhead / program.Length, 1, MostSourcesAhead), sourceCount);
+        for (nint i = 0; i < ahead; i++)
+            Prefetch.Line(sources[i]);
 
-        for (nint step = 0, start = 0, fetched = 0; step < steps; step++)
+        for (nint step = 0, start = 0; step < steps; step++)
         {
             nint end = ends[step];
-            if (Sse.IsSupported)
-            {
-                for (nint limit = Math.Min(end + SourcesAhead, sourceCount); fetched < limit; fetched++)
-                {
-                    Sse.Prefetch0(sources[fetched]);
-                    Sse.Prefetch0(sources[fetched] + secondLine);
-                }
-            }
-            combiner.Combine(targets[step], sources + start, factors + start, end - start, bypassCache);
+            byte** later = sources + (end + ahead <= sourceCount ? start + ahead : start);
+            combiner.Combine(targets[step], sources + start, factors + start, end - start, bypassCache, later);
             start = end;
         }
 

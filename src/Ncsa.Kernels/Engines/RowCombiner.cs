@@ -8,9 +8,10 @@ internal unsafe interface IRowCombiner
 {
     /// <summary>
     /// target = Σ factors[i] · sources[i]. With <paramref name="bypassCache"/>, stores are non-temporal if the target and the
-    /// length are multiples of the vector size, and the caller must fence them.
+    /// length are multiples of the vector size, and the caller must fence them. As each source is read, the row at the
+    /// same index of <paramref name="later"/> is prefetched, unless that is null.
     /// </summary>
-    void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache);
+    void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache, byte** later);
 }
 
 /// <summary>
@@ -23,12 +24,12 @@ internal readonly unsafe struct RowCombiner<TVector, TMultiplier, TGroup>(byte* 
     where TGroup : unmanaged
 {
     [MethodImpl(AggressiveInlining)]
-    public void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache)
+    public void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache, byte** later)
     {
         if (typeof(TGroup) == typeof(PartOfAVector))
-            CombinePart(target, sources, factors, count);
+            CombinePart(target, sources, factors, count, later);
         else
-            CombineGroup(target, sources, factors, count, 0, length - TVector.Size, bypassCache & IsAligned(target));
+            CombineGroup(target, sources, factors, count, 0, length - TVector.Size, bypassCache & IsAligned(target), later);
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -37,13 +38,15 @@ internal readonly unsafe struct RowCombiner<TVector, TMultiplier, TGroup>(byte* 
     /// <summary>The last vector may overlap the one before it. Both then store the same values in the shared bytes.</summary>
     [MethodImpl(AggressiveInlining)]
     public void CombineGroup(
-        byte* target, byte** sources, uint* factors, nint count, nuint start, nuint lastStart, bool bypassCache)
+        byte* target, byte** sources, uint* factors, nint count, nuint start, nuint lastStart, bool bypassCache, byte** later)
     {
         TVector sum0 = default, sum1 = default, sum2 = default, sum3 = default, last = default;
         for (nint i = 0; i < count; i++)
         {
             TMultiplier by = Multiplier(factors, i);
             byte* source = sources[i];
+            if (later != null)
+                PrefetchGroup(later[i] + start);
             if (sizeof(TGroup) > 1)
                 sum0 = by.Add(sum0, by.Multiply(TVector.Load(source + start)));
             if (sizeof(TGroup) > 2)
@@ -71,15 +74,32 @@ internal readonly unsafe struct RowCombiner<TVector, TMultiplier, TGroup>(byte* 
         typeof(TMultiplier) == typeof(Identity<TVector>) ? default : TMultiplier.For(table, factors[index]);
 
     [MethodImpl(AggressiveInlining)]
-    private void CombinePart(byte* target, byte** sources, uint* factors, nint count)
+    private void CombinePart(byte* target, byte** sources, uint* factors, nint count, byte** later)
     {
         TVector sum = default;
         for (nint i = 0; i < count; i++)
         {
             TMultiplier by = Multiplier(factors, i);
+            if (later != null)
+                PrefetchGroup(later[i]);
             sum = by.Add(sum, by.Multiply(TVector.LoadPart(sources[i], length)));
         }
         sum.StorePart(target, length);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void PrefetchGroup(byte* start)
+    {
+        nuint bytes = (nuint)sizeof(TGroup) * TVector.Size;
+        Prefetch.Line(start);
+        if (bytes > 64)
+            Prefetch.Line(start + 64);
+        if (bytes > 128)
+            Prefetch.Line(start + 128);
+        if (bytes > 192)
+            Prefetch.Line(start + 192);
+        if (bytes > 256)
+            Prefetch.Line(start + 256);
     }
 
     [MethodImpl(AggressiveInlining)]

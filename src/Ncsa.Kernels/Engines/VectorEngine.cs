@@ -105,7 +105,7 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     private void CombineShort<TGroup>(byte* target, byte** sources, uint* factors, int count, nuint length)
         where TGroup : unmanaged
     {
-        new RowCombiner<TVector, TMultiplier, TGroup>(_table, length).Combine(target, sources, factors, count, false);
+        new RowCombiner<TVector, TMultiplier, TGroup>(_table, length).Combine(target, sources, factors, count, false, null);
         GC.KeepAlive(this);
     }
 
@@ -113,7 +113,7 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     private void CombineLong<TLast>(byte* target, byte** sources, uint* factors, int count, nuint length)
         where TLast : unmanaged
     {
-        new LongRowCombiner<TVector, TMultiplier, TLast>(_table, length).Combine(target, sources, factors, count, false);
+        new LongRowCombiner<TVector, TMultiplier, TLast>(_table, length).Combine(target, sources, factors, count, false, null);
         GC.KeepAlive(this);
     }
 

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using Ncsa.Kernels;
 
 namespace Ncsa.Model;
@@ -13,8 +12,9 @@ internal sealed class PncLayer(GaloisField field, int maxUsers) : PhysicalLayer(
     /// <summary>Slots up to this wide are drawn from a list of their matrices; wider ones have too many.</summary>
     public const int ListedUsers = 8;
 
-    // For each width, every matrix as two masks of users. The second is 0 for the single sum.
-    private static readonly (byte First, byte Second)[][] Matrices = [.. Enumerable.Range(0, ListedUsers + 1).Select(List)];
+    private static readonly uint[][] Matrices = [.. Enumerable.Range(1, ListedUsers).Select(List)];
+
+    internal override uint[][] Masks => Matrices;
 
     internal override int WorkspaceLength(int users) => 2 * users;
 
@@ -24,20 +24,13 @@ internal sealed class PncLayer(GaloisField field, int maxUsers) : PhysicalLayer(
         if (users > ListedUsers)
             return DrawByRejection(ref random, first, second);
 
-        var masks = DrawListed(users, ref random);
+        uint masks = random.Pick(Matrices[users - 1]);
         for (int user = 0; user < users; user++)
         {
-            first[user] = (uint)(masks.First >> user) & 1;
-            second[user] = (uint)(masks.Second >> user) & 1;
+            first[user] = (masks >> user) & 1;
+            second[user] = (masks >> (16 + user)) & 1;
         }
-        return masks.Second == 0 ? 1 : 2;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (byte First, byte Second) DrawListed(int users, ref RandomStream random)
-    {
-        var matrices = Matrices[users];
-        return matrices[random.Below((ulong)matrices.Length)];
+        return masks >> 16 == 0 ? 1 : 2;
     }
 
     // Of the 3^d ways to give each user a row, about half are matrices of the layer. All rows [1,1] stands for the single sum.
@@ -60,17 +53,17 @@ internal sealed class PncLayer(GaloisField field, int maxUsers) : PhysicalLayer(
         }
     }
 
-    private static (byte, byte)[] List(int users)
+    private static uint[] List(int users)
     {
         uint all = (1u << users) - 1;
-        List<(byte, byte)> matrices = [((byte)all, 0)];
+        List<uint> matrices = [all];
         for (uint onlyFirst = 1; onlyFirst <= all; onlyFirst++)
         {
             uint rest = all & ~onlyFirst;
             for (uint onlySecond = rest; onlySecond != 0; onlySecond = (onlySecond - 1) & rest)
             {
                 if (BitOperations.PopCount(onlySecond) <= BitOperations.PopCount(onlyFirst))
-                    matrices.Add(((byte)(all & ~onlySecond), (byte)rest));
+                    matrices.Add((all & ~onlySecond) | (rest << 16));
             }
         }
         return [.. matrices];

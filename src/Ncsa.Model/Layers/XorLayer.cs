@@ -1,3 +1,4 @@
+using Ncsa.Decode;
 using Ncsa.Kernels;
 
 namespace Ncsa.Model;
@@ -5,6 +6,9 @@ namespace Ncsa.Model;
 /// <summary><c>xor[:N]</c>: the sum of all packets. With BP and no limit this is IRSA with ideal cancellation.</summary>
 internal sealed class XorLayer(GaloisField field, int? maxUsers) : PhysicalLayer(NameOf("xor", maxUsers), field, maxUsers)
 {
+    internal override uint[][] Masks { get; } =
+        [.. Enumerable.Range(1, Segment.Width).Select(users => new[] { (1u << users) - 1 })];
+
     internal override int WorkspaceLength(int users) => users;
 
     internal override int Draw(int users, ref RandomStream random, Span<uint> workspace)

@@ -44,6 +44,10 @@ internal struct RandomStream
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public uint Below(ulong bound) => (uint)(Math.BigMul(Next(), bound) >> 64);
 
+    /// <summary>One of the items, uniformly.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint Pick(uint[] items) => items[Below((uint)items.Length)];
+
     // One step of SplitMix64.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Mix(ulong x)

@@ -18,7 +18,6 @@ internal sealed class SlotAssignment
     private readonly (int Count, int LastUser)[] _slots;
 
     private readonly ushort[] _classes;
-    private int _copies;
 
     // For each copy: 1 if it is its user's first, and its slot. Then the copies' users, sorted by slot.
     private byte[] _isFirst = [];
@@ -44,8 +43,8 @@ internal sealed class SlotAssignment
     /// <summary>The most users that any slot has.</summary>
     public int WidestSlot { get; private set; }
 
-    /// <summary>The users of every slot, one slot after another, in increasing order within a slot.</summary>
-    public ReadOnlySpan<int> Users => _users.AsSpan(0, _copies);
+    /// <summary>The users of every slot, one slot after another, in increasing order within a slot, then padding.</summary>
+    public ReadOnlySpan<int> Users => _users;
 
     /// <summary>For each user, the place of its degree in <see cref="DegreeDistribution.Degrees"/>.</summary>
     public ReadOnlySpan<ushort> DegreeClasses => _classes.AsSpan(0, UserCount);
@@ -56,9 +55,9 @@ internal sealed class SlotAssignment
     public void Draw(ref RandomStream random)
     {
         UserCount = _arrivals?.Draw(ref random) ?? _meanUsers;
-        _copies = DrawDegrees(ref random);
-        DrawSlots(ref random, _copies);
-        SortBySlot(_copies);
+        int copies = DrawDegrees(ref random);
+        DrawSlots(ref random, copies);
+        SortBySlot(copies);
         if (WidestSlot > Limits.MaxSlotUsers)
             throw new TrafficException($"A slot has {WidestSlot} users; the limit is {Limits.MaxSlotUsers}. Lower the load.");
     }
@@ -78,7 +77,7 @@ internal sealed class SlotAssignment
         }
         stream = random;
 
-        if (copies > _users.Length)
+        if (copies > _slotOfCopy.Length)
             Reserve(copies);
         Span<byte> isFirst = _isFirst.AsSpan(0, (int)copies);
         isFirst.Clear();
@@ -144,6 +143,6 @@ internal sealed class SlotAssignment
             copies + 10 * Math.Sqrt((double)copies * _degrees[^1]) + 20.0 * _degrees[^1], Limits.MaxTransmissions);
         _isFirst = GC.AllocateUninitializedArray<byte>(capacity);
         _slotOfCopy = GC.AllocateUninitializedArray<int>(capacity);
-        _users = GC.AllocateUninitializedArray<int>(capacity);
+        _users = GC.AllocateUninitializedArray<int>(capacity + Segment.Width);
     }
 }

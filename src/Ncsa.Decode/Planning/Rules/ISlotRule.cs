@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Runtime.Intrinsics;
 
 namespace Ncsa.Decode;
 
@@ -24,8 +24,8 @@ internal unsafe interface ISlotRule<TSelf>
 
     static abstract TSelf For(Frame frame);
 
-    /// <summary>The state once the user at a position is known. Each position is learnt at most once.</summary>
-    static abstract uint Learn(uint state, int position);
+    /// <summary>The state once the user at one of its edges is known. Each edge is learnt at most once.</summary>
+    static abstract uint Learn(uint state, uint edge);
 
     /// <summary>The same for all positions in a mask.</summary>
     static abstract uint LearnAll(uint state, uint positions);
@@ -33,8 +33,8 @@ internal unsafe interface ISlotRule<TSelf>
     /// <summary>False only if the slot can solve nobody new.</summary>
     static abstract bool IsReady(uint state);
 
-    /// <summary>The same for several slots: a lane is negative where its slot is ready.</summary>
-    static abstract Vector<int> IsReady(Vector<uint> states);
+    /// <summary>The same for sixteen slots, as a mask.</summary>
+    static abstract Vector512<uint> IsReady(Vector512<uint> states);
 
     /// <summary>False only if no equation of the slot has an unknown user.</summary>
     static abstract bool HasUnknown(uint state);
@@ -42,11 +42,11 @@ internal unsafe interface ISlotRule<TSelf>
     /// <summary>The state while no user is known.</summary>
     uint Open(int segment);
 
-    /// <summary>Writes a step for each user that the slot determines, at most two, and returns their end. It may write a third.</summary>
-    Step* Solve(int segment, uint* state, Step* found);
+    /// <summary>Offers the users that a block's narrow slots determine, at most two each, and returns the number of offers.</summary>
+    int Solve(ReadyBlock block, int count, uint* states);
 
-    /// <summary>Starts loading what <see cref="Solve"/> will read.</summary>
-    void Prefetch(int segment, int laterSegment);
+    /// <summary>Starts loading a slot's coefficients, unless its record holds them. The record should be on its way.</summary>
+    void PrefetchCoefficients(int segment);
 
     /// <summary>Writes the terms whose sum is the step's packet.</summary>
     void Expand(Step step, ref TermWriter terms);

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Ncsa.Decode;
 
@@ -15,7 +16,7 @@ internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRul
 
     private readonly Segment* _segments = frame.Slots.Segments;
     private readonly int* _users = frame.Slots.Users;
-    private readonly NarrowSlots _slots = new(frame);
+    private readonly NarrowSlots<FieldArithmetic> _slots = TKind.IsBinary ? default : new(frame);
 
     public static bool Eliminates => TKind.TestsSum;
 
@@ -25,8 +26,9 @@ internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRul
 
     public static MaskRule<TKind> For(Frame frame) => new(frame);
 
+    // The pattern repeats every 16 bits, so the edge's segment need not be masked out of the count.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint Learn(uint state, int position) => state & ~(0x10001u << position);
+    public static uint Learn(uint state, uint edge) => state & BitOperations.RotateLeft(~0x10001u, (int)edge);
 
     public static uint LearnAll(uint state, uint positions) => state & ~(0x10001u * positions);
 
@@ -38,13 +40,11 @@ internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRul
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<int> IsReady(Vector<uint> states)
+    public static Vector512<uint> IsReady(Vector512<uint> states)
     {
-        Vector<uint> single = IsSingle(states);
-        if (TKind.TestsSum)
-            single |= IsSingle(states ^ (states << 16));
-        Vector<int> woken = Vector.LessThan(Vector.AsVectorInt32(states), Vector.Create((int)Listening));
-        return Vector.AsVectorInt32(single | (single << 16)) | woken;
+        Vector512<uint> singles = TKind.TestsSum ? Singles(states) | Singles(states ^ (states << 16)) : Singles(states);
+        Vector512<int> woken = Vector512.LessThan(states.AsInt32(), Vector512.Create((int)Listening));
+        return Vector512.GreaterThan(singles & Vector512.Create(0x8000_8000), Vector512<uint>.Zero) | woken.AsUInt32();
     }
 
     public static bool HasUnknown(uint state) => state != 0;
@@ -53,24 +53,31 @@ internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRul
     public uint Open(int segment) => TKind.IsBinary ? _segments[segment].Coefficients : _slots.Supports(segment);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Step* Solve(int segment, uint* state, Step* found)
+    public int Solve(ReadyBlock block, int count, uint* states)
     {
-        uint a = (ushort)*state, b = *state >> 16;
-        *found = new Step(BitOperations.TrailingZeroCount(a), segment, First);
-        found += IsSingle(a) ? 1 : 0;
-        *found = new Step(BitOperations.TrailingZeroCount(b), segment, Second);
-        found += IsSingle(b) & (a != b) ? 1 : 0;
-        if (TKind.TestsSum)
+        nint offers = 0;
+        for (nint i = 0; i < count; i += Lanes.Count)
         {
-            *found = new Step(BitOperations.TrailingZeroCount(a ^ b), segment, Sum);
-            found += IsSingle(a ^ b) & (a * b != 0) ? 1 : 0;
+            Vector512<uint> state = Vector512.Load(block.States + i), slots = Vector512.Load(block.Segments + i) << 4;
+            state = Vector512.ConditionalSelect(
+                Lanes.First(count - i) & Vector512.Equals(state & Vector512.Create(SlotState.WideFlag), default), state, default);
+            Vector512<uint> a = state & Vector512.Create(SlotState.Positions), b = state >>> 16, sum = a ^ b;
+
+            // A mask counts as empty where it would repeat an earlier offer of the same slot.
+            offers = Offer(block, offers, a, slots + Vector512.Create((uint)First));
+            offers = Offer(block, offers, Vector512.AndNot(b, Vector512.Equals(a, b)), slots + Vector512.Create((uint)Second));
+            if (TKind.TestsSum)
+                offers = Offer(block, offers, Vector512.AndNot(sum, Vector512.Equals(Vector512.Min(a, b), default)), slots + Vector512.Create((uint)Sum));
         }
 
-        return found;
+        return (int)offers;
     }
 
-    public void Prefetch(int segment, int laterSegment)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void PrefetchCoefficients(int segment)
     {
+        if (!TKind.IsBinary)
+            _slots.PrefetchCoefficients(segment);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -79,7 +86,7 @@ internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRul
         int first = step.Combination & First, second = step.Combination >> 1;
         if (!TKind.IsBinary)
         {
-            _slots.Expand(step, _slots.PositionOf(step), (uint)first, (uint)second, ref terms);
+            _slots.Expand(step.Segment, _slots.Equations(step.Segment), _slots.PositionOf(step), (uint)first, (uint)second, ref terms);
             return;
         }
 
@@ -102,12 +109,21 @@ internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRul
 
     private static bool IsSingle(uint mask) => BitOperations.PopCount(mask) == 1;
 
-    // Sets the top bit of each 16-bit lane that holds exactly one bit: x & (x - 1) is zero and x is not, as the borrows tell.
+    // Sets the top bit of each 16-bit half that holds exactly one bit: x & (x - 1) is zero and x is not, as the borrows tell.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<uint> IsSingle(Vector<uint> masks)
+    private static Vector512<uint> Singles(Vector512<uint> masks)
     {
-        Vector<ushort> x = Vector.AsVectorUInt16(masks), below = x - Vector<ushort>.One;
-        return Vector.AsVectorUInt32(Vector.AndNot((x & below) - Vector<ushort>.One, below));
+        Vector512<ushort> x = masks.AsUInt16(), below = x - Vector512<ushort>.One;
+        return Vector512.AndNot((x & below) - Vector512<ushort>.One, below).AsUInt32();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static nint Offer(ReadyBlock block, nint offers, Vector512<uint> masks, Vector512<uint> sources)
+    {
+        // x - 1 is less than the bits that the subtraction changed only if x is a single bit.
+        Vector512<uint> below = masks - Vector512<uint>.One, isSingle = Vector512.LessThan(below, masks ^ below);
+        Lanes.Compress(masks, isSingle, block.SolvedBits + offers);
+        return offers + Lanes.Compress(sources, isSingle, block.Sources + offers);
     }
 }
 

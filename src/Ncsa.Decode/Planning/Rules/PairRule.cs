@@ -1,6 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using Ncsa.Kernels;
+using System.Runtime.Intrinsics;
 
 namespace Ncsa.Decode;
 
@@ -12,7 +12,8 @@ namespace Ncsa.Decode;
 /// The state holds the unknown users, the equations given up, and in its top byte how many more users can be learnt before anyone
 /// could be solved. That counter spares a look at the coefficients for all but about one user a slot.
 /// </remarks>
-internal readonly unsafe struct PairRule(Frame frame) : ISlotRule<PairRule>
+internal readonly unsafe struct PairRule<TArithmetic>(Frame frame) : ISlotRule<PairRule<TArithmetic>>
+    where TArithmetic : struct, IArithmetic<TArithmetic>
 {
     private const int DroppedShift = 16;
     private const int CounterShift = 24;
@@ -21,7 +22,7 @@ internal readonly unsafe struct PairRule(Frame frame) : ISlotRule<PairRule>
     // A step's combination is the position of a user to cancel. Its own position means the second equation, and this the first.
     private const int FirstAlone = 15;
 
-    private readonly NarrowSlots _slots = new(frame);
+    private readonly NarrowSlots<TArithmetic> _slots = new(frame);
 
     public static bool Eliminates => true;
 
@@ -29,16 +30,16 @@ internal readonly unsafe struct PairRule(Frame frame) : ISlotRule<PairRule>
 
     public static uint Awake => Listening | Counter;
 
-    public static PairRule For(Frame frame) => new(frame);
+    public static PairRule<TArithmetic> For(Frame frame) => new(frame);
 
-    public static uint Learn(uint state, int position) => state - (1u << CounterShift) - (1u << position);
+    public static uint Learn(uint state, uint edge) => state - (1u << CounterShift) - (1u << Edge.PositionOf(edge));
 
     public static uint LearnAll(uint state, uint positions) =>
         state - ((uint)BitOperations.PopCount(positions) << CounterShift) - positions;
 
     public static bool IsReady(uint state) => (int)state < 0;
 
-    public static Vector<int> IsReady(Vector<uint> states) => Vector.AsVectorInt32(states);
+    public static Vector512<uint> IsReady(Vector512<uint> states) => Vector512.IsNegative(states.AsInt32()).AsUInt32();
 
     public static bool HasUnknown(uint state) => (state & SlotState.Positions) != 0;
 
@@ -51,7 +52,7 @@ internal readonly unsafe struct PairRule(Frame frame) : ISlotRule<PairRule>
 
         // Inverses in the word fields cost more than the looks that they would spare.
         uint unknown = (1u << slot.Degree) - 1;
-        GaloisField field = _slots.Field;
+        TArithmetic field = _slots.Field;
         if (field.SymbolBytes > 1)
             return Counter | unknown;
 
@@ -60,9 +61,9 @@ internal readonly unsafe struct PairRule(Frame frame) : ISlotRule<PairRule>
         uint users = 0, seconds = 0;
         for (int position = 0; position < slot.Degree; position++)
         {
-            uint first = slot.First(position), second = slot.Second(position);
-            ulong present = (first | second) != 0 ? 1u : 0;
-            directions |= present << (int)field.MultiplyUnchecked(first, field.InverseUnchecked(second));
+            uint first = First(slot, position), second = Second(slot, position);
+            ulong present = Bit((first | second) != 0);
+            directions |= present << (int)field.Multiply(first, field.Inverse(second));
             users += (uint)present;
             seconds |= second;
         }
@@ -72,37 +73,27 @@ internal readonly unsafe struct PairRule(Frame frame) : ISlotRule<PairRule>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Step* Solve(int segment, uint* state, Step* found)
+    public int Solve(ReadyBlock block, int count, uint* states)
     {
-        *state &= ~Counter;
-        if (!HasUnknown(*state))
-            return found;
-
-        EquationPair slot = _slots.Equations(segment, *state >> DroppedShift);
-        uint unknown = Present(slot, *state);
-        if (unknown == 0)
-            return found;
-
-        int p = BitOperations.TrailingZeroCount(unknown);
-        uint others = NotParallel(slot, unknown, p);
-        bool isAlone = BitOperations.IsPow2(unknown ^ others);
-        if (others == 0)
+        // Most slots that have just solved their last users wake once more, when those become known.
+        int open = 0;
+        for (int i = 0; i < count; i++)
         {
-            *found = new Step(p, segment, slot.First(p) != 0 ? FirstAlone : p);
-            return found + (isAlone ? 1 : 0);
+            uint segment = block.Segments[open] = block.Segments[i];
+            if (SlotState.IsWide(states[segment]))
+                continue;
+            open += (int)Bit(HasUnknown(states[segment] &= ~Counter));
         }
 
-        int q = BitOperations.TrailingZeroCount(others);
-        if (NotParallel(slot, others, q) != 0)
-            return found;
-        if (isAlone)
-            *found++ = new Step(p, segment, q);
-        if (BitOperations.IsPow2(others))
-            *found++ = new Step(q, segment, p);
-        return found;
+        for (int i = 0; i < open; i++)
+            PrefetchCoefficients((int)block.Segments[i]);
+        int offers = 0;
+        for (int i = 0; i < open; i++)
+            offers = Solve((int)block.Segments[i], states[block.Segments[i]], block, offers);
+        return offers;
     }
 
-    public void Prefetch(int segment, int laterSegment) => _slots.Prefetch(segment, laterSegment);
+    public void PrefetchCoefficients(int segment) => _slots.PrefetchCoefficients(segment);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Expand(Step step, ref TermWriter terms)
@@ -111,15 +102,15 @@ internal readonly unsafe struct PairRule(Frame frame) : ISlotRule<PairRule>
         EquationPair slot = _slots.Equations(step.Segment);
         (uint x, uint y) = cancelled == FirstAlone ? (1u, 0u)
             : cancelled == solved ? (0u, 1u)
-            : (slot.Second(cancelled), _slots.Field.NegateUnchecked(slot.First(cancelled)));
-        _slots.Expand(step, solved, x, y, ref terms);
+            : (Second(slot, cancelled), _slots.Field.Negate(First(slot, cancelled)));
+        _slots.Expand(step.Segment, slot, solved, x, y, ref terms);
     }
 
     public uint Reject(Step step, uint state)
     {
         int cancelled = step.Combination;
         bool usedFirst = cancelled == FirstAlone
-            || (cancelled != _slots.PositionOf(step) && _slots.Equations(step.Segment).Second(cancelled) != 0);
+            || (cancelled != _slots.PositionOf(step) && Second(_slots.Equations(step.Segment), cancelled) != 0);
         return state | ((usedFirst ? 1u : 2u) << DroppedShift);
     }
 
@@ -137,15 +128,40 @@ internal readonly unsafe struct PairRule(Frame frame) : ISlotRule<PairRule>
         return count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Solve(int segment, uint state, ReadyBlock block, int offers)
+    {
+        EquationPair slot = _slots.Equations(segment, state >> DroppedShift);
+        uint unknown = Present(slot, state);
+        if (unknown == 0)
+            return offers;
+
+        int p = BitOperations.TrailingZeroCount(unknown);
+        uint others = NotParallel(slot, unknown, p);
+        if (others == 0)
+            return block.OfferIfSingle(offers, unknown, segment, First(slot, p) != 0 ? FirstAlone : p);
+
+        int q = BitOperations.TrailingZeroCount(others);
+        if (NotParallel(slot, others, q) != 0)
+            return offers;
+        return block.OfferIfSingle(block.OfferIfSingle(offers, unknown ^ others, segment, q), others, segment, p);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint First(EquationPair slot, int position) => _slots.Field.Read(slot.First, position);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint Second(EquationPair slot, int position) => _slots.Field.Read(slot.Second, position);
+
     /// <summary>The unknown users that some equation mentions.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static uint Present(in EquationPair slot, uint state)
+    private uint Present(EquationPair slot, uint state)
     {
         uint present = 0;
         for (uint rest = state & SlotState.Positions; rest != 0; rest &= rest - 1)
         {
             int position = BitOperations.TrailingZeroCount(rest);
-            present |= ((slot.First(position) | slot.Second(position)) != 0 ? 1u : 0) << position;
+            present |= Bit((First(slot, position) | Second(slot, position)) != 0) << position;
         }
 
         return present;
@@ -153,13 +169,14 @@ internal readonly unsafe struct PairRule(Frame frame) : ISlotRule<PairRule>
 
     /// <summary>Those of <paramref name="users"/> that remain in the combination that cancels one of them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint NotParallel(in EquationPair slot, uint users, int cancelled)
+    private uint NotParallel(EquationPair slot, uint users, int cancelled)
     {
         uint remaining = 0;
         for (uint rest = users & ~(1u << cancelled); rest != 0; rest &= rest - 1)
         {
             int position = BitOperations.TrailingZeroCount(rest);
-            remaining |= (slot.AreParallel(_slots.Field, cancelled, position) ? 0 : 1u) << position;
+            uint left = _slots.Field.Multiply(First(slot, cancelled), Second(slot, position));
+            remaining |= Bit(left != _slots.Field.Multiply(Second(slot, cancelled), First(slot, position))) << position;
         }
 
         return remaining;

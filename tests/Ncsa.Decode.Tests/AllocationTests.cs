@@ -1,0 +1,147 @@
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode.Tests;
+
+/// <summary>Once warm, nothing is allocated: neither on the managed heap nor in native memory.</summary>
+public sealed class AllocationTests
+{
+    public static TheoryData<string, string, long, double> Traffic => new()
+    {
+        { "pnc:10", RandomFrames.StandardDegrees, 2, 1.8 },
+        { "mds:2", "x^3", 256, 1.7 },
+        { "random:3", "x^3", 5, 2.5 },
+    };
+
+    [Theory]
+    [MemberData(nameof(Traffic))]
+    public void Filling_and_decoding_a_frame_allocates_nothing(string phy, string degrees, long field, double load)
+    {
+        Recorded[] frames = Record(phy, degrees, field, load, users: 400, count: 4);
+        using var frame = new Frame(GaloisField.Binary, 0);
+        byte[] packets = new byte[400 * 24];
+        foreach (DecoderKind kind in (DecoderKind[])[DecoderKind.Peeling, DecoderKind.Batched, DecoderKind.Inactivation])
+        {
+            using var decoder = new FrameDecoder(new DecoderOptions { Kind = kind });
+            long recovered = 0;
+            Assert.Equal((0, 0), AllocatedOnceWarm(() =>
+            {
+                foreach ((SentFrame sent, ulong[][] ids) in frames)
+                {
+                    frame.Reset(sent.Field, sent.PacketBytes, sent.Packets.Length);
+                    foreach (SentSlot slot in sent.Slots)
+                        frame.AddSlot(slot.Users, slot.Coefficients, slot.Payloads);
+                    recovered += decoder.Decode(frame, packets).RecoveredCount;
+
+                    frame.Reset(sent.Field, sent.PacketBytes);
+                    for (int i = 0; i < ids.Length; i++)
+                        frame.AddSlot(ids[i], sent.Slots[i].Coefficients, sent.Slots[i].Payloads);
+                    recovered += decoder.Decode(frame).RecoveredCount;
+                }
+            }));
+            Assert.True(recovered > 0);
+        }
+    }
+
+    [Theory]
+    [MemberData(nameof(Traffic))]
+    public void Streaming_allocates_nothing(string phy, string degrees, long field, double load)
+    {
+        Recorded[] frames = Record(phy, degrees, field, load, users: 400, count: 4);
+        using var stream = new StreamingDecoder(
+            frames[0].Sent.Field, 24, new StreamingOptions { MaxUsers = 400, MaxSlots = 400, PacketCheck = (user, _) => user % 97 != 0 });
+        long delivered = 0;
+        Assert.Equal((0, 0), AllocatedOnceWarm(() =>
+        {
+            foreach (Recorded recorded in frames)
+                delivered += recorded.Stream(stream);
+        }));
+        Assert.True(delivered > 0);
+    }
+
+    [Fact]
+    [Trait("Size", "Large")]
+    public void A_million_small_frames_leave_memory_flat()
+    {
+        Recorded[] frames = Record("pnc:10", "x^2", 2, load: 1.6, users: 12, count: 1000);
+        using var frame = new Frame(GaloisField.Binary, 0);
+        using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation });
+        using var stream = new StreamingDecoder(GaloisField.Binary, 24, new StreamingOptions { MaxUsers = 12, MaxSlots = 8 });
+        long difference = 0;
+        Assert.Equal((0, 0), AllocatedOnceWarm(
+            () =>
+            {
+                foreach (Recorded recorded in frames)
+                    difference |= (long)decoder.Decode(recorded.Sent.Fill(frame)).RecoveredCount - recorded.Stream(stream);
+            },
+            repeats: 1000));
+        Assert.Equal(0, difference);
+    }
+
+    [Fact]
+    public void Disposal_returns_all_native_memory()
+    {
+        Recorded recorded = Record("pnc:10", RandomFrames.StandardDegrees, 2, 1.85, users: 400, count: 1)[0];
+        long before = NativeHeap.BytesOfCurrentThread;
+        foreach (DecoderKind kind in Enum.GetValues<DecoderKind>())
+        {
+            using Frame frame = recorded.Sent.ToFrame();
+            using var decoder = new FrameDecoder(new DecoderOptions { Kind = kind, Verify = true });
+            using var stream = new StreamingDecoder(frame.Field, 24, new StreamingOptions { MaxUsers = 400, MaxSlots = 400 });
+            decoder.Decode(frame);
+            recorded.Stream(stream);
+            Assert.True(NativeHeap.BytesOfCurrentThread > before);
+        }
+
+        Assert.Equal(before, NativeHeap.BytesOfCurrentThread);
+    }
+
+    [Fact]
+    public void The_capacity_of_a_streaming_decoder_reserves_nothing()
+    {
+        long native = NativeHeap.BytesOfCurrentThread, managed = GC.GetAllocatedBytesForCurrentThread();
+        using var stream = new StreamingDecoder(
+            GaloisField.Binary, 1024, new StreamingOptions { MaxUsers = Limits.MaxUsers, MaxSlots = Limits.MaxSlots });
+        Assert.Equal(1, stream.AddSlot([ulong.MaxValue], [1], new byte[1024]).Count);
+        Assert.InRange(NativeHeap.BytesOfCurrentThread - native + GC.GetAllocatedBytesForCurrentThread() - managed, 0, 1 << 20);
+    }
+
+    private static (long Managed, long Native) AllocatedOnceWarm(Action work, int repeats = 3)
+    {
+        work();
+        work();
+        long managed = GC.GetAllocatedBytesForCurrentThread(), native = NativeHeap.BytesOfCurrentThread;
+        for (int i = 0; i < repeats; i++)
+            work();
+        return (GC.GetAllocatedBytesForCurrentThread() - managed, NativeHeap.BytesOfCurrentThread - native);
+    }
+
+    private static Recorded[] Record(string phy, string degrees, long field, double load, int users, int count)
+    {
+        Model.FrameGenerator generator = RandomFrames.Generator(users, load, phy, degrees, field);
+        return
+        [
+            .. Enumerable.Range(0, count).Select(index =>
+            {
+                using Frame structure = generator.Generate(index, 0);
+                SentFrame sent = new SentFrame(structure.Field, packetBytes: 24, users, new Random(index)).AddSlotsOf(structure);
+                return new Recorded(sent, [.. sent.Slots.Select(slot => slot.Ids)]);
+            }),
+        ];
+    }
+
+    private sealed record Recorded(SentFrame Sent, ulong[][] Ids)
+    {
+        public int Stream(StreamingDecoder stream)
+        {
+            int delivered = 0;
+            stream.Reset();
+            for (int i = 0; i < Ids.Length; i++)
+            {
+                foreach (UserPacket packet in stream.AddSlot(Ids[i], Sent.Slots[i].Coefficients, Sent.Slots[i].Payloads))
+                    delivered += packet.Packet.Length / Sent.PacketBytes;
+            }
+
+            return delivered + stream.Finish().Count;
+        }
+    }
+}

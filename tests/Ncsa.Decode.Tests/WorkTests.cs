@@ -1,0 +1,114 @@
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode.Tests;
+
+/// <summary>O(KT), shown by counting work instead of timing it.</summary>
+[Trait("Size", "Large")]
+public sealed class WorkTests
+{
+    [Theory]
+    [InlineData(1.0)]
+    [InlineData(1.65)]
+    [InlineData(1.71)]
+    public void Work_per_user_is_bounded_on_standard_traffic_of_any_size(double load)
+    {
+        using var decoder = new FrameDecoder();
+        foreach (int users in (int[])[3000, 30_000, 300_000])
+        {
+            using Frame frame = RandomFrames.Generator(users, load).Generate(0, packetBytes: 1);
+            DecodeResult result = decoder.Decode(frame);
+            Assert.InRange(result.PlanningWork, users, 16 * users);
+            Assert.InRange(result.RowOperations, result.RecoveredCount, 3.4 * result.RecoveredCount);
+        }
+    }
+
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Work_is_linear_on_a_chain_in_which_each_slot_unlocks_only_the_next(bool backwards)
+    {
+        using var decoder = new FrameDecoder();
+        foreach (int users in (int[])[1000, 100_000])
+        {
+            using var frame = new Frame(GaloisField.Binary, packetBytes: 1, users);
+            for (int slot = 0; slot < users; slot++)
+            {
+                int user = backwards ? users - 1 - slot : slot;
+                if (user == 0)
+                    frame.AddSlot([0], [1], [0]);
+                else
+                    frame.AddSlot([user - 1, user], [1, 1], [(byte)(user ^ (user - 1))]);
+            }
+
+            DecodeResult result = decoder.Decode(frame);
+            Assert.Equal((users, users, (2 * users) - 1), (result.RecoveredCount, result.Iterations, result.RowOperations));
+            Assert.Equal((byte)(users - 1), result.GetPacket(users - 1)[0]);
+            Assert.InRange(result.PlanningWork, users, 6 * users);
+        }
+    }
+
+    [Fact]
+    public void Redundant_equations_cost_no_payload_work()
+    {
+        using var frame = new Frame(GaloisField.Binary, packetBytes: 1, userCount: 2);
+        frame.AddSlot([0], [1], [5]);
+        for (int i = 0; i < 100; i++)
+            frame.AddSlot([0, 1], [1, 1], [6]);
+        using var decoder = new FrameDecoder();
+        Assert.Equal(3, decoder.Decode(frame).RowOperations);
+    }
+
+    [Fact]
+    public void Inactivation_does_no_more_than_batched_when_that_finishes()
+    {
+        using Frame frame = RandomFrames.Generator(5000, 0.7, "xor", "x^4").Generate(0, packetBytes: 8);
+        using FrameDecoder batched = new(), inactivation = new(new DecoderOptions { Kind = DecoderKind.Inactivation });
+        DecodeResult expected = batched.Decode(frame), actual = inactivation.Decode(frame);
+        Assert.Equal(5000, expected.RecoveredCount);
+        Assert.Equal((0, expected.RowOperations, expected.PlanningWork), (actual.InactivatedCount, actual.RowOperations, actual.PlanningWork));
+    }
+
+    // The shares are those of a simple greedy rule on the same traffic.
+    [Theory]
+    [InlineData(1.75, 0.009)]
+    [InlineData(1.80, 0.023)]
+    [InlineData(1.86, 0.043)]
+    public void Inactivation_needs_fewer_users_than_a_greedy_rule(double load, double greedyShare)
+    {
+        using Frame frame = RandomFrames.Generator(30_000, load).Generate(0, packetBytes: 0);
+        using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation });
+        DecodeResult result = decoder.Decode(frame);
+        Assert.InRange(result.RecoveredCount, 29_900, 30_000);
+        Assert.InRange(result.InactivatedCount, 1, 0.9 * greedyShare * 30_000);
+    }
+
+    [Theory]
+    [InlineData(0, long.MaxValue)]
+    [InlineData(20, long.MaxValue)]
+    [InlineData(int.MaxValue, 1000)]
+    public void Out_of_budget_inactivation_returns_what_batched_found_and_says_so(int maxInactivated, long maxDenseBytes)
+    {
+        using Frame structure = RandomFrames.Generator(5000, 1.85).Generate(0, packetBytes: 0);
+        SentFrame sent = new SentFrame(structure.Field, packetBytes: 5, 5000, new Random(1)).AddSlotsOf(structure);
+        using Frame frame = sent.ToFrame();
+        using var decoder = new FrameDecoder(
+            new DecoderOptions { Kind = DecoderKind.Inactivation, MaxInactivated = maxInactivated, MaxDenseBytes = maxDenseBytes });
+        DecodeResult result = decoder.Decode(frame);
+        Assert.Equal(StopReason.InactivationLimit, result.StopReason);
+        Assert.InRange(result.InactivatedCount, 0, maxInactivated);
+        Assert.Equal(sent.Decode(DecoderKind.Batched), sent.Check(result));
+    }
+
+    // Thousands of inactivated users and of free ones, so that both take several strips.
+    [Theory]
+    [InlineData("pnc:10", RandomFrames.StandardDegrees, 2, 9000, 2.4)]
+    [InlineData("mds:2", "0.3x+0.7x^3", 251, 1500, 3.0)]
+    public void Inactivation_equals_Gaussian_on_a_system_far_from_full_rank(string phy, string degrees, long field, int users, double load)
+    {
+        using Frame structure = RandomFrames.Generator(users, load, phy, degrees, field).Generate(0, packetBytes: 0);
+        SentFrame sent = new SentFrame(structure.Field, packetBytes: 5, users, new Random(1)).AddSlotsOf(structure);
+        using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation });
+        Assert.InRange(decoder.Decode(structure).InactivatedCount, field == 2 ? 2049 : 257, users);
+        Assert.Equal(sent.Decode(DecoderKind.Gaussian), sent.Decode(DecoderKind.Inactivation));
+    }
+}
