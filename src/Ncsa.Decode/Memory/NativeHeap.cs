@@ -19,6 +19,7 @@ internal static unsafe class NativeHeap
     public static void* Resize(void* block, long oldBytes, long newBytes)
     {
         block = NativeMemory.Realloc(block, checked((nuint)newBytes));
+        HugePages.Request(block, newBytes);
         Count(newBytes - oldBytes);
         return block;
     }

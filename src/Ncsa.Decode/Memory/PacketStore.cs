@@ -30,6 +30,7 @@ internal sealed unsafe class PacketStore
             Block[] old = _blocks;
             byte* kept = Start;
             _blocks = GC.AllocateUninitializedArray<Block>(length, pinned: true);
+            HugePages.Request(Start, (long)(length - 1) * sizeof(Block));
             NativeMemory.Copy(kept, Start, (nuint)((long)keep * stride));
             GC.KeepAlive(old);
         }
