@@ -56,10 +56,11 @@ internal sealed class DecodeCommand : ToolCommand
         DecoderOptions options = ReadOptions(arguments);
         using var decoder = new FrameDecoder(options);
         using Stream input = terminal.OpenInput(path);
-        using var output = new PacketOutput(outputPath, terminal);
-        using var reader = new FrameReader(new FlushingInput(input, output.Writer));
+        using var output = OutputFile.Open(outputPath, terminal);
+        using var packets = new PacketWriter(output, leaveOpen: true);
+        using var reader = new FrameReader(new FlushingInput(input, packets));
         var summary = new DecodeSummary(terminal);
-        var run = new DecodeRun(reader, decoder, output.Writer, summary);
+        var run = new DecodeRun(reader, decoder, packets, summary);
         try
         {
             if (arguments.GetValue(_stream))
@@ -69,12 +70,15 @@ internal sealed class DecodeCommand : ToolCommand
         }
         catch (Exception error)
         {
-            output.Salvage(terminal);
+            packets.Dispose();
+            if (output.CommitPartial() is { } place)
+                terminal.Notice($"The packets decoded before the error are in '{place}'.");
             if (Explain(error, path == "-" ? "standard input" : path, reader.FrameIndex) is { } message)
                 throw new UsageException(message, error);
             throw;
         }
 
+        packets.Flush();
         output.Commit();
         summary.Print(options);
         return summary.Contradictions > 0 ? ExitCode.Contradiction : ExitCode.Success;

@@ -14,6 +14,7 @@ internal sealed class OutputFile : SequentialStream
     private readonly string _path;
     private readonly Stream _stream;
     private readonly (string Temporary, string Target)? _rename;
+    private bool _writeFailed;
 
     private OutputFile(string path, Stream stream, (string, string)? rename = null)
         : base(FileAccess.Write) => (_path, _stream, _rename) = (path, stream, rename);
@@ -66,6 +67,7 @@ internal sealed class OutputFile : SequentialStream
         }
         catch (Exception exception) when (_stream is FileStream && FileError.Is(exception))
         {
+            _writeFailed = true;
             throw FileError.Writing(_path, exception);
         }
     }
@@ -73,20 +75,23 @@ internal sealed class OutputFile : SequentialStream
     /// <summary>Puts the file in place. Flush any writer on top of this stream first.</summary>
     public void Commit()
     {
-        if (_rename is not var (temporary, target))
-            return;
+        if (_rename is var (temporary, target))
+            MoveIntoPlace(temporary, target);
+    }
 
-        try
-        {
-            // The old contents may go only once the new ones would survive a power cut.
-            ((FileStream)_stream).Flush(flushToDisk: File.Exists(target));
-            _stream.Dispose();
-            File.Move(temporary, target, overwrite: true);
-        }
-        catch (Exception exception) when (FileError.Is(exception))
-        {
-            throw FileError.Writing(_path, exception);
-        }
+    /// <summary>
+    /// Keeps what a failed run has written, beside the target if that exists. Returns where, or null if there is no file to keep.
+    /// </summary>
+    public string? CommitPartial()
+    {
+        if (_rename is not var (temporary, target) || _writeFailed || _stream.Length == 0)
+            return null;
+
+        string place = _path;
+        for (int attempt = 1; Path.Exists(place); attempt++)
+            place = attempt == 1 ? $"{_path}.partial" : $"{_path}.partial{attempt}";
+        MoveIntoPlace(temporary, place == _path ? target : place);
+        return place;
     }
 
     protected override void Dispose(bool disposing)
@@ -100,6 +105,21 @@ internal sealed class OutputFile : SequentialStream
         }
 
         base.Dispose(disposing);
+    }
+
+    private void MoveIntoPlace(string temporary, string target)
+    {
+        try
+        {
+            // The old contents may go only once the new ones would survive a power cut.
+            ((FileStream)_stream).Flush(flushToDisk: File.Exists(target));
+            _stream.Dispose();
+            File.Move(temporary, target, overwrite: true);
+        }
+        catch (Exception exception) when (FileError.Is(exception))
+        {
+            throw FileError.Writing(_path, exception);
+        }
     }
 
     /// <summary>The path with every link resolved, so that a link is written through and not replaced.</summary>
