@@ -23,13 +23,7 @@ internal sealed class BeliefPropagation : ISolver
     public void Solve(Decoding decoding)
     {
         Planner planner = Open(decoding);
-        int maxIterations = _options.MaxIterations ?? int.MaxValue;
-        while (decoding.Iterations < maxIterations && planner.Claim() is > 0 and int found)
-        {
-            if (++decoding.Iterations < maxIterations)
-                planner.Propagate(planner.Plan.Count - found);
-        }
-
+        decoding.Iterations = planner.Exhaust(_options.MaxIterations ?? int.MaxValue);
         Replayer.Run(planner, decoding, 0);
         if (_options.Kind == DecoderKind.Inactivation)
             Inactivate(planner, decoding, distrusted: []);

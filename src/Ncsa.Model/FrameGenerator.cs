@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using Ncsa.Decode;
 using Ncsa.Kernels;
 
@@ -64,7 +65,7 @@ public sealed class FrameGenerator
     /// <param name="index">Which frame of the seed, from 0.</param>
     /// <param name="packetBytes">The packet length, or 0 for the structure alone.</param>
     /// <exception cref="TrafficException">A slot came out wider than a frame or the physical layer's field allows.</exception>
-    public void Fill(Frame frame, long index, int packetBytes)
+    public unsafe void Fill(Frame frame, long index, int packetBytes)
     {
         ArgumentNullException.ThrowIfNull(frame);
         ArgumentOutOfRangeException.ThrowIfNegative(index);
@@ -86,7 +87,10 @@ public sealed class FrameGenerator
             if ((uint)(degree - 1) < listedUsers)
             {
                 uint matrix = random.Pick(masks[degree - 1]);
-                frame.Payloads.Append([], frame.Slots.AppendMasks(users[start..], degree, matrix, frame.EquationCount));
+                int equations = 1 + (matrix > ushort.MaxValue ? 1 : 0);
+                Vector512.Create(users[start..]).Store(frame.Slots.ReserveMasks());
+                frame.Slots.AppendMasks(degree, matrix, equations, frame.EquationCount);
+                frame.Payloads.Append([], equations);
             }
             else
             {

@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Diagnostics.CodeAnalysis;
-using System.Numerics;
+using System.Runtime.CompilerServices;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode;
@@ -12,9 +12,7 @@ namespace Ncsa.Decode;
 /// </remarks>
 public sealed class Frame : IDisposable
 {
-    private readonly UserIds _ids = new();
-    private readonly NativeBuffer<ulong> _idScratch = new();
-    private readonly NativeBuffer<int> _userScratch = new();
+    private readonly SlotIntake _intake;
     private UseGuard _guard;
     private int _denseUserCount;
 
@@ -22,12 +20,20 @@ public sealed class Frame : IDisposable
     /// <param name="field">The field of the coefficients and payload symbols.</param>
     /// <param name="packetBytes">The length of every packet, or 0 for a frame without payloads, to learn only who is recovered.</param>
     /// <param name="userCount">The number of users.</param>
-    public Frame(GaloisField field, int packetBytes, int userCount) => Reset(field, packetBytes, userCount);
+    public Frame(GaloisField field, int packetBytes, int userCount)
+    {
+        _intake = new SlotIntake(this);
+        Reset(field, packetBytes, userCount);
+    }
 
     /// <summary>Creates a frame whose users have arbitrary 64-bit ids. They get indexes in order of first appearance.</summary>
     /// <param name="field">The field of the coefficients and payload symbols.</param>
     /// <param name="packetBytes">The length of every packet, or 0 for a frame without payloads, to learn only who is recovered.</param>
-    public Frame(GaloisField field, int packetBytes) => Reset(field, packetBytes);
+    public Frame(GaloisField field, int packetBytes)
+    {
+        _intake = new SlotIntake(this);
+        Reset(field, packetBytes);
+    }
 
     /// <summary>The field of the coefficients and payload symbols.</summary>
     public GaloisField Field { get; private set; }
@@ -36,7 +42,7 @@ public sealed class Frame : IDisposable
     public int PacketBytes { get; private set; }
 
     /// <summary>The number of user indexes: as given, or the number of different ids so far.</summary>
-    public int UserCount => HasIds ? _ids.Count : _denseUserCount;
+    public int UserCount => HasIds ? Ids.Count : _denseUserCount;
 
     /// <summary>The number of slots added.</summary>
     public int SlotCount => Slots.SlotCount;
@@ -47,6 +53,8 @@ public sealed class Frame : IDisposable
     internal SlotTable Slots { get; } = new();
 
     internal PayloadTable Payloads { get; } = new();
+
+    internal UserIds Ids { get; } = new();
 
     internal bool HasIds { get; private set; }
 
@@ -69,7 +77,7 @@ public sealed class Frame : IDisposable
         Slots.Reset(Field);
         Payloads.Reset(PacketBytes);
         if (HasIds)
-            _ids.Clear();
+            Ids.Clear();
     }
 
     /// <summary>Clears the frame and reshapes it, as if made by <see cref="Frame(GaloisField, int, int)"/>.</summary>
@@ -92,12 +100,22 @@ public sealed class Frame : IDisposable
     /// <param name="coefficients">The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.</param>
     /// <param name="payloads">The equations' payloads one after another, each <see cref="PacketBytes"/> long.</param>
     /// <exception cref="InvalidSlotException">The slot is malformed or passes a limit. The frame is unchanged.</exception>
-    public void AddSlot(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads) =>
-        AddCopied(users, coefficients, payloads);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddSlot(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        _guard.ThrowIfNotIdle(this);
+        _intake.Add(users, coefficients, payloads);
+        GC.KeepAlive(this);
+    }
 
     /// <inheritdoc cref="AddSlot(ReadOnlySpan{int}, ReadOnlySpan{uint}, ReadOnlySpan{byte})"/>
-    public void AddSlot(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads) =>
-        AddCopied(users, coefficients, payloads);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddSlot(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        _guard.ThrowIfNotIdle(this);
+        _intake.Add(users, coefficients, payloads);
+        GC.KeepAlive(this);
+    }
 
     /// <summary>
     /// Has this empty frame read its payloads in place: row r is the <see cref="PacketBytes"/> bytes at r × <paramref name="stride"/>.
@@ -123,19 +141,27 @@ public sealed class Frame : IDisposable
     /// <param name="coefficients">The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.</param>
     /// <param name="firstRow">The row that holds the first equation's payload.</param>
     /// <exception cref="InvalidSlotException">The slot is malformed or passes a limit. The frame is unchanged.</exception>
-    public void AddSlotInPlace(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int firstRow) =>
-        AddBorrowed(users, coefficients, firstRow);
+    public void AddSlotInPlace(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int firstRow)
+    {
+        _guard.ThrowIfNotIdle(this);
+        _intake.AddInPlace(users, coefficients, firstRow);
+        GC.KeepAlive(this);
+    }
 
     /// <inheritdoc cref="AddSlotInPlace(ReadOnlySpan{int}, ReadOnlySpan{uint}, int)"/>
-    public void AddSlotInPlace(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, int firstRow) =>
-        AddBorrowed(users, coefficients, firstRow);
+    public void AddSlotInPlace(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, int firstRow)
+    {
+        _guard.ThrowIfNotIdle(this);
+        _intake.AddInPlace(users, coefficients, firstRow);
+        GC.KeepAlive(this);
+    }
 
     /// <summary>The id of the user with this index. In a frame of dense indexes the two are equal.</summary>
     public ulong GetUserId(int user)
     {
         ObjectDisposedException.ThrowIf(_guard.IsDisposed, this);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)user, (uint)UserCount, nameof(user));
-        ulong id = HasIds ? _ids[user] : (ulong)user;
+        ulong id = HasIds ? Ids[user] : (ulong)user;
         GC.KeepAlive(this);
         return id;
     }
@@ -144,7 +170,7 @@ public sealed class Frame : IDisposable
     public int IndexOfUser(ulong id)
     {
         ObjectDisposedException.ThrowIf(_guard.IsDisposed, this);
-        int user = HasIds ? _ids.Find(id) : id < (ulong)UserCount ? (int)id : -1;
+        int user = HasIds ? Ids.Find(id) : id < (ulong)UserCount ? (int)id : -1;
         GC.KeepAlive(this);
         return user;
     }
@@ -160,9 +186,8 @@ public sealed class Frame : IDisposable
         Generation++;
         Slots.Dispose();
         Payloads.Dispose();
-        _ids.Dispose();
-        _idScratch.Dispose();
-        _userScratch.Dispose();
+        Ids.Dispose();
+        _intake.Dispose();
     }
 
     /// <summary>The slot that starts at a segment. Step through them with <see cref="SlotTable.Next"/>.</summary>
@@ -194,71 +219,5 @@ public sealed class Frame : IDisposable
         ArgumentOutOfRangeException.ThrowIfLessThan(stride, Math.Max(PacketBytes, 1));
         if (SlotCount > 0)
             throw new InvalidOperationException("Payload memory must be given before the first slot is added.");
-    }
-
-    private void AddCopied<T>(ReadOnlySpan<T> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
-        where T : unmanaged, IBinaryInteger<T>
-    {
-        _guard.ThrowIfNotIdle(this);
-        if (Payloads.IsBorrowed)
-            throw new InvalidOperationException("This frame reads its payloads in place: use AddSlotInPlace, or clear it.");
-
-        var validator = new SlotValidator(this);
-        int equations = validator.CountEquations(users.Length, coefficients.Length, payloads.Length);
-        for (int equation = 0; equation < equations; equation++)
-            validator.CheckPayload(payloads.Slice(equation * PacketBytes, PacketBytes), equation);
-
-        Payloads.Reserve(equations);
-        Add(users, coefficients, equations, (int)Payloads.RowCount);
-        Payloads.Append(payloads, equations);
-        GC.KeepAlive(this);
-    }
-
-    private void AddBorrowed<T>(ReadOnlySpan<T> users, ReadOnlySpan<uint> coefficients, int firstRow)
-        where T : unmanaged, IBinaryInteger<T>
-    {
-        _guard.ThrowIfNotIdle(this);
-        if (!Payloads.IsBorrowed)
-            throw new InvalidOperationException("Call UsePayloadMemory before adding slots in place.");
-
-        var validator = new SlotValidator(this);
-        int equations = validator.CountEquations(users.Length, coefficients.Length, payloadBytes: null);
-        long end = (long)firstRow + equations;
-        if (equations > 0 && (firstRow < 0 || end > Math.Min(Payloads.RowCount, int.MaxValue)))
-            validator.Refuse($"payload rows {firstRow} to {end - 1} are outside the memory's {Payloads.RowCount} rows");
-        for (int equation = 0; equation < equations; equation++)
-            validator.CheckPayload(Payloads.Row(firstRow + equation), equation);
-
-        Add(users, coefficients, equations, firstRow);
-        GC.KeepAlive(this);
-    }
-
-    // Everything that can fail comes before the first change.
-    private void Add<T>(ReadOnlySpan<T> users, ReadOnlySpan<uint> coefficients, int equations, int firstRow)
-        where T : unmanaged, IBinaryInteger<T>
-    {
-        var validator = new SlotValidator(this);
-        validator.CheckCoefficients(coefficients, users.Length);
-        validator.CheckUsers(users, HasIds ? ulong.MaxValue : UserCount > 0 ? (ulong)UserCount - 1 : null, _idScratch);
-        Slots.Reserve(users.Length, equations);
-
-        Span<int> indexes = _userScratch.AsSpan(users.Length);
-        if (HasIds)
-        {
-            Span<ulong> ids = _idScratch.AsSpan(users.Length);
-            for (int i = 0; i < users.Length; i++)
-                ids[i] = ulong.CreateTruncating(users[i]);
-            if (_ids.Count + ids.Length > IdCapacity)
-                validator.CheckLimit(_ids.Count + _ids.CountNew(ids), IdCapacity, "different users in a frame");
-            _ids.Reserve(ids.Length);
-            _ids.Add(ids, indexes);
-        }
-        else
-        {
-            for (int i = 0; i < users.Length; i++)
-                indexes[i] = int.CreateTruncating(users[i]);
-        }
-
-        Slots.Append(indexes, coefficients, equations, firstRow);
     }
 }

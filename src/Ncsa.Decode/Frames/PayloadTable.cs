@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode;
 
@@ -35,14 +36,18 @@ internal sealed unsafe class PayloadTable : IDisposable
     }
 
     /// <summary>Makes room for more rows, so that appending them cannot fail.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Reserve(int rows) => Rows = new Rows(_copies.Reserve((RowCount + rows) * Rows.Stride), Rows.Stride);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append(ReadOnlySpan<byte> payloads, int rows)
     {
-        for (int row = 0; row < rows && _packetBytes > 0; row++)
+        for (int row = 0; _packetBytes > 0 && row < rows; row++)
             payloads.Slice(row * _packetBytes, _packetBytes).CopyTo(new Span<byte>(Rows[RowCount + row], _packetBytes));
         RowCount += rows;
     }
+
+    public bool Has(int firstRow, int rows) => firstRow >= 0 && (long)firstRow + rows <= Math.Min(RowCount, int.MaxValue);
 
     public ReadOnlySpan<byte> Row(long row) => new(Rows[row], _packetBytes);
 

@@ -31,6 +31,9 @@ internal sealed unsafe class SlotTable : IDisposable
 
     public uint* CoefficientWords => _coefficients.Pointer;
 
+    /// <summary>The size of the buffers together. While it stays the same, none has moved.</summary>
+    public long Capacity => _segments.Capacity + _users.Capacity + _coefficients.Capacity;
+
     public void Reset(GaloisField field)
     {
         Packing = new SymbolPacking(field);
@@ -52,7 +55,16 @@ internal sealed unsafe class SlotTable : IDisposable
         _users.Reserve((long)EdgeCount + degree);
     }
 
+    /// <summary>Makes room for <see cref="AppendMasks"/>, and returns where the slot's users go. Sixteen may be written.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int* ReserveMasks()
+    {
+        _segments.Reserve(SegmentCount + 2L);
+        return _users.Reserve(EdgeCount + Segment.Width) + EdgeCount;
+    }
+
     /// <summary>Appends a slot that was validated and reserved.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Append(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int equations, int firstRow)
     {
         int degree = users.Length;
@@ -81,19 +93,15 @@ internal sealed unsafe class SlotTable : IDisposable
         Segments[SegmentCount] = new Segment { FirstEdge = EdgeCount };
     }
 
-    /// <summary>Reserves and appends a valid narrow slot over GF(2), with no branch that depends on its shape.</summary>
-    /// <param name="users">The slot's users, then anything, so that there are more than <see cref="Segment.Width"/>.</param>
-    /// <param name="degree">The number of users.</param>
-    /// <param name="masks">One or two equations that are not zero, as in <see cref="Segment.Coefficients"/>.</param>
-    /// <param name="firstRow">The payload row of the first equation.</param>
-    /// <returns>The number of equations.</returns>
+    /// <summary>
+    /// Appends a valid narrow slot over GF(2), with no branch that depends on its shape. Its users have been written to where
+    /// <see cref="ReserveMasks"/> said, and its <paramref name="masks"/> are as in <see cref="Segment.Coefficients"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int AppendMasks(ReadOnlySpan<int> users, int degree, uint masks, int firstRow)
+    public void AppendMasks(int degree, uint masks, int equations, int firstRow)
     {
-        const int Copied = Segment.Width + 1;
-        int edge = EdgeCount, equations = 1 + (masks > ushort.MaxValue ? 1 : 0);
-        users[..Copied].CopyTo(new Span<int>(_users.Reserve((long)edge + degree) + edge, Copied));
-        Segment* slot = _segments.Reserve(SegmentCount + 2L) + SegmentCount;
+        int edge = EdgeCount;
+        Segment* slot = Segments + SegmentCount;
         slot[0] = new Segment
         {
             FirstEdge = edge,
@@ -106,7 +114,6 @@ internal sealed unsafe class SlotTable : IDisposable
         SegmentCount++;
         SlotCount++;
         EquationCount += equations;
-        return equations;
     }
 
     /// <summary>The first segment of the slot that <paramref name="segment"/> belongs to.</summary>

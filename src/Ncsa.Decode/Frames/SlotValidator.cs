@@ -40,16 +40,15 @@ internal readonly struct SlotValidator(Frame frame)
             throw new InvalidSlotException(frame.SlotCount, $"{count} {what} are more than the limit of {limit}", exceedsLimit: true);
     }
 
-    /// <summary>Checks that no user is negative, above <paramref name="largest"/> or there twice.</summary>
-    public void CheckUsers<T>(ReadOnlySpan<T> users, ulong? largest, NativeBuffer<ulong> scratch)
+    /// <summary>Checks that no user is negative, outside a frame of indexes, or there twice.</summary>
+    public void CheckUsers<T>(ReadOnlySpan<T> users, NativeBuffer<ulong> scratch)
         where T : unmanaged, IBinaryInteger<T>
     {
-        ulong seen = 0;
-        ulong repeats = 0;
+        ulong seen = 0, repeats = 0, userCount = (ulong)frame.UserCount;
         foreach (T user in users)
         {
             ulong id = ulong.CreateTruncating(user);
-            if (T.IsNegative(user) || !(id <= largest))
+            if (T.IsNegative(user) || (!frame.HasIds && id >= userCount))
                 Refuse(frame.HasIds ? $"user {user} is negative" : $"user {user} is not an index of the frame's {frame.UserCount} users");
             ulong bit = 1UL << (int)((id * 0x9E3779B97F4A7C15) >> 58);
             repeats |= seen & bit;

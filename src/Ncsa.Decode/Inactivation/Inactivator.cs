@@ -81,8 +81,7 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
             _inactive.Add(user);
             int firstStep = planner.Plan.Count;
             planner.Assume(user);
-            for (int first = firstStep; planner.Claim() > 0; first = planner.Plan.Count)
-                planner.Propagate(first);
+            planner.Exhaust();
 
             var assumed = new Step(user, 0);
             planner.Survey(&assumed, 1, _chooser);

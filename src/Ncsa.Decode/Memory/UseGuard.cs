@@ -24,6 +24,16 @@ internal struct UseGuard
             Throw(owner, state);
     }
 
+    /// <summary>
+    /// For calls too short to afford an atomic operation, which would wait for all their stores. It always catches disposal and
+    /// re-entry, but a race between threads only nearly always.
+    /// </summary>
+    public void EnterQuickly(object owner)
+    {
+        ThrowIfNotIdle(owner);
+        _state = Exclusive;
+    }
+
     public void Exit() => Volatile.Write(ref _state, 0);
 
     public void EnterShared(object owner)

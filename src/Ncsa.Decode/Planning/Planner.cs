@@ -30,6 +30,9 @@ internal abstract unsafe class Planner : IDisposable
     /// <summary>Starts on a frame with no user known, and finds who the slots solve by themselves.</summary>
     public abstract void Open(Decoding decoding);
 
+    /// <summary>Makes room for more users than the frame had when it was opened.</summary>
+    public abstract void Grow(int userCount);
+
     /// <summary>Takes in the slot just added to the frame, and returns whether it solves anyone given the known users.</summary>
     public abstract bool OpenLastSlot();
 
@@ -38,6 +41,9 @@ internal abstract unsafe class Planner : IDisposable
 
     /// <summary>Tells the slots of the users from a step to the plan's end, and finds who they now solve.</summary>
     public abstract void Propagate(int firstStep);
+
+    /// <summary>Iterates until nobody new is found or the cap is reached, and returns the iterations that found someone.</summary>
+    public abstract int Exhaust(int maxIterations = int.MaxValue);
 
     /// <summary>Treats a user as known although no step recovers it, and finds who its slots now solve.</summary>
     public abstract void Assume(int user);

@@ -64,11 +64,16 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
         decoding.PlanningWork += _openSegments + _slots.EdgeCount;
     }
 
+    public override void Grow(int userCount)
+    {
+        _index.Clear(_openUsers, userCount);
+        _openUsers = userCount;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool OpenLastSlot()
     {
         int first = _openSegments, end = _openSegments = _slots.SegmentCount;
-        _index.Clear(_openUsers, _openUsers = _decoding.Frame.UserCount);
         _states.Reserve(first);
         _states.Open(first, end);
         if (_slots.Segments[first].Equations == 0)
@@ -84,7 +89,7 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
             for (int position = 0; position < width; position++)
             {
                 // A known user's edge is never looked up, but adding it costs less than the branch.
-                learnt |= (known.Contains(users[position]) ? 1u : 0) << position;
+                learnt |= Bit(known.Contains(users[position])) << position;
                 _index.Add(users[position], Edge.At(segment, position));
             }
 
@@ -140,6 +145,19 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
         Run(Phase.Gather, parts);
         Run(Phase.Learn, parts);
         _decoding.PlanningWork += learnt + (_openSegments / Lanes.Count);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override int Exhaust(int maxIterations = int.MaxValue)
+    {
+        int iterations = 0;
+        while (iterations < maxIterations && Claim() is > 0 and int found)
+        {
+            if (++iterations < maxIterations)
+                Propagate(Plan.Count - found);
+        }
+
+        return iterations;
     }
 
     public override void Assume(int user)

@@ -19,10 +19,11 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     private SlotTable _slots = null!;
     private Frame _frame = null!;
     private TRule _rule;
+    private long _ruleCapacity;
 
     public void Reset(Frame frame, RowEngine engine)
     {
-        (_frame, _slots) = (frame, frame.Slots);
+        (_frame, _slots, _ruleCapacity) = (frame, frame.Slots, -1);
         _wide.Reset(frame, engine);
     }
 
@@ -30,9 +31,12 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Reserve(int first)
     {
-        _rule = TRule.For(_frame);
+        // The rule points into the frame's buffers, which move when they grow.
+        if (_ruleCapacity != _slots.Capacity)
+            (_rule, _ruleCapacity) = (TRule.For(_frame), _slots.Capacity);
         _states.Reserve(_slots.SegmentCount);
-        _wide.Reserve(first, _slots.SegmentCount);
+        if (_slots.WideSlotCount > 0)
+            _wide.Reserve(first, _slots.SegmentCount);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -26,13 +26,10 @@ internal sealed unsafe class WideSlots(bool eliminates) : IDisposable
     public void Reset(Frame frame, RowEngine engine) => (_frame, _engine, _used) = (frame, engine, 0);
 
     /// <summary>Finds room for the wide slots among a range of segments.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void Reserve(int first, int end)
     {
         SlotTable slots = _frame.Slots;
-        if (slots.WideSlotCount == 0)
-            return;
-
         long* offsets = _offsets.Reserve(end);
         for (int segment = first; segment < end; segment = slots.Next(segment))
         {

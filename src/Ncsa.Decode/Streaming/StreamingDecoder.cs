@@ -77,7 +77,7 @@ public sealed unsafe class StreamingDecoder : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public UnlockedPackets AddSlot(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
     {
-        _guard.Enter(this);
+        _guard.EnterQuickly(this);
         try
         {
             ThrowIfEnded();
@@ -89,7 +89,13 @@ public sealed unsafe class StreamingDecoder : IDisposable
             if (_frame.UserCount > _room)
                 Grow();
             if (_planner.OpenLastSlot())
-                Propagate();
+            {
+                if (Options.PacketCheck is null)
+                    Propagate();
+                else
+                    PropagateChecked();
+            }
+
             _isOpen = true;
             return new UnlockedPackets(this, _generation, first, _delivered.Count - first);
         }
@@ -182,15 +188,27 @@ public sealed unsafe class StreamingDecoder : IDisposable
 
     private void Grow()
     {
-        int room = (int)Math.Min(_frame.UserCount * 3L / 2, Options.MaxUsers);
+        int room = (int)Math.Min((_frame.UserCount * 3L / 2) + 64, Options.MaxUsers);
+        _planner.Grow(room);
         _decoding.Recovered.Grow(room);
         _decoding.Packets = _store.Reserve(room, PacketBytes, keep: _room);
         _room = room;
     }
 
-    // Each iteration is replayed before it is propagated, so that a packet that fails its check reaches no other slot.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Propagate()
+    {
+        NativeList<Step> plan = _planner.Plan;
+        int first = plan.Count;
+        _planner.Exhaust();
+        _propagation.Replayer.Run(_planner, _decoding, first);
+        for (int step = first; step < plan.Count; step++)
+            _delivered.Add(plan.Items[step].User);
+    }
+
+    // Each iteration is replayed before it is propagated, so that a packet that fails its check reaches no other slot.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void PropagateChecked()
     {
         NativeList<Step> plan = _planner.Plan;
         for (int first = plan.Count; _planner.Claim() > 0; first = plan.Count)

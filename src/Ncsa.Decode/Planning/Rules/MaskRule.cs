@@ -36,7 +36,10 @@ internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRul
     public static bool IsReady(uint state)
     {
         uint a = (ushort)state, b = state >> 16;
-        return IsSingle(a) | IsSingle(b) | (TKind.TestsSum & IsSingle(a ^ b)) | ((int)state < (int)Listening);
+        uint counts = (1u << BitOperations.PopCount(a)) | (1u << BitOperations.PopCount(b));
+        if (TKind.TestsSum)
+            counts |= 1u << BitOperations.PopCount(a ^ b);
+        return ((counts & 2) | (state & SlotState.WideFlag)) != 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -106,8 +109,6 @@ internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRul
         masks[2] = masks[0] ^ masks[1];
         return TKind.TestsSum ? 3 : 2;
     }
-
-    private static bool IsSingle(uint mask) => BitOperations.PopCount(mask) == 1;
 
     // Sets the top bit of each 16-bit half that holds exactly one bit: x & (x - 1) is zero and x is not, as the borrows tell.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
