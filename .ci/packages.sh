@@ -29,10 +29,14 @@ grep -qxF '{"frame":0,"user":2,"payload":"4164d839"}' packets.jsonl
 tool/ncsa optimize --phy pnc:4 --lambda 2:1:3 --plot rate.png
 test -s rate.png
 
-echo "A new project, with the example from the packages' readme"
+echo "A new project, with each example from the packages' readme and the manual"
 dotnet new console --output receiver --no-restore
 dotnet add receiver package Ncsa.Analysis --version "$version" --no-restore >/dev/null
-sed -n '/^```csharp/,/^```$/{/^```/!p}' "$root/src/PACKAGE.md" >receiver/Program.cs
 dotnet restore receiver --use-current-runtime --source "$feed" --source "$dependencies" -p:NuGetAudit=false --verbosity quiet
-test "$(dotnet run --project receiver --no-restore)" = 0F
+block() { sed -n "/^\`\`\`$1/,/^\`\`\`\$/{/^\`\`\`/!p}" "$root/$2"; }
+for page in src/PACKAGE.md README.md docs/embedding.md; do
+    block csharp "$page" >receiver/Program.cs
+    dotnet run --project receiver --no-restore >printed
+    block text "$page" | diff - printed
+done
 echo "The packages work."

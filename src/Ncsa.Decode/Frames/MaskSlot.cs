@@ -66,9 +66,11 @@ internal static unsafe class MaskSlot
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Vector512<ulong> Low, Vector512<ulong> High) Load(ReadOnlySpan<ulong> ids)
     {
-        int words = 2 * ids.Length, beyond = words - Lanes.Count;
         fixed (ulong* start = &MemoryMarshal.GetReference(ids))
-            return (Load((uint*)start, words).AsUInt64(), Load((uint*)start + Lanes.Count, beyond & ~(beyond >> 31)).AsUInt64());
+        {
+            Vector512<uint> high = ids.Length > 8 ? Load((uint*)(start + 8), 2 * (ids.Length - 8)) : default;
+            return (Load((uint*)start, 2 * ids.Length).AsUInt64(), high.AsUInt64());
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -21,7 +21,7 @@ internal sealed unsafe class Substitution : IDisposable
         for (int position = 0; position < slot.Degree; position++)
         {
             int user = slot.Users[position];
-            terms.AddPacket(user, decoding.Recovered.Contains(user) ? field.NegateUnchecked(slot.Coefficient(equation, position)) : 0);
+            terms.AddPacket(user, field.NegateUnchecked(slot.Coefficient(equation, position)) * Bit(decoding.Recovered.Contains(user)));
         }
 
         decoding.Engine.Combine(target, sources, factors, (int)terms.Count, (nuint)decoding.Frame.PacketBytes);

@@ -12,8 +12,7 @@ internal sealed unsafe class Verifier : IDisposable
     // Far enough ahead to hide a cache miss on each user's packet.
     private const int PrefetchEdges = 32;
 
-    private readonly NativeBuffer<nint> _sources = new();
-    private readonly NativeBuffer<uint> _factors = new();
+    private readonly Substitution _substitution = new();
     private readonly NativeBuffer<int> _unknown = new();
     private readonly NativeBuffer<byte> _residual = new();
     private readonly DenseSystem _system = new();
@@ -47,8 +46,7 @@ internal sealed unsafe class Verifier : IDisposable
 
     public void Dispose()
     {
-        _sources.Dispose();
-        _factors.Dispose();
+        _substitution.Dispose();
         _unknown.Dispose();
         _residual.Dispose();
         _system.Dispose();
@@ -76,7 +74,7 @@ internal sealed unsafe class Verifier : IDisposable
                 open++;
                 continue;
             }
-            Substitute(slot, equation, decoding, _residual.Pointer);
+            _substitution.WriteResidual(slot, equation, decoding, _residual.Pointer);
             if (residual.ContainsAnyExcept((byte)0))
                 return false;
         }
@@ -95,7 +93,7 @@ internal sealed unsafe class Verifier : IDisposable
                 continue;
             for (int column = 0; column < unknown.Length; column++)
                 slot.Packing.Set(_system.Coefficients(row), column, slot.Coefficient(equation, unknown[column]));
-            Substitute(slot, equation, decoding, _system.Payload(row++));
+            _substitution.WriteResidual(slot, equation, decoding, _system.Payload(row++));
         }
         return _system.IsSolvable();
     }
@@ -110,25 +108,5 @@ internal sealed unsafe class Verifier : IDisposable
                 positions[count++] = position;
         }
         return new ReadOnlySpan<int>(positions, count);
-    }
-
-    /// <summary>Writes an equation's payload less the terms of its recovered users.</summary>
-    private void Substitute(in SlotData slot, int equation, Decoding decoding, byte* target)
-    {
-        GaloisField field = decoding.Frame.Field;
-        byte** sources = (byte**)_sources.Reserve(slot.Degree + 1);
-        uint* factors = _factors.Reserve(slot.Degree + 1);
-        sources[0] = slot.Payloads[equation];
-        factors[0] = 1;
-        int count = 1;
-        for (int position = 0; position < slot.Degree; position++)
-        {
-            int user = slot.Users[position];
-            uint coefficient = slot.Coefficient(equation, position);
-            sources[count] = decoding.Packets[user];
-            factors[count] = field.NegateUnchecked(coefficient);
-            count += coefficient != 0 & decoding.Recovered.Contains(user) ? 1 : 0;
-        }
-        decoding.Engine.Combine(target, sources, factors, count, (nuint)decoding.Frame.PacketBytes);
     }
 }
