@@ -306,7 +306,7 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
         int rank = 0;
         for (int row = 0; row < slot.RowCount; row++)
         {
-            if (slot.UnknownUsers(row) is not (> 0 and var count, var first, var second))
+            if (slot.UnknownUsers(row) is not ( > 0 and var count, var first, var second))
                 continue;
             chooser.See(count, first, second);
             rank++;
