@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode;
 
-/// <summary>The peeling, batched and inactivation decoders: plan, then replay. The streaming decoder drives the same parts.</summary>
+/// <summary>
+/// The peeling, batched and inactivation decoders: plan, then replay. The streaming decoder drives the same parts.
+/// </summary>
 internal sealed class BeliefPropagation : ISolver
 {
     private readonly DecoderOptions _options;

@@ -1,7 +1,9 @@
 namespace Ncsa.Decode;
 
 /// <summary>What a <see cref="FrameDecoder"/> recovered from a frame. Users are the frame's indexes.</summary>
-/// <remarks>The counts can be kept. The rest is a view of the decoder's buffers, valid until it decodes again or is disposed.</remarks>
+/// <remarks>
+/// The counts can be kept. The rest is a view of the decoder's buffers, valid until it decodes again or is disposed.
+/// </remarks>
 public readonly struct DecodeResult
 {
     private readonly FrameDecoder? _decoder;
@@ -42,7 +44,9 @@ public readonly struct DecodeResult
     /// <summary>
     /// The indexes, in order, of the slots whose equations contradict the recovered packets or each other.
     /// </summary>
-    /// <exception cref="InvalidOperationException"><see cref="DecoderOptions.Verify"/> was not set, so nothing was checked.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// <see cref="DecoderOptions.Verify"/> was not set, so nothing was checked.
+    /// </exception>
     public ReadOnlySpan<int> ContradictingSlots => Decoder.ContradictingSlots;
 
     internal long PlanningWork { get; }

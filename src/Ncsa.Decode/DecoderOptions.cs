@@ -26,10 +26,14 @@ public sealed record DecoderOptions
     /// <summary>The most users that <see cref="DecoderKind.Inactivation"/> carries as symbolic unknowns.</summary>
     public int MaxInactivated { get; init; } = DefaultMaxInactivated;
 
-    /// <summary>The most memory for the dense system of <see cref="DecoderKind.Gaussian"/> or <see cref="DecoderKind.Inactivation"/>.</summary>
+    /// <summary>
+    /// The most memory for the dense system of <see cref="DecoderKind.Gaussian"/> or <see cref="DecoderKind.Inactivation"/>.
+    /// </summary>
     public long MaxDenseBytes { get; init; } = DefaultMaxDenseBytes;
 
-    /// <summary>Whether to check the received equations against the recovered packets: see <see cref="DecodeResult.ContradictingSlots"/>.</summary>
+    /// <summary>
+    /// Whether to check the received equations against the recovered packets: see <see cref="DecodeResult.ContradictingSlots"/>.
+    /// </summary>
     public bool Verify { get; init; }
 
     internal void Validate()

@@ -108,7 +108,8 @@ public sealed unsafe class FrameDecoder : IDisposable
         if (length < needed)
         {
             throw new ArgumentException(
-                $"{frame.UserCount} packets of {frame.PacketBytes} bytes need {needed} bytes, but the buffer has {length}.", nameof(packets));
+                $"{frame.UserCount} packets of {frame.PacketBytes} bytes need {needed} bytes, but the buffer has {length}.",
+                nameof(packets));
         }
 
         return frame.Payloads.Overlaps(packets, needed)

@@ -10,8 +10,8 @@ public enum StopReason
     IterationLimit,
 
     /// <summary>
-    /// Inactivation needed more than <see cref="DecoderOptions.MaxInactivated"/> users or <see cref="DecoderOptions.MaxDenseBytes"/>.
-    /// The result holds what belief propagation found.
+    /// Inactivation needed more than <see cref="DecoderOptions.MaxInactivated"/> users or
+    /// <see cref="DecoderOptions.MaxDenseBytes"/>. The result holds what belief propagation found.
     /// </summary>
     InactivationLimit,
 }

@@ -4,7 +4,9 @@ namespace Ncsa.Kernels;
 
 internal static unsafe class Prefetch
 {
-    /// <summary>Starts loading a cache line. Any address is safe. Arm has no stable intrinsic for it, so there it does nothing.</summary>
+    /// <summary>
+    /// Starts loading a cache line. Any address is safe. Arm has no stable intrinsic for it, so there it does nothing.
+    /// </summary>
     [MethodImpl(AggressiveInlining)]
     public static void Line(void* address)
     {

@@ -47,8 +47,8 @@ public sealed class AllocationTests
     public void Streaming_allocates_nothing(string phy, string degrees, long field, double load)
     {
         Recorded[] frames = Record(phy, degrees, field, load, users: 400, count: 4);
-        using var stream = new StreamingDecoder(
-            frames[0].Sent.Field, 24, new StreamingOptions { MaxUsers = 400, MaxSlots = 400, PacketCheck = (user, _) => user % 97 != 0 });
+        var options = new StreamingOptions { MaxUsers = 400, MaxSlots = 400, PacketCheck = (user, _) => user % 97 != 0 };
+        using var stream = new StreamingDecoder(frames[0].Sent.Field, 24, options);
         long delivered = 0;
         Assert.Equal((0, 0), AllocatedOnceWarm(() =>
         {

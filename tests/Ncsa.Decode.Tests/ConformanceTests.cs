@@ -23,7 +23,8 @@ public sealed class ConformanceTests
         ("gaussian", DecoderKind.Inactivation, null),
     ];
 
-    public static TheoryData<string> Names => [.. Directory.GetFiles(Folder, "*.jsonl").Select(path => Path.GetFileNameWithoutExtension(path))];
+    public static TheoryData<string> Names =>
+        [.. Directory.GetFiles(Folder, "*.jsonl").Select(path => Path.GetFileNameWithoutExtension(path))];
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -40,7 +41,8 @@ public sealed class ConformanceTests
                 .. from user in expected.RootElement.GetProperty("recovered").GetProperty(key).EnumerateArray()
                    let id = user.GetUInt64()
                    orderby id
-                   select (id, expected.RootElement.GetProperty("packets").GetProperty(id.ToString(CultureInfo.InvariantCulture)).GetString()),
+                   let sent = expected.RootElement.GetProperty("packets").GetProperty(id.ToString(CultureInfo.InvariantCulture))
+                   select (id, sent.GetString()),
             ];
 
             // The reference uses no kernel.

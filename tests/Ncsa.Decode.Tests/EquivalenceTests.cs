@@ -2,7 +2,9 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Tests;
 
-/// <summary>Each test reuses its frame and decoders over all shapes, so every frame meets buffers that earlier ones left dirty.</summary>
+/// <summary>
+/// Each test reuses its frame and decoders over all shapes, so every frame meets buffers that earlier ones left dirty.
+/// </summary>
 public sealed class EquivalenceTests
 {
     private static readonly Lazy<(SentFrame Sent, int? Cap, int[] Users, int Iterations)[]> References = new(() =>
@@ -22,7 +24,8 @@ public sealed class EquivalenceTests
 
             using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Reference, MaxIterations = cap });
             DecodeResult result = decoder.Decode(frame);
-            int[] users = seed % 7 == 0 ? sent.Check(result) : [.. Enumerable.Range(0, frame.UserCount).Where(result.IsRecovered)];
+            int[] users =
+                seed % 7 == 0 ? sent.Check(result) : [.. Enumerable.Range(0, frame.UserCount).Where(result.IsRecovered)];
             return (sent, cap, users, result.Iterations);
         }),
     ]);
@@ -49,7 +52,8 @@ public sealed class EquivalenceTests
     public void Peeling_is_within_batched_is_within_inactivation_which_equals_Gaussian(string kernel)
     {
         DecoderKind[] kinds = [DecoderKind.Peeling, DecoderKind.Batched, DecoderKind.Inactivation, DecoderKind.Gaussian];
-        FrameDecoder[] decoders = [.. kinds.Select(kind => new FrameDecoder(new DecoderOptions { Kind = kind, Kernel = Kernel.Get(kernel) }))];
+        FrameDecoder[] decoders =
+            [.. kinds.Select(kind => new FrameDecoder(new DecoderOptions { Kind = kind, Kernel = Kernel.Get(kernel) }))];
         using var frame = new Frame(GaloisField.Binary, 0);
         int batchedGains = 0, inactivationGains = 0;
         foreach (SentFrame sent in References.Value.Select(reference => reference.Sent))
@@ -80,7 +84,8 @@ public sealed class EquivalenceTests
             }
 
             using var reference = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Reference });
-            Assert.Equal(Enumerable.Range(0, apart.UserCount).Where(reference.Decode(apart).IsRecovered), sent.Decode(DecoderKind.Peeling));
+            Assert.Equal(Enumerable.Range(0, apart.UserCount).Where(
+                reference.Decode(apart).IsRecovered), sent.Decode(DecoderKind.Peeling));
         }
     }
 
@@ -94,12 +99,15 @@ public sealed class EquivalenceTests
     [InlineData("random:2", "x^3", 3, 1.7)]
     [InlineData("random:4", "x^5", 2, 3.7)]
     [InlineData("random:2", "x^3", 1L << 32, 1.8)]
-    public void The_order_of_decoders_holds_on_light_critical_and_overloaded_traffic(string phy, string degrees, long field, double critical)
+    public void The_order_of_decoders_holds_on_light_critical_and_overloaded_traffic(
+        string phy, string degrees, long field, double critical)
     {
         foreach (double share in (double[])[0.6, 0.9, 1, 1.05, 1.6])
         {
-            using Frame structure = RandomFrames.Generator(field > 256 ? 300 : 600, critical * share, phy, degrees, field).Generate(0, 0);
-            SentFrame sent = new SentFrame(structure.Field, packetBytes: 12, structure.UserCount, new Random(1)).AddSlotsOf(structure);
+            using Frame structure =
+                RandomFrames.Generator(field > 256 ? 300 : 600, critical * share, phy, degrees, field).Generate(0, 0);
+            SentFrame sent =
+                new SentFrame(structure.Field, packetBytes: 12, structure.UserCount, new Random(1)).AddSlotsOf(structure);
             int[] batched = sent.Decode(DecoderKind.Batched), gaussian = sent.Decode(DecoderKind.Gaussian);
             Assert.Empty(sent.Decode(DecoderKind.Peeling).Except(batched));
             Assert.Empty(batched.Except(gaussian));
@@ -112,14 +120,16 @@ public sealed class EquivalenceTests
     [InlineData("pnc:10", RandomFrames.StandardDegrees, 2, 1.65)]
     [InlineData("mds:2", "x^3", 256, 1.5)]
     [InlineData("mds:3", "x^2", 256, 2.4)]
-    public void Batched_equals_the_reference_through_both_sweeps_and_followed_edges(string phy, string degrees, long field, double load)
+    public void Batched_equals_the_reference_through_both_sweeps_and_followed_edges(
+        string phy, string degrees, long field, double load)
     {
         using Frame frame = RandomFrames.Generator(10_000, load, phy, degrees, field).Generate(0, 0);
         using var reference = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Reference });
         using var batched = new FrameDecoder();
         DecodeResult expected = reference.Decode(frame), actual = batched.Decode(frame);
         Assert.Equal(expected.Iterations, actual.Iterations);
-        Assert.All(Enumerable.Range(0, frame.UserCount), user => Assert.Equal(expected.IsRecovered(user), actual.IsRecovered(user)));
+        Assert.All(
+            Enumerable.Range(0, frame.UserCount), user => Assert.Equal(expected.IsRecovered(user), actual.IsRecovered(user)));
     }
 
     [Theory]

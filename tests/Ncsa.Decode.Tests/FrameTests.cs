@@ -9,18 +9,23 @@ public sealed class FrameTests
     [InlineData(new[] { 0, 4 }, new uint[] { 1, 1 }, new byte[] { 0, 0 }, "user 4 is not an index of the frame's 4 users")]
     [InlineData(new[] { -1 }, new uint[] { 1 }, new byte[] { 0, 0 }, "user -1 is not an index of the frame's 4 users")]
     [InlineData(new[] { 2, 1, 2 }, new uint[] { 1, 1, 1 }, new byte[] { 0, 0 }, "user 2 appears twice")]
-    [InlineData(new[] { 0, 1 }, new uint[] { 1, 1, 1 }, new byte[] { 0, 0 }, "1 equations over 2 users need 2 coefficients, not 3")]
+    [InlineData(
+        new[] { 0, 1 }, new uint[] { 1, 1, 1 }, new byte[] { 0, 0 }, "1 equations over 2 users need 2 coefficients, not 3")]
     [InlineData(new[] { 0, 1 }, new uint[] { 1, 1 }, new byte[] { }, "0 equations over 2 users need 0 coefficients, not 2")]
-    [InlineData(new[] { 0 }, new uint[] { 1 }, new byte[] { 0, 0, 0 }, "3 payload bytes are not a whole number of 2-byte packets")]
-    [InlineData(new[] { 0, 1 }, new uint[] { 1, 7 }, new byte[] { 0, 0 }, "coefficient 1 of equation 0 is 7, which is not in GF(7)")]
-    [InlineData(new[] { 0 }, new uint[] { 1, 1 }, new byte[] { 0, 0, 6, 9 }, "payload byte 1 of equation 1 is 9, which is not in GF(7)")]
+    [InlineData(
+        new[] { 0 }, new uint[] { 1 }, new byte[] { 0, 0, 0 }, "3 payload bytes are not a whole number of 2-byte packets")]
+    [InlineData(
+        new[] { 0, 1 }, new uint[] { 1, 7 }, new byte[] { 0, 0 }, "coefficient 1 of equation 0 is 7, which is not in GF(7)")]
+    [InlineData(
+        new[] { 0 }, new uint[] { 1, 1 }, new byte[] { 0, 0, 6, 9 }, "payload byte 1 of equation 1 is 9, which is not in GF(7)")]
     public void A_bad_slot_is_refused_with_its_place_and_cause_and_changes_nothing(
         int[] users, uint[] coefficients, byte[] payloads, string reason)
     {
         using var frame = new Frame(GaloisField.Create(7), packetBytes: 2, userCount: 4);
         frame.AddSlot([0, 1], [1, 1], [3, 4]);
 
-        Assert.Equal($"Slot 1: {reason}.", Assert.Throws<InvalidSlotException>(() => frame.AddSlot(users, coefficients, payloads)).Message);
+        Assert.Equal($"Slot 1: {reason}.", Assert.Throws<InvalidSlotException>(
+            () => frame.AddSlot(users, coefficients, payloads)).Message);
 
         frame.AddSlot([1], [2], [2, 2]);
         using var decoder = new FrameDecoder();
@@ -58,10 +63,12 @@ public sealed class FrameTests
     {
         Assert.ThrowsAny<ArgumentException>(() => new Frame(GaloisField.Binary, 1, Limits.MaxUsers + 1));
         Assert.ThrowsAny<ArgumentException>(() => new Frame(GaloisField.Binary, Limits.MaxPacketBytes + 1));
-        Assert.Contains("4-byte symbols", Assert.Throws<ArgumentException>(() => new Frame(GaloisField.Create(1L << 32), 6)).Message);
+        Assert.Contains(
+            "4-byte symbols", Assert.Throws<ArgumentException>(() => new Frame(GaloisField.Create(1L << 32), 6)).Message);
 
         using var frame = new Frame(GaloisField.Binary, packetBytes: 0, Limits.MaxUsers);
-        Assert.True(Assert.Throws<InvalidSlotException>(() => frame.AddSlot([.. Enumerable.Range(0, 8193)], [], [])).ExceedsLimit);
+        Assert.True(
+            Assert.Throws<InvalidSlotException>(() => frame.AddSlot([.. Enumerable.Range(0, 8193)], [], [])).ExceedsLimit);
         Assert.True(Assert.Throws<InvalidSlotException>(() => frame.AddSlot([0], new uint[8193], [])).ExceedsLimit);
     }
 
@@ -113,7 +120,8 @@ public sealed class FrameTests
         {
             SentFrame sent = RandomFrames.Unruly(seed);
             int stride = sent.PacketBytes + (seed % 5), row = 0;
-            byte[] memory = new byte[(sent.Slots.Sum(slot => slot.Payloads.Length / sent.PacketBytes) + sent.Slots.Count) * stride];
+            byte[] memory =
+                new byte[(sent.Slots.Sum(slot => slot.Payloads.Length / sent.PacketBytes) + sent.Slots.Count) * stride];
             frame.Reset(sent.Field, sent.PacketBytes, sent.Packets.Length);
             frame.UsePayloadMemory(memory, stride);
             foreach (SentSlot slot in sent.Slots)

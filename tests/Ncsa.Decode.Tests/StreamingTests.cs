@@ -131,7 +131,8 @@ public sealed class StreamingTests
         Assert.Equal((1, 2), (stream.SlotCount, stream.UserCount));
 
         UnlockedPackets packets = stream.AddSlot([20, 50], [1, 0], [1]);
-        Assert.Equal((2, 20UL, 1, 10UL, 3), (packets.Count, packets[0].User, (int)packets[0].Packet[0], packets[1].User, (int)packets[1].Packet[0]));
+        Assert.Equal([(20, 1), (10, 3)], Enumerable.Range(0, packets.Count).Select(
+            i => ((int)packets[i].User, (int)packets[i].Packet[0])));
         Assert.Contains("3 slots in a frame", Assert.Throws<InvalidSlotException>(() => stream.AddSlot([], [], [])).Message);
     }
 
@@ -139,7 +140,8 @@ public sealed class StreamingTests
     public void Misuse_throws()
     {
         StreamingDecoder? stream = null;
-        stream = new StreamingDecoder(GaloisField.Binary, 1, Roomy with { PacketCheck = (user, _) => user != 9 || stream!.Finish().Count > 0 });
+        stream = new StreamingDecoder(
+            GaloisField.Binary, 1, Roomy with { PacketCheck = (user, _) => user != 9 || stream!.Finish().Count > 0 });
         UnlockedPackets packets = stream.AddSlot([1], [1], [1]);
         Assert.Throws<ArgumentOutOfRangeException>(() => packets[1].User);
 

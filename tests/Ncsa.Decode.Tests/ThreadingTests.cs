@@ -15,7 +15,8 @@ public sealed class ThreadingTests
     public void The_result_is_identical_for_any_number_of_threads(
         string phy, string degrees, long field, int users, double load, DecoderKind kind)
     {
-        using Frame frame = WithRandomPayloads(RandomFrames.Generator(users, load, phy, degrees, field).Generate(0, packetBytes: 0));
+        using Frame frame =
+            WithRandomPayloads(RandomFrames.Generator(users, load, phy, degrees, field).Generate(0, packetBytes: 0));
         byte[] packets = new byte[users * frame.PacketBytes];
         (int, int, long, string)? expected = null;
         foreach (int threads in (int[])[1, 2, 3, 7, 64])
@@ -25,7 +26,8 @@ public sealed class ThreadingTests
             {
                 Array.Fill(packets, (byte)threads);
                 DecodeResult result = decoder.Decode(frame, packets);
-                var actual = (result.RecoveredCount, result.Iterations, result.RowOperations, Convert.ToHexString(SHA256.HashData(packets)));
+                string digest = Convert.ToHexString(SHA256.HashData(packets));
+                var actual = (result.RecoveredCount, result.Iterations, result.RowOperations, digest);
                 Assert.InRange(result.RecoveredCount, 0.9 * users, users);
                 Assert.Equal(expected ??= actual, actual);
             }
@@ -117,7 +119,8 @@ public sealed class ThreadingTests
                 int degree = slot.Degree;
                 frame.AddSlot(
                     [.. Enumerable.Range(0, degree).Select(slot.GetUser)],
-                    [.. Enumerable.Range(0, degree * slot.EquationCount).Select(i => slot.GetCoefficient(i / degree, i % degree))],
+                    [.. Enumerable.Range(0, degree * slot.EquationCount).Select(
+                        i => slot.GetCoefficient(i / degree, i % degree))],
                     payloads);
             }
 

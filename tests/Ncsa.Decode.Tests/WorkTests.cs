@@ -65,7 +65,8 @@ public sealed class WorkTests
         using FrameDecoder batched = new(), inactivation = new(new DecoderOptions { Kind = DecoderKind.Inactivation });
         DecodeResult expected = batched.Decode(frame), actual = inactivation.Decode(frame);
         Assert.Equal(5000, expected.RecoveredCount);
-        Assert.Equal((0, expected.RowOperations, expected.PlanningWork), (actual.InactivatedCount, actual.RowOperations, actual.PlanningWork));
+        Assert.Equal(0, actual.InactivatedCount);
+        Assert.Equal((expected.RowOperations, expected.PlanningWork), (actual.RowOperations, actual.PlanningWork));
     }
 
     // The shares are those of a simple greedy rule on the same traffic.
@@ -92,7 +93,7 @@ public sealed class WorkTests
         SentFrame sent = new SentFrame(structure.Field, packetBytes: 5, 5000, new Random(1)).AddSlotsOf(structure);
         using Frame frame = sent.ToFrame();
         using var decoder = new FrameDecoder(
-            new DecoderOptions { Kind = DecoderKind.Inactivation, MaxInactivated = maxInactivated, MaxDenseBytes = maxDenseBytes });
+            new() { Kind = DecoderKind.Inactivation, MaxInactivated = maxInactivated, MaxDenseBytes = maxDenseBytes });
         DecodeResult result = decoder.Decode(frame);
         Assert.Equal(StopReason.InactivationLimit, result.StopReason);
         Assert.InRange(result.InactivatedCount, 0, maxInactivated);
@@ -103,7 +104,8 @@ public sealed class WorkTests
     [Theory]
     [InlineData("pnc:10", RandomFrames.StandardDegrees, 2, 9000, 2.4)]
     [InlineData("mds:2", "0.3x+0.7x^3", 251, 1500, 3.0)]
-    public void Inactivation_equals_Gaussian_on_a_system_far_from_full_rank(string phy, string degrees, long field, int users, double load)
+    public void Inactivation_equals_Gaussian_on_a_system_far_from_full_rank(
+        string phy, string degrees, long field, int users, double load)
     {
         using Frame structure = RandomFrames.Generator(users, load, phy, degrees, field).Generate(0, packetBytes: 0);
         SentFrame sent = new SentFrame(structure.Field, packetBytes: 5, users, new Random(1)).AddSlotsOf(structure);

@@ -3,7 +3,8 @@ namespace Ncsa.Cli.Benchmarking;
 /// <summary>The tables and figures of <c>ncsa bench</c>. JSON and CSV give seconds; the table gives them with a unit.</summary>
 internal static class BenchReport
 {
-    public static Report Describe(IReadOnlyList<FrameBenchmark> results, IReadOnlyList<StreamBenchmark> streams, ReportFormat format)
+    public static Report Describe(
+        IReadOnlyList<FrameBenchmark> results, IReadOnlyList<StreamBenchmark> streams, ReportFormat format)
     {
         Report report = new Report().AddTable("results", results, result => Describe(result, format));
         return streams.Count == 0 ? report : report.AddTable("streaming", streams, result => Describe(result, format));
@@ -48,18 +49,20 @@ internal static class BenchReport
         .Add("verified", "Verified", result.Verified);
 
     private static Report Describe(StreamBenchmark result, ReportFormat format) => new Report()
-        .Add("workload", "Streaming", result.Whole.Workload.Name)
-        .Add("users", "Users", result.Whole.Workload.Users, "N0")
-        .Add("packetBytes", "Bytes", result.Whole.Workload.PacketBytes, "N0")
+        .Add("workload", "Streaming", result.Workload.Name)
+        .Add("users", "Users", result.Workload.Users, "N0")
+        .Add("packetBytes", "Bytes", result.Workload.PacketBytes, "N0")
         .AddTime("seconds", "Frame", result.Seconds, format)
-        .Add("frameDecoderRatio", "÷ frame decoder", result.Seconds / result.Whole.Seconds, "F2")
+        .Add("frameDecoderRatio", "÷ frame decoder", result.Seconds / result.DecodeSeconds, "F2")
+        .Add("filledFrameDecoderRatio", "÷ filling and decoding", result.Seconds / result.FillAndDecodeSeconds, "F2")
         .AddTime("medianSlotSeconds", "Slot: median", result.MedianSlotSeconds, format)
         .AddTime("p99SlotSeconds", "p99", result.P99SlotSeconds, format)
         .AddTime("maxSlotSeconds", "Maximum", result.MaxSlotSeconds, format)
         .Add("allocatedBytes", "Allocated", result.AllocatedBytes)
         .Add("verified", "Verified", result.Verified);
 
-    private static Report AddTime(this Report report, string key, string label, double seconds, ReportFormat format) => seconds switch
+    private static Report AddTime(this Report report, string key, string label, double seconds, ReportFormat format) =>
+        seconds switch
     {
         _ when format != ReportFormat.Table => report.Add(key, label, seconds),
         < 1e-6 => report.Add(key, label, seconds * 1e9, "0 'ns'"),

@@ -3,10 +3,13 @@ using Ncsa.Decode;
 
 namespace Ncsa.Cli.Benchmarking;
 
-/// <summary>Times a frame decoder, from slots in memory to packets in a buffer, in turn with a plain copy of the packets.</summary>
+/// <summary>
+/// Times a frame decoder, from slots in memory to packets in a buffer, in turn with a plain copy of the packets.
+/// </summary>
 internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options)
 {
     private const int LeastRounds = 7;
+    private const int MostRuns = 1 << 19;
 
     public required string Kernel { get; init; }
 
@@ -34,55 +37,94 @@ internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options)
 
     public double GigabytesPerSecond => UsersPerSecond * Workload.PacketBytes / 1e9;
 
-    public static FrameBenchmark Run(WorkloadFrames frames, DecoderOptions options, double seconds)
+    /// <summary>
+    /// Times one decoder for each set of options. They take turns, so that all meet the machine at the same speed.
+    /// </summary>
+    public static FrameBenchmark[] Run(WorkloadFrames frames, IEnumerable<DecoderOptions> options, double seconds)
     {
-        long nativeBefore = NativeHeap.BytesInUse, start = Timings.Now;
-        using var decoder = new FrameDecoder(options);
-        DecodeResult result = decoder.Decode(frames.Frames[0]);
-        double firstSeconds = Timings.SecondsSince(start);
-
-        bool verified = true;
-        long recovered = 0;
-        for (int index = 0; index < frames.Frames.Length; index++)
+        Runner[] runners = [.. options.Select(each => new Runner(frames, each))];
+        try
         {
-            result = index == 0 ? result : decoder.Decode(frames.Frames[index]);
-            verified &= frames.AllWereSent(index, result);
-            recovered += result.RecoveredCount;
+            var copies = new Timings(MostRuns);
+            using var copy = new Copy((nuint)frames.Workload.Users * (nuint)frames.Workload.PacketBytes);
+            long allocated =
+                Rounds.Run(Round, seconds * runners.Length, LeastRounds, [copies, .. runners.Select(each => each.Times)]);
+            return [.. runners.Select(runner => runner.Result(copies.Median, allocated))];
+
+            void Round()
+            {
+                foreach (Runner runner in runners)
+                    runner.DecodeAll();
+                for (int i = 0; i < frames.Frames.Length; i++)
+                {
+                    long start = Timings.Now;
+                    copy.Run();
+                    copies.AddSince(start);
+                }
+            }
+        }
+        finally
+        {
+            Array.ForEach(runners, runner => runner.Dispose());
+        }
+    }
+
+    /// <summary>
+    /// A decoder under test. Its first pass over the frames is checked in full, and so is its last frame of all.
+    /// </summary>
+    private sealed class Runner : IDisposable
+    {
+        private readonly WorkloadFrames _frames;
+        private readonly FrameDecoder _decoder;
+        private readonly double _firstSeconds;
+        private readonly long _workingBytes;
+        private readonly long _recovered;
+        private readonly bool _verified = true;
+        private DecodeResult _last;
+
+        public Runner(WorkloadFrames frames, DecoderOptions options)
+        {
+            long nativeBefore = NativeHeap.BytesInUse, start = Timings.Now;
+            (_frames, _decoder) = (frames, new FrameDecoder(options));
+            for (int index = 0; index < frames.Frames.Length; index++)
+            {
+                _last = _decoder.Decode(frames.Frames[index]);
+                if (index == 0)
+                    _firstSeconds = Timings.SecondsSince(start);
+                _verified &= frames.AllWereSent(index, _last);
+                _recovered += _last.RecoveredCount;
+            }
+
+            _workingBytes = NativeHeap.BytesInUse - nativeBefore;
         }
 
-        Timings decodes = new(1 << 20), copies = new(1 << 20);
-        using var copy = new Copy((nuint)frames.Workload.Users * (nuint)frames.Workload.PacketBytes);
-        long allocated = Rounds.Run(Round, seconds, LeastRounds, decodes, copies);
-        return new(frames.Workload, options)
+        public Timings Times { get; } = new(MostRuns);
+
+        public void DecodeAll()
         {
-            Kernel = decoder.Kernel.Name,
-            Seconds = decodes.Median,
-            P99Seconds = decodes.Quantile(0.99),
-            FirstSeconds = firstSeconds,
-            CopySeconds = copies.Median,
-            Runs = decodes.Count,
-            AllocatedBytes = (allocated + decodes.Count - 1) / decodes.Count,
-            WorkingBytes = NativeHeap.BytesInUse - nativeBefore,
-            Recovered = (int)(recovered / frames.Frames.Length),
-            Verified = verified && frames.AllWereSent(frames.Frames.Length - 1, result),
+            foreach (Frame frame in _frames.Frames)
+            {
+                long start = Timings.Now;
+                _last = _decoder.Decode(frame);
+                Times.AddSince(start);
+            }
+        }
+
+        public FrameBenchmark Result(double copySeconds, long allocated) => new(_frames.Workload, _decoder.Options)
+        {
+            Kernel = _decoder.Kernel.Name,
+            Seconds = Times.Median,
+            P99Seconds = Times.Quantile(0.99),
+            FirstSeconds = _firstSeconds,
+            CopySeconds = copySeconds,
+            Runs = Times.Count,
+            AllocatedBytes = (allocated + Times.Count - 1) / Times.Count,
+            WorkingBytes = _workingBytes,
+            Recovered = (int)(_recovered / _frames.Frames.Length),
+            Verified = _verified && _frames.AllWereSent(_frames.Frames.Length - 1, _last),
         };
 
-        void Round()
-        {
-            foreach (Frame frame in frames.Frames)
-            {
-                long begun = Timings.Now;
-                result = decoder.Decode(frame);
-                decodes.AddSince(begun);
-            }
-
-            foreach (Frame _ in frames.Frames)
-            {
-                long begun = Timings.Now;
-                copy.Run();
-                copies.AddSince(begun);
-            }
-        }
+        public void Dispose() => _decoder.Dispose();
     }
 
     /// <summary>The least that any decoder must do: move every packet once.</summary>

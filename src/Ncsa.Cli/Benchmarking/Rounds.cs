@@ -5,7 +5,9 @@ internal static class Rounds
 {
     private const double WarmUpSeconds = 0.3;
 
-    /// <summary>Runs at least <paramref name="least"/> rounds, and returns the managed bytes that all threads allocated in them.</summary>
+    /// <summary>
+    /// Runs at least <paramref name="least"/> rounds, and returns the managed bytes that all threads allocated in them.
+    /// </summary>
     public static long Run(Action round, double seconds, int least, params Timings[] timings)
     {
         Repeat(round, Math.Min(seconds, WarmUpSeconds), 1, timings);

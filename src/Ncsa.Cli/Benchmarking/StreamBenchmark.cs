@@ -1,5 +1,4 @@
 using Ncsa.Decode;
-using Ncsa.Kernels;
 
 namespace Ncsa.Cli.Benchmarking;
 
@@ -7,12 +6,15 @@ namespace Ncsa.Cli.Benchmarking;
 /// Times the streaming decoder on slots as a receiver has them, so validating, numbering the 64-bit ids and copying the payloads
 /// count too. Throughput and latency are timed in separate passes, because reading the clock costs as much as a slot.
 /// </summary>
-internal sealed record StreamBenchmark(FrameBenchmark Whole)
+internal sealed record StreamBenchmark(Workload Workload)
 {
-    // An odd multiplier spreads indexes over all 64 bits, and its inverse brings them back.
-    private const ulong Spread = 0x9E3779B97F4A7C15, Gather = 0xF1DE83E19937733D;
-
     public required double Seconds { get; init; }
+
+    /// <summary>The frame decoder on the same frame, already in memory with dense indexes.</summary>
+    public required double DecodeSeconds { get; init; }
+
+    /// <summary>The frame decoder on the same slots and ids, with the time to add them to a frame.</summary>
+    public required double FillAndDecodeSeconds { get; init; }
 
     public required double MedianSlotSeconds { get; init; }
 
@@ -24,45 +26,67 @@ internal sealed record StreamBenchmark(FrameBenchmark Whole)
 
     public required bool Verified { get; init; }
 
-    public static StreamBenchmark Run(WorkloadFrames frames, FrameBenchmark whole, Kernel? kernel, double seconds)
+    public static StreamBenchmark Run(WorkloadFrames frames, DecoderOptions options, double seconds)
     {
         Recording[] recordings = [.. frames.Frames.Select(frame => new Recording(frame))];
         Frame first = frames.Frames[0];
         bool finishes = frames.Workload.Decoder == DecoderKind.Inactivation, verified = true;
         using var stream = new StreamingDecoder(
-            first.Field, first.PacketBytes, new() { MaxUsers = first.UserCount, MaxSlots = first.SlotCount, Kernel = kernel });
+            first.Field, first.PacketBytes, new() { MaxUsers = first.UserCount, MaxSlots = first.SlotCount, Kernel = options.Kernel });
+        using var decoder = new FrameDecoder(options);
+        using var filled = new Frame(first.Field, first.PacketBytes);
 
-        long recovered = 0;
         for (int index = 0; index < recordings.Length; index++)
         {
             stream.Reset();
             for (int slot = 0; slot < first.SlotCount; slot++)
                 Check(index, recordings[index].Feed(stream, slot));
             Check(index, finishes ? stream.Finish() : default);
-            recovered += stream.RecoveredCount;
+            verified &= stream.RecoveredCount == decoder.Decode(frames.Frames[index]).RecoveredCount;
         }
 
-        Timings wholeFrames = new(1 << 20), slots = new(Math.Max(1 << 23, recordings.Length * first.SlotCount));
-        long allocated = Rounds.Run(() => Round(null), seconds, least: 3, wholeFrames);
-        (double median, int runs) = (wholeFrames.Median, wholeFrames.Count);
-        Rounds.Run(() => Round(slots), seconds, least: 1, wholeFrames, slots);
-        return new(whole)
+        Timings streams = new(1 << 19), decodes = new(1 << 19), fills = new(1 << 19);
+        Timings slots = new(Math.Max(1 << 23, recordings.Length * first.SlotCount));
+        long allocated = Rounds.Run(Race, 2 * seconds, least: 3, streams, decodes, fills);
+        (double median, int runs) = (streams.Median, streams.Count);
+        Rounds.Run(() => Stream(slots), seconds, least: 1, streams, slots);
+        return new(frames.Workload)
         {
             Seconds = median,
+            DecodeSeconds = decodes.Median,
+            FillAndDecodeSeconds = fills.Median,
             MedianSlotSeconds = slots.Median,
             P99SlotSeconds = slots.Quantile(0.99),
             MaxSlotSeconds = slots.Quantile(1),
             AllocatedBytes = (allocated + runs - 1) / runs,
-            Verified = verified && recovered / recordings.Length == whole.Recovered,
+            Verified = verified,
         };
 
         void Check(int index, UnlockedPackets packets)
         {
             foreach (UserPacket packet in packets)
-                verified &= frames.WasSent(index, (int)(packet.User * Gather), packet.Packet);
+                verified &= frames.WasSent(index, Recording.IndexOf(packet.User), packet.Packet);
         }
 
-        void Round(Timings? latencies)
+        void Race()
+        {
+            Stream(null);
+            foreach (Frame frame in frames.Frames)
+            {
+                long start = Timings.Now;
+                decoder.Decode(frame);
+                decodes.AddSince(start);
+            }
+
+            foreach (Recording recording in recordings)
+            {
+                long start = Timings.Now;
+                decoder.Decode(recording.Fill(filled));
+                fills.AddSince(start);
+            }
+        }
+
+        void Stream(Timings? latencies)
         {
             foreach (Recording recording in recordings)
             {
@@ -77,53 +101,8 @@ internal sealed record StreamBenchmark(FrameBenchmark Whole)
 
                 if (finishes)
                     stream.Finish();
-                wholeFrames.AddSince(start);
+                streams.AddSince(start);
             }
-        }
-    }
-
-    /// <summary>A frame's slots in the form that <see cref="StreamingDecoder.AddSlot"/> takes.</summary>
-    private sealed class Recording
-    {
-        private readonly ulong[] _ids;
-        private readonly uint[] _coefficients;
-        private readonly byte[] _payloads;
-        private readonly (int Id, int Coefficient, int Payload)[] _starts;
-
-        public Recording(Frame frame)
-        {
-            if ((long)frame.EquationCount * frame.PacketBytes > Array.MaxLength)
-                throw new UsageException("--stream holds a frame's payloads in one array, so they must stay under 2 GiB.");
-
-            List<ulong> ids = [];
-            List<uint> coefficients = [];
-            _payloads = new byte[frame.EquationCount * frame.PacketBytes];
-            _starts = new (int, int, int)[frame.SlotCount + 1];
-            int payload = 0;
-            foreach (Slot slot in frame)
-            {
-                for (int position = 0; position < slot.Degree; position++)
-                    ids.Add((ulong)slot.GetUser(position) * Spread);
-                for (int equation = 0; equation < slot.EquationCount; equation++, payload += frame.PacketBytes)
-                {
-                    slot.CopyPayload(equation, _payloads.AsSpan(payload));
-                    for (int position = 0; position < slot.Degree; position++)
-                        coefficients.Add(slot.GetCoefficient(equation, position));
-                }
-
-                _starts[slot.Index + 1] = (ids.Count, coefficients.Count, payload);
-            }
-
-            (_ids, _coefficients) = ([.. ids], [.. coefficients]);
-        }
-
-        public UnlockedPackets Feed(StreamingDecoder stream, int slot)
-        {
-            var (start, end) = (_starts[slot], _starts[slot + 1]);
-            return stream.AddSlot(
-                _ids.AsSpan(start.Id..end.Id),
-                _coefficients.AsSpan(start.Coefficient..end.Coefficient),
-                _payloads.AsSpan(start.Payload..end.Payload));
         }
     }
 }

@@ -4,7 +4,9 @@ using Ncsa.Model;
 
 namespace Ncsa.Cli.Benchmarking;
 
-/// <summary>A named kind of frame to time. Unless it says otherwise, its traffic is the paper's example near its best load.</summary>
+/// <summary>
+/// A named kind of frame to time. Unless it says otherwise, its traffic is the paper's example near its best load.
+/// </summary>
 internal sealed record Workload(string Name, int Users, int PacketBytes)
 {
     public static IReadOnlyList<Workload> All { get; } =
@@ -33,7 +35,9 @@ internal sealed record Workload(string Name, int Users, int PacketBytes)
     /// <summary>Enough different frames that the branch predictor cannot learn them.</summary>
     public int FrameCount => Math.Clamp((120_000 + Users - 1) / Users, 1, 1024);
 
-    /// <summary>About what a measurement holds at once: payloads, packets and the two sides of the copy, and the structure.</summary>
+    /// <summary>
+    /// About what a measurement holds at once: payloads, packets and the two sides of the copy, and the structure.
+    /// </summary>
     public long Bytes => (long)Users * (((FrameCount * 5L / 4) + 4) * PacketBytes + (FrameCount * 30L) + 70);
 
     public static Workload Named(string name) =>
@@ -41,5 +45,6 @@ internal sealed record Workload(string Name, int Users, int PacketBytes)
         ?? throw new FormatException($"There is no workload named '{name}'. The workloads are {Names}.");
 
     public FrameGenerator Generator(ulong seed) =>
-        new(Traffic.FromUsers(PhysicalLayer.Parse(Phy, GaloisField.Create(Field)), DegreeDistribution.Parse(Degrees), Users, Load), seed);
+        new(Traffic.FromUsers(
+            PhysicalLayer.Parse(Phy, GaloisField.Create(Field)), DegreeDistribution.Parse(Degrees), Users, Load), seed);
 }

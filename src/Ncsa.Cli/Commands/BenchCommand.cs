@@ -30,14 +30,15 @@ internal sealed class BenchCommand : ToolCommand
     private readonly Option<bool> _stream = new("--stream") { Description = "Also time the streaming decoder, slot by slot." };
     private readonly Option<Kernel?> _kernel = CommonOptions.Kernel();
     private readonly Option<ulong> _seed = CommonOptions.Seed();
-    private readonly Option<string?> _plot = PlotFile.Option("time per user against --users, or throughput against --packet-bytes");
+    private readonly Option<string?> _plot =
+        PlotFile.Option("time per user against --users, or throughput against --packet-bytes");
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
 
     public BenchCommand()
         : base("bench", "Time the decoder on standard workloads, and check every packet against the one sent.")
     {
-        foreach (Option option in (Option[])[_workloads, _threads, _kernel, _users, _packetBytes, _stream, _seconds, _seed, _plot, _format])
-            Add(option);
+        Option[] options = [_workloads, _threads, _kernel, _users, _packetBytes, _stream, _seconds, _seed, _plot, _format];
+        Array.ForEach(options, Add);
     }
 
     public override IReadOnlyList<Example> Examples =>
@@ -90,8 +91,8 @@ internal sealed class BenchCommand : ToolCommand
         if (workload.Bytes > available)
         {
             throw new UsageException(
-                $"Workload '{workload.Name}' needs about {workload.Bytes / 1e9:F1} GB, and this machine has {available / 1e9:F1} GB. " +
-                "Choose another --workload, or fewer --users.");
+                $"Workload '{workload.Name}' needs about {workload.Bytes / 1e9:F1} GB, " +
+                $"and this machine has {available / 1e9:F1} GB. Choose another --workload, or fewer --users.");
         }
     }
 
@@ -100,10 +101,9 @@ internal sealed class BenchCommand : ToolCommand
         double seconds = (double)arguments.GetValue(_seconds);
         var options = new DecoderOptions { Kind = workload.Decoder, Kernel = arguments.GetValue(_kernel) };
         using var frames = new WorkloadFrames(workload, arguments.GetValue(_seed));
-        int first = results.Count;
-        foreach (int threads in arguments.GetRequiredValue(_threads))
-            results.Add(FrameBenchmark.Run(frames, options with { Threads = threads }, seconds));
+        IEnumerable<int> threads = arguments.GetRequiredValue(_threads);
+        results.AddRange(FrameBenchmark.Run(frames, threads.Select(count => options with { Threads = count }), seconds));
         if (arguments.GetValue(_stream))
-            streams.Add(StreamBenchmark.Run(frames, results[first], options.Kernel, seconds));
+            streams.Add(StreamBenchmark.Run(frames, options, seconds));
     }
 }

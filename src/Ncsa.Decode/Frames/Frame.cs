@@ -5,7 +5,9 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode;
 
-/// <summary>What the physical layer reported for each slot of a frame: who sent, and linear equations over their packets.</summary>
+/// <summary>
+/// What the physical layer reported for each slot of a frame: who sent, and linear equations over their packets.
+/// </summary>
 /// <remarks>
 /// A frame keeps its buffers when it is cleared, so one instance serves frame after frame without allocating.
 /// Several decoders may read it at once, but only one thread may change it, and not while it is being decoded.
@@ -16,9 +18,13 @@ public sealed class Frame : IDisposable
     private UseGuard _guard;
     private int _denseUserCount;
 
-    /// <summary>Creates a frame whose users are the indexes 0 to <paramref name="userCount"/> − 1, which is the fastest kind.</summary>
+    /// <summary>
+    /// Creates a frame whose users are the indexes 0 to <paramref name="userCount"/> − 1, which is the fastest kind.
+    /// </summary>
     /// <param name="field">The field of the coefficients and payload symbols.</param>
-    /// <param name="packetBytes">The length of every packet, or 0 for a frame without payloads, to learn only who is recovered.</param>
+    /// <param name="packetBytes">
+    /// The length of every packet, or 0 for a frame without payloads, to learn only who is recovered.
+    /// </param>
     /// <param name="userCount">The number of users.</param>
     public Frame(GaloisField field, int packetBytes, int userCount)
     {
@@ -28,7 +34,9 @@ public sealed class Frame : IDisposable
 
     /// <summary>Creates a frame whose users have arbitrary 64-bit ids. They get indexes in order of first appearance.</summary>
     /// <param name="field">The field of the coefficients and payload symbols.</param>
-    /// <param name="packetBytes">The length of every packet, or 0 for a frame without payloads, to learn only who is recovered.</param>
+    /// <param name="packetBytes">
+    /// The length of every packet, or 0 for a frame without payloads, to learn only who is recovered.
+    /// </param>
     public Frame(GaloisField field, int packetBytes)
     {
         _intake = new SlotIntake(this);
@@ -97,7 +105,9 @@ public sealed class Frame : IDisposable
 
     /// <summary>Adds the next slot, copying its payloads.</summary>
     /// <param name="users">Who sent in the slot, in any order, none twice.</param>
-    /// <param name="coefficients">The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.</param>
+    /// <param name="coefficients">
+    /// The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.
+    /// </param>
     /// <param name="payloads">The equations' payloads one after another, each <see cref="PacketBytes"/> long.</param>
     /// <exception cref="InvalidSlotException">The slot is malformed or passes a limit. The frame is unchanged.</exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -118,8 +128,9 @@ public sealed class Frame : IDisposable
     }
 
     /// <summary>
-    /// Has this empty frame read its payloads in place: row r is the <see cref="PacketBytes"/> bytes at r × <paramref name="stride"/>.
-    /// The memory is pinned until the frame is cleared or disposed. It is never written, and rows in use must not change.
+    /// Has this empty frame read its payloads in place: row r is the <see cref="PacketBytes"/> bytes at r ×
+    /// <paramref name="stride"/>. The memory is pinned until the frame is cleared or disposed. It is never written, and rows in
+    /// use must not change.
     /// </summary>
     public void UsePayloadMemory(ReadOnlyMemory<byte> memory, int stride)
     {
@@ -127,7 +138,9 @@ public sealed class Frame : IDisposable
         Payloads.Borrow(memory.Pin(), memory.Length, stride);
     }
 
-    /// <summary>Like <see cref="UsePayloadMemory(ReadOnlyMemory{byte}, int)"/>, for native memory of any size that the caller keeps valid.</summary>
+    /// <summary>
+    /// Like <see cref="UsePayloadMemory(ReadOnlyMemory{byte}, int)"/>, for native memory of any size that the caller keeps valid.
+    /// </summary>
     public unsafe void UsePayloadMemory(void* memory, long length, int stride)
     {
         ArgumentNullException.ThrowIfNull(memory);
@@ -138,7 +151,9 @@ public sealed class Frame : IDisposable
 
     /// <summary>Adds the next slot, whose payloads are consecutive rows of the memory given to <c>UsePayloadMemory</c>.</summary>
     /// <param name="users">Who sent in the slot, in any order, none twice.</param>
-    /// <param name="coefficients">The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.</param>
+    /// <param name="coefficients">
+    /// The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.
+    /// </param>
     /// <param name="firstRow">The row that holds the first equation's payload.</param>
     /// <exception cref="InvalidSlotException">The slot is malformed or passes a limit. The frame is unchanged.</exception>
     public void AddSlotInPlace(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int firstRow)
@@ -200,11 +215,15 @@ public sealed class Frame : IDisposable
         ArgumentNullException.ThrowIfNull(field);
         ArgumentOutOfRangeException.ThrowIfNegative(packetBytes);
         if (packetBytes > Limits.MaxPacketBytes)
-            throw new ArgumentException($"{packetBytes} packet bytes are more than the limit of {Limits.MaxPacketBytes}.", nameof(packetBytes));
+        {
+            throw new ArgumentException(
+                $"{packetBytes} packet bytes are more than the limit of {Limits.MaxPacketBytes}.", nameof(packetBytes));
+        }
+
         if (packetBytes % field.SymbolBytes != 0)
         {
             throw new ArgumentException(
-                $"{packetBytes} packet bytes are not a whole number of the {field.SymbolBytes}-byte symbols of GF({field.Order}).",
+                $"{packetBytes} packet bytes are not a whole number of the {field.SymbolBytes}-byte symbols of {field}.",
                 nameof(packetBytes));
         }
 

@@ -6,14 +6,17 @@ using System.Runtime.Intrinsics.X86;
 namespace Ncsa.Decode;
 
 /// <summary>
-/// Reads and checks a narrow slot over GF(2) with masked vectors. The general checks are loops over the slot's users, and each ends
-/// in a mispredicted branch, which makes adding a slot dearer than decoding it. A slot that does not pass here takes them instead.
+/// Reads and checks a narrow slot over GF(2) with masked vectors. The general checks are loops over the slot's users, and each
+/// ends in a mispredicted branch, which makes adding a slot dearer than decoding it. A slot that does not pass here takes them
+/// instead.
 /// </summary>
 internal static unsafe class MaskSlot
 {
     public static bool IsSupported => Avx512CD.IsSupported;
 
-    /// <summary>Reads up to two equations as masks, and returns false if there are others or a coefficient is not 0 or 1.</summary>
+    /// <summary>
+    /// Reads up to two equations as masks, and returns false if there are others or a coefficient is not 0 or 1.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryReadMasks(ReadOnlySpan<uint> coefficients, int degree, out uint masks, out int equations)
     {
@@ -59,7 +62,8 @@ internal static unsafe class MaskSlot
     private static bool TryCopyIndexes(Vector512<uint> users, int degree, int userCount, int* destination)
     {
         users.Store((uint*)destination);
-        Vector512<uint> faults = Avx512CD.DetectConflicts(users) | Vector512.GreaterThanOrEqual(users, Vector512.Create((uint)userCount));
+        Vector512<uint> faults =
+            Avx512CD.DetectConflicts(users) | Vector512.GreaterThanOrEqual(users, Vector512.Create((uint)userCount));
         return (faults & Lanes.First(degree)) == default;
     }
 

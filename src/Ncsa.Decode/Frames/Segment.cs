@@ -17,7 +17,9 @@ internal struct Segment
     /// <summary>The payload row of the slot's first equation. In a continuation, the index of the slot's first segment.</summary>
     public int FirstRow;
 
-    /// <summary>For a narrow slot over GF(2), its equations as 16-bit masks. Otherwise a word offset into the coefficients.</summary>
+    /// <summary>
+    /// For a narrow slot over GF(2), its equations as 16-bit masks. Otherwise a word offset into the coefficients.
+    /// </summary>
     public uint Coefficients;
 
     public ushort Degree;

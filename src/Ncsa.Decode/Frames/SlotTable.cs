@@ -55,7 +55,9 @@ internal sealed unsafe class SlotTable : IDisposable
         _users.Reserve((long)EdgeCount + degree);
     }
 
-    /// <summary>Makes room for <see cref="AppendMasks"/>, and returns where the slot's users go. Sixteen may be written.</summary>
+    /// <summary>
+    /// Makes room for <see cref="AppendMasks"/>, and returns where the slot's users go. Sixteen may be written.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int* ReserveMasks()
     {
@@ -68,9 +70,14 @@ internal sealed unsafe class SlotTable : IDisposable
     public void Append(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int equations, int firstRow)
     {
         int degree = users.Length;
-        var slot = new Segment { FirstEdge = EdgeCount, FirstRow = firstRow, Degree = (ushort)degree, Equations = (ushort)equations };
+        var slot =
+            new Segment { FirstEdge = EdgeCount, FirstRow = firstRow, Degree = (ushort)degree, Equations = (ushort)equations };
         if (equations > 0)
-            slot.Coefficients = HoldsMasks(slot) ? Masks(coefficients, degree, equations) : Store(coefficients, degree, equations);
+        {
+            slot.Coefficients =
+                HoldsMasks(slot) ? Masks(coefficients, degree, equations) : Store(coefficients, degree, equations);
+        }
+
         users.CopyTo(new Span<int>(Users + EdgeCount, degree));
 
         int first = SegmentCount;

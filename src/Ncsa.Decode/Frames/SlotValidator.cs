@@ -4,7 +4,9 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode;
 
-/// <summary>The checks that a slot must pass before any of it enters a frame. Each failure names the slot and the cause.</summary>
+/// <summary>
+/// The checks that a slot must pass before any of it enters a frame. Each failure names the slot and the cause.
+/// </summary>
 internal readonly struct SlotValidator(Frame frame)
 {
     private const int PairwiseDegree = 32;
@@ -37,7 +39,10 @@ internal readonly struct SlotValidator(Frame frame)
     public void CheckLimit(int count, int limit, string what)
     {
         if (count > limit)
-            throw new InvalidSlotException(frame.SlotCount, $"{count} {what} are more than the limit of {limit}", exceedsLimit: true);
+        {
+            throw new InvalidSlotException(
+                frame.SlotCount, $"{count} {what} are more than the limit of {limit}", exceedsLimit: true);
+        }
     }
 
     /// <summary>Checks that no user is negative, outside a frame of indexes, or there twice.</summary>
@@ -48,8 +53,10 @@ internal readonly struct SlotValidator(Frame frame)
         foreach (T user in users)
         {
             ulong id = ulong.CreateTruncating(user);
-            if (T.IsNegative(user) || (!frame.HasIds && id >= userCount))
-                Refuse(frame.HasIds ? $"user {user} is negative" : $"user {user} is not an index of the frame's {frame.UserCount} users");
+            if (!frame.HasIds && id >= userCount)
+                Refuse($"user {user} is not an index of the frame's {userCount} users");
+            if (T.IsNegative(user))
+                Refuse($"user {user} is negative");
             ulong bit = 1UL << (int)((id * 0x9E3779B97F4A7C15) >> 58);
             repeats |= seen & bit;
             seen |= bit;
@@ -64,14 +71,14 @@ internal readonly struct SlotValidator(Frame frame)
         GaloisField field = frame.Field;
         int bad = coefficients.IndexOfAnyExceptInRange(0u, (uint)(field.Order - 1));
         if (bad >= 0)
-            Refuse($"coefficient {bad % degree} of equation {bad / degree} is {coefficients[bad]}, which is not in GF({field.Order})");
+            Refuse($"coefficient {bad % degree} of equation {bad / degree} is {coefficients[bad]}, which is not in {field}");
     }
 
     public void CheckPayload(ReadOnlySpan<byte> payload, int equation)
     {
         int bad = frame.Field.IndexOfInvalidSymbol(payload);
         if (bad >= 0)
-            Refuse($"payload byte {bad} of equation {equation} is {payload[bad]}, which is not in GF({frame.Field.Order})");
+            Refuse($"payload byte {bad} of equation {equation} is {payload[bad]}, which is not in {frame.Field}");
     }
 
     [DoesNotReturn]

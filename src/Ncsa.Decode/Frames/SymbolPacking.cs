@@ -27,7 +27,9 @@ internal readonly unsafe struct SymbolPacking
 
     public int Bytes(int count) => (int)((((long)count << _shift) + 7) >> 3);
 
-    /// <summary>Reads up to three bytes past the coefficient, which the slack of a <see cref="NativeBuffer{T}"/> allows.</summary>
+    /// <summary>
+    /// Reads up to three bytes past the coefficient, which the slack of a <see cref="NativeBuffer{T}"/> allows.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public uint Get(byte* row, int index)
     {

@@ -26,7 +26,9 @@ internal sealed unsafe class UserIds : IDisposable
 
     public ulong this[int user] => _ids.Pointer[user + 1];
 
-    /// <summary>Forgets all ids. The table is sized for the frame just ended, so a large frame slows only its successor.</summary>
+    /// <summary>
+    /// Forgets all ids. The table is sized for the frame just ended, so a large frame slows only its successor.
+    /// </summary>
     public void Clear()
     {
         Rebuild(Count, keep: 0);

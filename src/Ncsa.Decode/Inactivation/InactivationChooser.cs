@@ -5,8 +5,8 @@ namespace Ncsa.Decode;
 /// <summary>Picks the user to inactivate when belief propagation has stalled.</summary>
 /// <remarks>
 /// A combination with two unknown users links them: either gives the other. Inactivating anyone in a connected group of links
-/// therefore gives the whole group, and the largest group is the best buy. Groups only merge until they become known, so union-find
-/// tracks them in linear time. Without links, a combination of three users is next best, since it becomes a link.
+/// therefore gives the whole group, and the largest group is the best buy. Groups only merge until they become known, so
+/// union-find tracks them in linear time. Without links, a combination of three users is next best, since it becomes a link.
 /// </remarks>
 internal sealed unsafe class InactivationChooser : IDisposable
 {

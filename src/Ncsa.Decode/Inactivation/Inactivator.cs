@@ -16,8 +16,10 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
     private readonly NativeList<int> _inactive = new();
     private readonly NativeBuffer<ushort> _stepsOfSlot = new();
 
-    /// <summary>The users that the last call inactivated. They and the steps that it planned are all that it may have recovered.</summary>
-    public ReadOnlySpan<int> Inactive => new(_inactive.Items, _inactive.Count);
+    /// <summary>
+    /// The users that the last call inactivated. They and the steps that it planned are all that it may have recovered.
+    /// </summary>
+    public ReadOnlySpan<int> Inactive => _inactive.Span;
 
     /// <summary>Finishes a frame whose plan so far has been replayed.</summary>
     /// <param name="planner">The stalled planner.</param>
@@ -89,7 +91,9 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
         }
     }
 
-    /// <summary>Gathers the checks. A slot that gave as many steps as it had independent equations has nothing more to say.</summary>
+    /// <summary>
+    /// Gathers the checks. A slot that gave as many steps as it had independent equations has nothing more to say.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryBuildSystem(Planner planner, Decoding decoding, int firstStep, ReadOnlySpan<int> distrusted)
     {
@@ -101,7 +105,7 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
             steps[segment] = ushort.MaxValue;
 
         int kept = 0, equations = 0;
-        foreach (LiveSlot slot in new ReadOnlySpan<LiveSlot>(_liveSlots.Items, _liveSlots.Count))
+        foreach (LiveSlot slot in _liveSlots.Span)
         {
             if (steps[slot.Segment] >= slot.Rank)
                 continue;
@@ -136,5 +140,7 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
     }
 }
 
-/// <summary>A slot that still had unknown users at the stall, and the number of its equations that were independent on them.</summary>
+/// <summary>
+/// A slot that still had unknown users at the stall, and the number of its equations that were independent on them.
+/// </summary>
 internal readonly record struct LiveSlot(int Segment, int Rank);

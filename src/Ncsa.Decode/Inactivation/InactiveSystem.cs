@@ -56,7 +56,9 @@ internal sealed unsafe class InactiveSystem : IDisposable
         }
     }
 
-    /// <summary>Finds the rank and a basis of the checks without payloads, so that the redundant ones cost no payload work.</summary>
+    /// <summary>
+    /// Finds the rank and a basis of the checks without payloads, so that the redundant ones cost no payload work.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void ReduceStructure()
     {
@@ -85,7 +87,8 @@ internal sealed unsafe class InactiveSystem : IDisposable
             int check = _basis.Pointer[row];
             (int segment, int equation) = _checks.Items[check];
             NativeMemory.Copy(_coefficients[check], _dense.Coefficients(row), (nuint)_coefficients.Stride);
-            _decoding.RowOperations += _substitution.WriteResidual(frame.SlotAt(segment), equation, _decoding, _dense.Payload(row));
+            SlotData slot = frame.SlotAt(segment);
+            _decoding.RowOperations += _substitution.WriteResidual(slot, equation, _decoding, _dense.Payload(row));
         }
 
         _dense.Reduce();
@@ -146,7 +149,8 @@ internal sealed unsafe class InactiveSystem : IDisposable
         _coefficients = new Rows(_coefficientStorage.Reserve((long)_checks.Count * rowBytes), rowBytes);
         for (int first = 0; first < _columns && _checks.Count > 0; first += StripSymbols)
         {
-            int symbols = Math.Min(StripSymbols, _columns - first), offset = _packing.Bytes(first), bytes = _packing.Bytes(symbols);
+            int symbols = Math.Min(StripSymbols, _columns - first);
+            int offset = _packing.Bytes(first), bytes = _packing.Bytes(symbols);
             _program.ClearInputs();
             for (int symbol = 0; symbol < symbols; symbol++)
                 _packing.Set(_program.Input(first + symbol), symbol, 1);

@@ -5,8 +5,9 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode;
 
 /// <summary>
-/// How everything found after a stall depends on the inactivated users: the plan's steps without their payloads and known packets.
-/// Give each inactivated user a row of symbols as its input, and <see cref="Run"/> computes a row for each step and each check.
+/// How everything found after a stall depends on the inactivated users: the plan's steps without their payloads and known
+/// packets. Give each inactivated user a row of symbols as its input, and <see cref="Run"/> computes a row for each step and each
+/// check.
 /// </summary>
 /// <remarks>Rows are short strips, and callers run as many strips as they need, so memory stays linear in the users.</remarks>
 internal sealed unsafe class SymbolicProgram : IDisposable

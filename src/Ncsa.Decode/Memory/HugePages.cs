@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Ncsa.Decode;
 
-/// <summary>Asks Linux for huge pages under a large buffer. A first frame otherwise spends most of its time on page faults.</summary>
+/// <summary>
+/// Asks Linux for huge pages under a large buffer. A first frame otherwise spends most of its time on page faults.
+/// </summary>
 internal static unsafe partial class HugePages
 {
     private const long LeastBytes = 4 << 20;

@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Ncsa.Decode;
 
-/// <summary>The one door to native memory, which keeps count so that benchmarks and tests can see what the collector cannot.</summary>
+/// <summary>
+/// The one door to native memory, which keeps count so that benchmarks and tests can see what the collector cannot.
+/// </summary>
 internal static unsafe class NativeHeap
 {
     private static long s_bytesInUse;

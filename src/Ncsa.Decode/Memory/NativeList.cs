@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode;
 
-/// <summary>A reusable native list. Hot loops ask for room once, write through the pointer, and then say where they ended.</summary>
+/// <summary>
+/// A reusable native list. Hot loops ask for room once, write through the pointer, and then say where they ended.
+/// </summary>
 internal sealed unsafe class NativeList<T> : IDisposable
     where T : unmanaged
 {
@@ -11,6 +13,8 @@ internal sealed unsafe class NativeList<T> : IDisposable
     public int Count { get; set; }
 
     public T* Items => _buffer.Pointer;
+
+    public ReadOnlySpan<T> Span => new(Items, Count);
 
     /// <summary>Makes room for more items, which may move the list, and returns where the next one goes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -13,9 +13,12 @@ internal sealed unsafe class PacketStore
 
     private Block[] _blocks = [];
 
-    private byte* Start => (byte*)(((long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks)) + CacheLine - 1) & -CacheLine);
+    private byte* Start =>
+        (byte*)(((long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks)) + CacheLine - 1) & -CacheLine);
 
-    /// <summary>Makes room for the users' packets. If they have to move, the first <paramref name="keep"/> move with them.</summary>
+    /// <summary>
+    /// Makes room for the users' packets. If they have to move, the first <paramref name="keep"/> move with them.
+    /// </summary>
     public Rows Reserve(int userCount, int packetBytes, int keep = 0)
     {
         int stride = Rows.StrideFor(packetBytes);

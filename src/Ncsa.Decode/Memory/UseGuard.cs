@@ -1,6 +1,8 @@
 namespace Ncsa.Decode;
 
-/// <summary>Turns use after disposal, and use from two threads at once, into exceptions before they touch native memory.</summary>
+/// <summary>
+/// Turns use after disposal, and use from two threads at once, into exceptions before they touch native memory.
+/// </summary>
 internal struct UseGuard
 {
     private const int Exclusive = -1;

@@ -23,7 +23,9 @@ internal static unsafe class Lanes
         D, A, A, A, A, D, A, A, B, D, A, A, A, B, D, A, C, D, A, A, A, C, D, A, B, C, D, A, A, B, C, D,
     ];
 
-    /// <summary>Writes the kept values side by side, and returns how many they are. Sixteen values' room may be overwritten.</summary>
+    /// <summary>
+    /// Writes the kept values side by side, and returns how many they are. Sixteen values' room may be overwritten.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Compress(Vector512<uint> values, Vector512<uint> keep, uint* destination)
     {
@@ -51,7 +53,9 @@ internal static unsafe class Lanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector512<uint> First(nint count) => Vector512.LessThan(Vector512<uint>.Indices, Vector512.Create((uint)count));
 
-    /// <summary>Writes <paramref name="first"/> plus the position of each set bit, and returns the end. It may write 8 too many.</summary>
+    /// <summary>
+    /// Writes <paramref name="first"/> plus the position of each set bit, and returns the end. It may write 8 too many.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint* ListBits(ulong bits, uint first, uint* destination)
     {

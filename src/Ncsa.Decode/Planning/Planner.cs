@@ -36,13 +36,17 @@ internal abstract unsafe class Planner : IDisposable
     /// <summary>Takes in the slot just added to the frame, and returns whether it solves anyone given the known users.</summary>
     public abstract bool OpenLastSlot();
 
-    /// <summary>Marks the users found as known, appends their steps and counts them. Of two offers for a user the first wins.</summary>
+    /// <summary>
+    /// Marks the users found as known, appends their steps and counts them. Of two offers for a user the first wins.
+    /// </summary>
     public abstract int Claim();
 
     /// <summary>Tells the slots of the users from a step to the plan's end, and finds who they now solve.</summary>
     public abstract void Propagate(int firstStep);
 
-    /// <summary>Iterates until nobody new is found or the cap is reached, and returns the iterations that found someone.</summary>
+    /// <summary>
+    /// Iterates until nobody new is found or the cap is reached, and returns the iterations that found someone.
+    /// </summary>
     public abstract int Exhaust(int maxIterations = int.MaxValue);
 
     /// <summary>Treats a user as known although no step recovers it, and finds who its slots now solve.</summary>
@@ -51,7 +55,9 @@ internal abstract unsafe class Planner : IDisposable
     /// <summary>Takes back a step that was claimed and is not to be propagated, and looks for another way to its user.</summary>
     public abstract void Reject(Step step);
 
-    /// <summary>Turns as many of the steps from <paramref name="first"/> on as fit a <see cref="ProgramBuffer"/> into a program.</summary>
+    /// <summary>
+    /// Turns as many of the steps from <paramref name="first"/> on as fit a <see cref="ProgramBuffer"/> into a program.
+    /// </summary>
     public abstract void Expand(int first, int end, Rows payloads, Rows packets, ref RowProgram program);
 
     /// <summary>Shows a chooser the unsolved equations of all slots, and lists the slots that have any.</summary>

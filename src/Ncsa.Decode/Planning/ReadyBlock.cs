@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode;
 
-/// <summary>One thread's scratch for a block of slots: those that are ready, and the steps that they offer, as parallel arrays.</summary>
+/// <summary>
+/// One thread's scratch for a block of slots: those that are ready, and the steps that they offer, as parallel arrays.
+/// </summary>
 internal readonly unsafe struct ReadyBlock(uint* scratch)
 {
     /// <summary>The segments in a block: few enough that the records of the ready ones stay in cache between passes.</summary>
@@ -24,7 +26,9 @@ internal readonly unsafe struct ReadyBlock(uint* scratch)
     /// <summary>For each offer, the bit of the solved user's position in its segment.</summary>
     public uint* SolvedBits => scratch + (4 * Room);
 
-    /// <summary>Adds an offer if a combination leaves exactly one of the <paramref name="unknown"/> users, and returns their number.</summary>
+    /// <summary>
+    /// Adds an offer if a combination leaves exactly one of the <paramref name="unknown"/> users, and returns their number.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int OfferIfSingle(int offers, uint unknown, int segment, int combination)
     {

@@ -6,25 +6,29 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode;
 
 /// <summary>
-/// What every slot of a frame knows, and the loops over many slots. Threads may work at once on ranges of segments that share no slot.
+/// What every slot of a frame knows, and the loops over many slots. Threads may work at once on ranges of segments that share no
+/// slot.
 /// </summary>
-[SkipLocalsInit]
 internal sealed unsafe class SlotStates<TRule> : IDisposable
     where TRule : struct, ISlotRule<TRule>
 {
-    private const int StepsAhead = 32;
-
     private readonly NativeBuffer<uint> _states = new();
-    private readonly WideSlots _wide = new(TRule.Eliminates);
-    private SlotTable _slots = null!;
     private Frame _frame = null!;
     private TRule _rule;
     private long _ruleCapacity;
 
+    public SlotTable Slots { get; private set; } = null!;
+
+    public WideSlots Wide { get; } = new(TRule.Eliminates);
+
+    public ref readonly TRule Rule => ref _rule;
+
+    public uint this[int segment] => _states.Pointer[segment];
+
     public void Reset(Frame frame, RowEngine engine)
     {
-        (_frame, _slots, _ruleCapacity) = (frame, frame.Slots, -1);
-        _wide.Reset(frame, engine);
+        (_frame, Slots, _ruleCapacity) = (frame, frame.Slots, -1);
+        Wide.Reset(frame, engine);
     }
 
     /// <summary>Makes room for the segments from <paramref name="first"/> to the frame's end.</summary>
@@ -32,11 +36,11 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     public void Reserve(int first)
     {
         // The rule points into the frame's buffers, which move when they grow.
-        if (_ruleCapacity != _slots.Capacity)
-            (_rule, _ruleCapacity) = (TRule.For(_frame), _slots.Capacity);
-        _states.Reserve(_slots.SegmentCount);
-        if (_slots.WideSlotCount > 0)
-            _wide.Reserve(first, _slots.SegmentCount);
+        if (_ruleCapacity != Slots.Capacity)
+            (_rule, _ruleCapacity) = (TRule.For(_frame), Slots.Capacity);
+        _states.Reserve(Slots.SegmentCount);
+        if (Slots.WideSlotCount > 0)
+            Wide.Reserve(first, Slots.SegmentCount);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -44,9 +48,9 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     {
         TRule rule = _rule;
         uint* states = _states.Pointer;
-        bool anyWide = _slots.WideSlotCount > 0;
+        bool anyWide = Slots.WideSlotCount > 0;
         for (int segment = first; segment < end; segment++)
-            states[segment] = anyWide && _slots.Segments[segment].IsWide ? OpenWide(segment) : rule.Open(segment);
+            states[segment] = anyWide && Slots.Segments[segment].IsWide ? OpenWide(segment) : rule.Open(segment);
     }
 
     /// <summary>Tells a segment of the users at the positions in a mask, and returns whether it may solve someone.</summary>
@@ -58,7 +62,9 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
         return TRule.IsReady(*state);
     }
 
-    /// <summary>Tells the segments in a range of the edges among <paramref name="rows"/>, whose users have become known.</summary>
+    /// <summary>
+    /// Tells the segments in a range of the edges among <paramref name="rows"/>, whose users have become known.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void Learn(NativeList<Vector128<uint>> rows, int first, int end, PlannerPart part)
     {
@@ -98,14 +104,14 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
         uint* ready = part.Block.Segments;
         for (uint* states = _states.Pointer + first; first < end; first += 64, states += 64)
         {
-            ulong bits = IsReady(states) | (IsReady(states + 16) << 16) | (IsReady(states + 32) << 32) | (IsReady(states + 48) << 48);
+            ulong bits = Test(states) | (Test(states + 16) << 16) | (Test(states + 32) << 32) | (Test(states + 48) << 48);
             ready = Lanes.ListBits(end - first < 64 ? bits & ((1UL << (end - first)) - 1) : bits, (uint)first, ready);
         }
 
         Solve(part.Block, (int)(ready - part.Block.Segments), part.Found);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static ulong IsReady(uint* states) => TRule.IsReady(Vector512.Load(states)).ExtractMostSignificantBits();
+        static ulong Test(uint* states) => TRule.IsReady(Vector512.Load(states)).ExtractMostSignificantBits();
     }
 
     /// <summary>Empties a part's list of ready segments, and adds the steps that they offer.</summary>
@@ -124,32 +130,12 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
         part.Ready.Count = 0;
     }
 
-    /// <summary>Writes the program of as many steps as fit. The plan may be looked ahead at up to <paramref name="planEnd"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Expand(Step* steps, int count, Step* planEnd, Rows payloads, Rows packets, ref RowProgram program)
-    {
-        count = Math.Min(count, ProgramBuffer.MaxSteps);
-        var terms = new TermWriter(program.Sources, program.Factors, payloads, packets);
-        program.Count = 0;
-        while (true)
-        {
-            terms.Count = ExpandNarrow(steps, count, planEnd, terms, ref program);
-            if (program.Count == count || terms.Count > ProgramBuffer.NarrowTerms)
-                return;
-
-            Step step = steps[program.Count];
-            _wide[step.Segment].Expand(step, ref terms);
-            program.Targets[program.Count] = packets[step.User];
-            program.Ends[program.Count++] = (int)terms.Count;
-        }
-    }
-
     /// <summary>Gives up an equation that a step relied on.</summary>
     public void Reject(Step step)
     {
         uint* state = _states.Pointer + step.Segment;
         if (SlotState.IsWide(*state))
-            _wide[step.Segment].Reject(step);
+            Wide[step.Segment].Reject(step);
         else
             *state = _rule.Reject(step, *state);
     }
@@ -158,50 +144,18 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     public void Recall(uint edge)
     {
         if (SlotState.IsWide(_states.Pointer[Edge.SegmentOf(edge)]))
-            _wide[Edge.SegmentOf(edge)].Recall(edge);
-    }
-
-    /// <summary>The first segment from <paramref name="segment"/> on that may have unknown users, or the frame's end.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int NextLive(int segment)
-    {
-        while (segment < _slots.SegmentCount && !TRule.HasUnknown(_states.Pointer[segment]))
-            segment++;
-        return segment;
-    }
-
-    /// <summary>Shows a chooser the combinations of a stalled slot that have unknown users, and returns their rank.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Survey(int segment, InactivationChooser chooser)
-    {
-        uint state = _states.Pointer[segment];
-        if (!TRule.HasUnknown(state))
-            return 0;
-        if (SlotState.IsWide(state))
-            return SurveyWide(segment, chooser);
-
-        Unsafe.SkipInit(out Supports supports);
-        uint* masks = (uint*)&supports;
-        int* users = _slots.Users + _slots.Segments[segment].FirstEdge;
-        int seen = 0;
-        for (int i = _rule.Supports(segment, state, masks) - 1; i >= 0; i--)
-        {
-            if (masks[i] == 0)
-                continue;
-            chooser.See(BitOperations.PopCount(masks[i]), users[BitOperations.TrailingZeroCount(masks[i])], users[BitOperations.Log2(masks[i])]);
-            seen++;
-        }
-
-        return seen > 2 ? 2 : Math.Min(seen, 1);
+            Wide[Edge.SegmentOf(edge)].Recall(edge);
     }
 
     public void Dispose()
     {
         _states.Dispose();
-        _wide.Dispose();
+        Wide.Dispose();
     }
 
-    /// <summary>Copies the cells that are edges from <paramref name="low"/> up to <paramref name="high"/>, perhaps in place.</summary>
+    /// <summary>
+    /// Copies the cells that are edges from <paramref name="low"/> up to <paramref name="high"/>, perhaps in place.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nint Select(uint* cells, int cellCount, uint low, uint high, uint* edges)
     {
@@ -220,16 +174,16 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private uint OpenWide(int segment)
     {
-        if (_slots.Segments[segment].IsContinuation)
+        if (Slots.Segments[segment].IsContinuation)
             return TRule.Listening;
-        _wide[segment].Open();
+        Wide[segment].Open();
         return TRule.Awake;
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private void SolveWide(int segment, NativeList<Step> found)
     {
-        WideSlot slot = _wide[segment];
+        WideSlot slot = Wide[segment];
         for (uint learnt = ~_states.Pointer[segment] & SlotState.Positions; learnt != 0; learnt &= learnt - 1)
             slot.Learn(slot.PositionOf(segment, BitOperations.TrailingZeroCount(learnt)));
         _states.Pointer[segment] = TRule.Listening;
@@ -240,7 +194,7 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     private void Solve(ReadyBlock block, int count, NativeList<Step> found)
     {
         uint* states = _states.Pointer;
-        Segment* records = _slots.Segments;
+        Segment* records = Slots.Segments;
         for (nint i = 0; i < count; i++)
         {
             uint segment = block.Segments[i];
@@ -248,7 +202,7 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
             Prefetch.Line(records + segment);
         }
 
-        for (int i = 0; _slots.WideSlotCount > 0 && i < count; i++)
+        for (int i = 0; Slots.WideSlotCount > 0 && i < count; i++)
         {
             if (SlotState.IsWide(block.States[i]))
                 SolveWide((int)block.Segments[i], found);
@@ -259,65 +213,15 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
         found.Count += (int)offers;
 
         // Two tight loops instead of one keep many cache misses in flight.
-        int* users = _slots.Users;
+        int* users = Slots.Users;
         uint* sources = block.Sources, solved = block.SolvedBits;
         for (nint i = 0; i < offers; i++)
-            Prefetch.Line(users + (solved[i] = (uint)(records[sources[i] >> 4].FirstEdge + BitOperations.TrailingZeroCount(solved[i]))));
+        {
+            solved[i] = (uint)(records[sources[i] >> 4].FirstEdge + BitOperations.TrailingZeroCount(solved[i]));
+            Prefetch.Line(users + solved[i]);
+        }
+
         for (nint i = 0; i < offers; i++)
             steps[i] = new Step(users[solved[i]], sources[i]);
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private nint ExpandNarrow(Step* steps, int count, Step* planEnd, TermWriter writer, ref RowProgram program)
-    {
-        (TRule rule, TermWriter terms) = (_rule, writer);
-        Segment* segments = _slots.Segments;
-        int* users = _slots.Users, ends = program.Ends;
-        byte** targets = program.Targets;
-        bool anyWide = _slots.WideSlotCount > 0;
-        nint i = program.Count;
-        for (nint prefetchEnd = (nint)(planEnd - steps) - (2 * StepsAhead); i < count; i++)
-        {
-            if (i < prefetchEnd)
-            {
-                Prefetch.Line(segments + steps[i + (2 * StepsAhead)].Segment);
-                int soon = steps[i + StepsAhead].Segment;
-                Prefetch.Line(users + segments[soon].FirstEdge);
-                Prefetch.Line(users + segments[soon].FirstEdge + 7);
-                rule.PrefetchCoefficients(soon);
-            }
-
-            Step step = steps[i];
-            if (anyWide && segments[step.Segment].IsWide)
-                break;
-            rule.Expand(step, ref terms);
-            targets[i] = terms.Packets[step.User];
-            ends[i] = (int)terms.Count;
-        }
-
-        program.Count = (int)i;
-        return terms.Count;
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private int SurveyWide(int segment, InactivationChooser chooser)
-    {
-        WideSlot slot = _wide[segment];
-        int rank = 0;
-        for (int row = 0; row < slot.RowCount; row++)
-        {
-            if (slot.UnknownUsers(row) is not ( > 0 and var count, var first, var second))
-                continue;
-            chooser.See(count, first, second);
-            rank++;
-        }
-
-        return rank;
-    }
-
-    [InlineArray(Segment.Width + 2)]
-    private struct Supports
-    {
-        private uint _first;
     }
 }

@@ -68,7 +68,9 @@ internal sealed unsafe class UserIndex : IDisposable
             AddToFullRow((uint*)row, edge);
     }
 
-    /// <summary>Lists the rows of the steps' users, overflow rows included. Cells at or above <see cref="Edge.Limit"/> are no edges.</summary>
+    /// <summary>
+    /// Lists the rows of the steps' users, overflow rows included. Cells at or above <see cref="Edge.Limit"/> are no edges.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Gather(Step* steps, int count, NativeList<Vector128<uint>> found)
     {
@@ -107,7 +109,8 @@ internal sealed unsafe class UserIndex : IDisposable
 
     /// <summary>Lists the edges of some segments whose users are in a range, with the offsets of those users' rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static nint ListEdges(SlotTable slots, int firstSegment, int endSegment, int first, int end, uint* offsets, uint* edges)
+    private static nint ListEdges(
+        SlotTable slots, int firstSegment, int endSegment, int first, int end, uint* offsets, uint* edges)
     {
         uint* slotUsers = (uint*)slots.Users;
         Vector512<uint> firstUser = Vector512.Create((uint)first), userCount = Vector512.Create((uint)(end - first));

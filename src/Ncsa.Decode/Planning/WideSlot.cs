@@ -10,10 +10,10 @@ namespace Ncsa.Decode;
 /// </summary>
 /// <remarks>
 /// The rows are kept in reduced echelon form on the unknown users. Each watches its two lowest unknown users, the pivot and the
-/// witness, and is solved when it has no witness. Learning a user only moves watches forward, unless it was a pivot: then that row
-/// pivots on its witness, which is one column of elimination. After the coefficients, a row records which combination of the
-/// received equations it is. A solved row never changes again, so replay can read it later.
-/// Peeling is the same without elimination, on the frame's own rows.
+/// witness, and is solved when it has no witness. Learning a user only moves watches forward, unless it was a pivot: then that
+/// row pivots on its witness, which is one column of elimination. After the coefficients, a row records which combination of the
+/// received equations it is. A solved row never changes again, so replay can read it later. Peeling is the same without
+/// elimination, on the frame's own rows.
 /// </remarks>
 internal readonly unsafe ref struct WideSlot
 {
@@ -92,7 +92,9 @@ internal readonly unsafe ref struct WideSlot
         }
     }
 
-    /// <summary>Writes a step for each user solved since the last call, at most <see cref="RowCount"/>, and returns their end.</summary>
+    /// <summary>
+    /// Writes a step for each user solved since the last call, at most <see cref="RowCount"/>, and returns their end.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Step* Solve(Step* found)
     {
@@ -108,7 +110,9 @@ internal readonly unsafe ref struct WideSlot
         return found;
     }
 
-    /// <summary>Lets <see cref="Solve"/> offer the user at an edge again, after another slot's packet for it proved wrong.</summary>
+    /// <summary>
+    /// Lets <see cref="Solve"/> offer the user at an edge again, after another slot's packet for it proved wrong.
+    /// </summary>
     public void Recall(uint edge) => _solvedBy[PositionOf(Edge.SegmentOf(edge), Edge.PositionOf(edge))] = None;
 
     /// <summary>Gives up the row behind a step, because its packet was wrong.</summary>
@@ -126,7 +130,10 @@ internal readonly unsafe ref struct WideSlot
 
         uint negated = _field.NegateUnchecked(scale);
         for (int position = 0; position < _slot.Degree; position++)
-            terms.AddPacket(_slot.Users[position], position == solved ? 0 : _field.MultiplyUnchecked(negated, Coefficient(row, position)));
+        {
+            if (position != solved)
+                terms.AddPacket(_slot.Users[position], _field.MultiplyUnchecked(negated, Coefficient(row, position)));
+        }
     }
 
     /// <summary>A row's first two unknown users, and how many it has, counting no further than four.</summary>

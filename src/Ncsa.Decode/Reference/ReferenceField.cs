@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Ncsa.Decode;
 
-/// <summary>Field arithmetic from the definitions, with no tables, so that the reference shares no mistake with the kernels.</summary>
+/// <summary>
+/// Field arithmetic from the definitions, with no tables, so that the reference shares no mistake with the kernels.
+/// </summary>
 internal sealed class ReferenceField(long order, long polynomial)
 {
     private readonly bool _isPrime = order % 2 == 1;

@@ -3,7 +3,9 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode;
 
-/// <summary>Does a plan's payload work: each packet is written once, by one fused combination of payloads and earlier packets.</summary>
+/// <summary>
+/// Does a plan's payload work: each packet is written once, by one fused combination of payloads and earlier packets.
+/// </summary>
 internal sealed unsafe class Replayer(WorkerTeam team) : IParallelJob, IDisposable
 {
     // Less work than this is done before another thread could have joined in.
@@ -53,7 +55,9 @@ internal sealed unsafe class Replayer(WorkerTeam team) : IParallelJob, IDisposab
             buffer?.Dispose();
     }
 
-    /// <summary>Runs independent steps on several threads, which take them in small shares so that a slow one holds nobody up.</summary>
+    /// <summary>
+    /// Runs independent steps on several threads, which take them in small shares so that a slow one holds nobody up.
+    /// </summary>
     private void Share(Planner planner, Decoding decoding, int first, int end, int parts)
     {
         (_planner, _decoding, _next, _end, _rowOperations) = (planner, decoding, first, end, 0);

@@ -9,7 +9,9 @@ internal sealed unsafe class Substitution : IDisposable
     private readonly NativeBuffer<nint> _sources = new();
     private readonly NativeBuffer<uint> _factors = new();
 
-    /// <summary>Writes an equation's payload less the terms of its known users, and returns the row operations that it took.</summary>
+    /// <summary>
+    /// Writes an equation's payload less the terms of its known users, and returns the row operations that it took.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int WriteResidual(in SlotData slot, int equation, Decoding decoding, byte* target)
     {
@@ -21,7 +23,8 @@ internal sealed unsafe class Substitution : IDisposable
         for (int position = 0; position < slot.Degree; position++)
         {
             int user = slot.Users[position];
-            terms.AddPacket(user, field.NegateUnchecked(slot.Coefficient(equation, position)) * Bit(decoding.Recovered.Contains(user)));
+            uint factor = field.NegateUnchecked(slot.Coefficient(equation, position));
+            terms.AddPacket(user, factor * Bit(decoding.Recovered.Contains(user)));
         }
 
         decoding.Engine.Combine(target, sources, factors, (int)terms.Count, (nuint)decoding.Frame.PacketBytes);

@@ -5,7 +5,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace Ncsa.Decode;
 
-/// <summary>Appends terms, factor × row, to a row program. Terms are written first and kept conditionally, to spare branches.</summary>
+/// <summary>
+/// Appends terms, factor × row, to a row program. Terms are written first and kept conditionally, to spare branches.
+/// </summary>
 internal unsafe struct TermWriter(byte** sources, uint* factors, Rows payloads, Rows packets)
 {
     public nint Count;
@@ -20,7 +22,9 @@ internal unsafe struct TermWriter(byte** sources, uint* factors, Rows payloads, 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddPacket(int user, uint factor) => Add(packets[user], factor);
 
-    /// <summary>Over GF(2): adds a row if <paramref name="first"/> is 1, and the next row if <paramref name="second"/> is.</summary>
+    /// <summary>
+    /// Over GF(2): adds a row if <paramref name="first"/> is 1, and the next row if <paramref name="second"/> is.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddPayloads(int row, int first, int second)
     {

@@ -3,7 +3,9 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode;
 
-/// <summary>Batched belief propagation for a receiver that gets slots one at a time, and wants each packet as early as possible.</summary>
+/// <summary>
+/// Batched belief propagation for a receiver that gets slots one at a time, and wants each packet as early as possible.
+/// </summary>
 /// <remarks>
 /// After any number of slots it has delivered exactly the users that <see cref="DecoderKind.Batched"/> recovers from those slots,
 /// each once. It keeps its memory over <see cref="Reset()"/>, so once it has seen a frame as large it allocates nothing.
@@ -71,7 +73,9 @@ public sealed unsafe class StreamingDecoder : IDisposable
 
     /// <summary>Adds the next slot, and returns the packets that it unlocked. The arguments are copied.</summary>
     /// <param name="users">The ids of those who sent in the slot, in any order, none twice.</param>
-    /// <param name="coefficients">The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.</param>
+    /// <param name="coefficients">
+    /// The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.
+    /// </param>
     /// <param name="payloads">The equations' payloads one after another, each <see cref="PacketBytes"/> long.</param>
     /// <exception cref="InvalidSlotException">The slot is malformed or passes the capacity. The decoder is unchanged.</exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -117,7 +121,7 @@ public sealed unsafe class StreamingDecoder : IDisposable
             ThrowIfEnded();
             _isOpen = false;
             int first = _delivered.Count, firstStep = _planner.Plan.Count;
-            foreach (int user in _propagation.Inactivate(_planner, _decoding, new ReadOnlySpan<int>(_distrusted.Items, _distrusted.Count)))
+            foreach (int user in _propagation.Inactivate(_planner, _decoding, _distrusted.Span))
                 DeliverIfSound(user);
             for (int step = firstStep; step < _planner.Plan.Count; step++)
                 DeliverIfSound(_planner.Plan.Items[step].User);

@@ -1,6 +1,8 @@
 namespace Ncsa.Decode;
 
-/// <summary>The packets that one call to a <see cref="StreamingDecoder"/> recovered. The list is valid until it is reset.</summary>
+/// <summary>
+/// The packets that one call to a <see cref="StreamingDecoder"/> recovered. The list is valid until it is reset.
+/// </summary>
 public readonly struct UnlockedPackets
 {
     private readonly StreamingDecoder? _decoder;

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Ncsa.Decode;
 
-/// <summary>A thread that runs one part of each job. It spins through the short gaps within a frame, and sleeps between frames.</summary>
+/// <summary>
+/// A thread that runs one part of each job. It spins through the short gaps within a frame, and sleeps between frames.
+/// </summary>
 internal sealed class Worker
 {
     private const int Idle = 0;

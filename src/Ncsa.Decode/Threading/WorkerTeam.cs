@@ -11,7 +11,9 @@ internal sealed class WorkerTeam(int size) : IDisposable
 
     public int Size => size;
 
-    /// <summary>Runs parts 0 to <paramref name="parts"/> − 1, at most <see cref="Size"/> of them, and returns when all are done.</summary>
+    /// <summary>
+    /// Runs parts 0 to <paramref name="parts"/> − 1, at most <see cref="Size"/> of them, and returns when all are done.
+    /// </summary>
     public void Run(IParallelJob job, int parts)
     {
         if (parts == 1)

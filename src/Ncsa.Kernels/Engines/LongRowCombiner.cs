@@ -14,7 +14,8 @@ internal readonly unsafe struct LongRowCombiner<TVector, TMultiplier, TLast>(byt
     {
         var last = new RowCombiner<TVector, TMultiplier, TLast>(table, length);
         bypassCache &= last.IsAligned(target);
-        nuint start = LeadingGroups<TVector, TMultiplier>.Combine(table, length, target, sources, factors, count, bypassCache, later);
+        nuint start =
+            LeadingGroups<TVector, TMultiplier>.Combine(table, length, target, sources, factors, count, bypassCache, later);
         last.CombineGroup(target, sources, factors, count, start, length - TVector.Size, bypassCache, later);
     }
 }

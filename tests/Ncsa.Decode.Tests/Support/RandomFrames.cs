@@ -14,7 +14,8 @@ internal static class RandomFrames
 
     public static FrameGenerator Generator(
         int users, double load, string phy = "pnc:10", string degrees = StandardDegrees, long field = 2) =>
-        new(Traffic.FromUsers(PhysicalLayer.Parse(phy, GaloisField.Create(field)), DegreeDistribution.Parse(degrees), users, load), seed: 7);
+        new(Traffic.FromUsers(
+            PhysicalLayer.Parse(phy, GaloisField.Create(field)), DegreeDistribution.Parse(degrees), users, load), seed: 7);
 
     /// <summary>
     /// Any field, packets of up to 300 bytes, and from no equations to plenty. Slots may be empty or wider than 64 users, and

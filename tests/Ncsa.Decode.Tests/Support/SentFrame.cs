@@ -19,7 +19,10 @@ internal sealed class SentFrame
         bool everyByteIsValid = field.IndexOfInvalidSymbol([255]) < 0;
         Packets = new byte[userCount][];
         for (int user = 0; user < userCount; user++)
-            Packets[user] = [.. Enumerable.Range(0, packetBytes).Select(_ => (byte)random.Next(everyByteIsValid ? 256 : (int)field.Order))];
+        {
+            Packets[user] =
+                [.. Enumerable.Range(0, packetBytes).Select(_ => (byte)random.Next(everyByteIsValid ? 256 : (int)field.Order))];
+        }
     }
 
     public GaloisField Field { get; }
@@ -41,7 +44,8 @@ internal sealed class SentFrame
             IEnumerable<int> positions = Enumerable.Range(0, slot.Degree);
             Add(
                 [.. positions.Select(slot.GetUser)],
-                [.. Enumerable.Range(0, slot.EquationCount).Select(i => positions.Select(p => slot.GetCoefficient(i, p)).ToArray())]);
+                [.. Enumerable.Range(0, slot.EquationCount).Select(
+                    i => positions.Select(p => slot.GetCoefficient(i, p)).ToArray())]);
         }
 
         return this;
@@ -53,7 +57,10 @@ internal sealed class SentFrame
         for (int i = 0; i < equations.Length; i++)
         {
             for (int position = 0; position < users.Length; position++)
-                _rows.MultiplyAdd(payloads.AsSpan(i * PacketBytes, PacketBytes), Packets[users[position]], equations[i][position]);
+            {
+                _rows.MultiplyAdd(
+                    payloads.AsSpan(i * PacketBytes, PacketBytes), Packets[users[position]], equations[i][position]);
+            }
         }
 
         Slots.Add(new SentSlot(users, [.. equations.SelectMany(equation => equation)], payloads));

@@ -4,7 +4,9 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode;
 
-/// <summary>Arithmetic on single coefficients, as a type, so that the common fields get loops with no test of the field inside.</summary>
+/// <summary>
+/// Arithmetic on single coefficients, as a type, so that the common fields get loops with no test of the field inside.
+/// </summary>
 internal unsafe interface IArithmetic<TSelf>
     where TSelf : struct, IArithmetic<TSelf>
 {

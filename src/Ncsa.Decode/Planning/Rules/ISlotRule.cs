@@ -42,7 +42,9 @@ internal unsafe interface ISlotRule<TSelf>
     /// <summary>The state while no user is known.</summary>
     uint Open(int segment);
 
-    /// <summary>Offers the users that a block's narrow slots determine, at most two each, and returns the number of offers.</summary>
+    /// <summary>
+    /// Offers the users that a block's narrow slots determine, at most two each, and returns the number of offers.
+    /// </summary>
     int Solve(ReadyBlock block, int count, uint* states);
 
     /// <summary>Starts loading a slot's coefficients, unless its record holds them. The record should be on its way.</summary>

@@ -6,7 +6,8 @@ namespace Ncsa.Decode;
 
 /// <summary>
 /// The rule whose state is two 16-bit masks: the unknown users of each equation. A user is solved when it is alone in a mask.
-/// That is peeling, over any field. Over GF(2) the only other combination is the sum, so testing it too is full local elimination.
+/// That is peeling, over any field. Over GF(2) the only other combination is the sum, so testing it too is full local
+/// elimination.
 /// </summary>
 internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRule<TKind>>
     where TKind : struct, IMaskKind
@@ -64,13 +65,15 @@ internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRul
             Vector512<uint> state = Vector512.Load(block.States + i), slots = Vector512.Load(block.Segments + i) << 4;
             state = Vector512.ConditionalSelect(
                 Lanes.First(count - i) & Vector512.Equals(state & Vector512.Create(SlotState.WideFlag), default), state, default);
-            Vector512<uint> a = state & Vector512.Create(SlotState.Positions), b = state >>> 16, sum = a ^ b;
+            Vector512<uint> a = state & Vector512.Create(SlotState.Positions), b = state >>> 16;
 
             // A mask counts as empty where it would repeat an earlier offer of the same slot.
+            Vector512<uint> newB = Vector512.AndNot(b, Vector512.Equals(a, b));
+            Vector512<uint> newSum = Vector512.AndNot(a ^ b, Vector512.Equals(Vector512.Min(a, b), default));
             offers = Offer(block, offers, a, slots + Vector512.Create((uint)First));
-            offers = Offer(block, offers, Vector512.AndNot(b, Vector512.Equals(a, b)), slots + Vector512.Create((uint)Second));
+            offers = Offer(block, offers, newB, slots + Vector512.Create((uint)Second));
             if (TKind.TestsSum)
-                offers = Offer(block, offers, Vector512.AndNot(sum, Vector512.Equals(Vector512.Min(a, b), default)), slots + Vector512.Create((uint)Sum));
+                offers = Offer(block, offers, newSum, slots + Vector512.Create((uint)Sum));
         }
 
         return (int)offers;
@@ -89,14 +92,15 @@ internal readonly unsafe struct MaskRule<TKind>(Frame frame) : ISlotRule<MaskRul
         int first = step.Combination & First, second = step.Combination >> 1;
         if (!TKind.IsBinary)
         {
-            _slots.Expand(step.Segment, _slots.Equations(step.Segment), _slots.PositionOf(step), (uint)first, (uint)second, ref terms);
+            EquationPair equations = _slots.Equations(step.Segment);
+            _slots.Expand(step.Segment, equations, _slots.PositionOf(step), (uint)first, (uint)second, ref terms);
             return;
         }
 
         Segment* slot = _segments + step.Segment;
-        uint masks = slot->Coefficients;
+        uint masks = slot->Coefficients, users = (ushort)((masks & (uint)-first) ^ ((masks >> 16) & (uint)-second));
         terms.AddPayloads(slot->FirstRow, first, second);
-        terms.AddPackets(_users + slot->FirstEdge, (ushort)((masks & (uint)-first) ^ ((masks >> 16) & (uint)-second)), except: step.User);
+        terms.AddPackets(_users + slot->FirstEdge, users, except: step.User);
     }
 
     public uint Reject(Step step, uint state) => step.Combination == Second ? (ushort)state : state & 0xFFFF0000;

@@ -13,7 +13,9 @@ internal readonly unsafe struct EquationPair(byte* first, byte* second, int degr
     public int Degree => degree;
 }
 
-/// <summary>The narrow slots of a frame over a field larger than GF(2), each seen as a pair of coefficients for every user.</summary>
+/// <summary>
+/// The narrow slots of a frame over a field larger than GF(2), each seen as a pair of coefficients for every user.
+/// </summary>
 internal readonly unsafe struct NarrowSlots<TArithmetic>(Frame frame)
     where TArithmetic : struct, IArithmetic<TArithmetic>
 {
@@ -23,7 +25,9 @@ internal readonly unsafe struct NarrowSlots<TArithmetic>(Frame frame)
 
     public TArithmetic Field { get; } = TArithmetic.Of(frame.Field);
 
-    /// <summary>The slot's equations. One that it lacks, or whose bit is set in <paramref name="dropped"/>, reads as zero.</summary>
+    /// <summary>
+    /// The slot's equations. One that it lacks, or whose bit is set in <paramref name="dropped"/>, reads as zero.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public EquationPair Equations(int segment, uint dropped = 0)
     {
@@ -34,7 +38,9 @@ internal readonly unsafe struct NarrowSlots<TArithmetic>(Frame frame)
 
         uint present = ((1u << slot->Equations) - 1) & ~dropped;
         return new EquationPair(
-            (present & 1) != 0 ? first : ZeroRow.Start, (present & 2) != 0 ? second : ZeroRow.Start, slot->Equations == 0 ? 0 : slot->Degree);
+            (present & 1) != 0 ? first : ZeroRow.Start,
+            (present & 2) != 0 ? second : ZeroRow.Start,
+            slot->Equations == 0 ? 0 : slot->Degree);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -51,7 +57,11 @@ internal readonly unsafe struct NarrowSlots<TArithmetic>(Frame frame)
         EquationPair slot = Equations(segment);
         uint masks = 0;
         for (int position = 0; position < slot.Degree; position++)
-            masks |= (Bit(Field.Read(slot.First, position) != 0) | (Bit(Field.Read(slot.Second, position) != 0) << 16)) << position;
+        {
+            masks |= Bit(Field.Read(slot.First, position) != 0) << position;
+            masks |= Bit(Field.Read(slot.Second, position) != 0) << (16 + position);
+        }
+
         return masks;
     }
 

@@ -5,8 +5,9 @@ using System.Runtime.Intrinsics;
 namespace Ncsa.Decode;
 
 /// <summary>
-/// Local elimination of two equations over a field larger than GF(2). Each user's pair of coefficients has a direction, and a user
-/// is solved when all other unknown users share one direction that is not its own, since one combination then cancels them all.
+/// Local elimination of two equations over a field larger than GF(2). Each user's pair of coefficients has a direction, and a
+/// user is solved when all other unknown users share one direction that is not its own, since one combination then cancels them
+/// all.
 /// </summary>
 /// <remarks>
 /// The state holds the unknown users, the equations given up, and in its top byte how many more users can be learnt before anyone
@@ -56,7 +57,8 @@ internal readonly unsafe struct PairRule<TArithmetic>(Frame frame) : ISlotRule<P
         if (field.SymbolBytes > 1)
             return Counter | unknown;
 
-        // Every direction but one must be gone, apart from the solved user's. Directions that hash alike only wake the slot early.
+        // Every direction but one must be gone, apart from the solved user's. Directions that hash alike only wake the slot
+        // early.
         ulong directions = 0;
         uint users = 0, seconds = 0;
         for (int position = 0; position < slot.Degree; position++)

@@ -7,10 +7,10 @@ namespace Ncsa.Decode;
 /// <summary>The planner, compiled for one slot rule.</summary>
 /// <remarks>
 /// Threads need no locks, because each owns a range: of users while indexing, of segments while propagating. All of them read all
-/// the news and keep what is theirs. Only <see cref="Claim"/> is serial, and it takes offers block by block, so the plan is the same
-/// for any number of threads.
+/// the news and keep what is theirs. Only <see cref="Claim"/> is serial, and it takes offers block by block, so the plan is the
+/// same for any number of threads.
 /// </remarks>
-internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParallelJob
+internal sealed unsafe class Planner<TRule> : Planner, IParallelJob
     where TRule : struct, ISlotRule<TRule>
 {
     // Testing all slots by vector beats following edges once this few slots come to each user learnt. It also leaves the steps in
@@ -26,7 +26,10 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
 
     private readonly SlotStates<TRule> _states = new();
     private readonly UserIndex _index = new();
-    private readonly PlannerPart[] _parts = [.. Enumerable.Range(0, Math.Min(team.Size, MaxParts)).Select(_ => new PlannerPart())];
+    private readonly StepExpander<TRule> _expander;
+    private readonly SlotSurvey<TRule> _survey;
+    private readonly WorkerTeam _team;
+    private readonly PlannerPart[] _parts;
     private Decoding _decoding = null!;
     private SlotTable _slots = null!;
     private int _openUsers;
@@ -37,6 +40,14 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
     private Phase _phase;
     private int _partCount;
     private int _firstStep;
+
+    public Planner(WorkerTeam team)
+    {
+        (_team, _expander, _survey) = (team, new(_states), new(_states));
+        _parts = new PlannerPart[Math.Min(team.Size, MaxParts)];
+        for (int part = 0; part < _parts.Length; part++)
+            _parts[part] = new PlannerPart();
+    }
 
     private enum Phase
     {
@@ -125,7 +136,7 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
             found.Count = 0;
         }
 
-        if (team.Size > 1 && Plan.Count - before >= LargeIteration)
+        if (_team.Size > 1 && Plan.Count - before >= LargeIteration)
             LargeIterations.Add((before, Plan.Count));
         return Plan.Count - before;
     }
@@ -181,29 +192,15 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
     }
 
     public override void Expand(int first, int end, Rows payloads, Rows packets, ref RowProgram program) =>
-        _states.Expand(Plan.Items + first, end - first, Plan.Items + Plan.Count, payloads, packets, ref program);
+        _expander.Expand(Plan.Items + first, end - first, Plan.Items + Plan.Count, payloads, packets, ref program);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void FindLiveSlots(InactivationChooser chooser, NativeList<LiveSlot> live)
-    {
-        for (int segment = _states.NextLive(0); segment < _openSegments; segment = _states.NextLive(segment + 1))
-        {
-            if (!_slots.Segments[segment].IsContinuation && _states.Survey(segment, chooser) is > 0 and int rank)
-                live.Add(new LiveSlot(segment, rank));
-        }
-    }
+    public override void FindLiveSlots(InactivationChooser chooser, NativeList<LiveSlot> live) =>
+        _survey.FindLiveSlots(chooser, live);
 
-    public override int Survey(int segment, InactivationChooser chooser) => _states.Survey(segment, chooser);
+    public override int Survey(int segment, InactivationChooser chooser) => _survey.Survey(segment, chooser);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Survey(Step* steps, int count, InactivationChooser chooser)
-    {
-        foreach (uint edge in EdgeCells(steps, count))
-        {
-            if (edge < Edge.Limit)
-                _states.Survey(Edge.SegmentOf(edge), chooser);
-        }
-    }
+    public override void Survey(Step* steps, int count, InactivationChooser chooser) =>
+        _survey.Survey(EdgeCells(steps, count), chooser);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     void IParallelJob.Execute(int part)
@@ -211,13 +208,14 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
         PlannerPart own = _parts[part];
         if (_phase == Phase.Gather)
         {
-            int learnt = Plan.Count - _firstStep;
-            _index.Gather(Plan.Items + _firstStep + Split(learnt, part), Split(learnt, part + 1) - Split(learnt, part), own.EdgeRows);
+            int learnt = Plan.Count - _firstStep, skipped = Split(learnt, part);
+            _index.Gather(Plan.Items + _firstStep + skipped, Split(learnt, part + 1) - skipped, own.EdgeRows);
             return;
         }
 
         int blocks = (_openSegments + ReadyBlock.Size - 1) / ReadyBlock.Size;
-        int firstBlock = Split(blocks, part), endBlock = Split(blocks, part + 1), first = StartOf(firstBlock), end = StartOf(endBlock);
+        int firstBlock = Split(blocks, part), endBlock = Split(blocks, part + 1);
+        int first = StartOf(firstBlock), end = StartOf(endBlock);
         if (_phase == Phase.Open)
         {
             _index.Build(_slots, Split(_openUsers, part), Split(_openUsers, part + 1), own);
@@ -247,7 +245,7 @@ internal sealed unsafe class Planner<TRule>(WorkerTeam team) : Planner, IParalle
     private void Run(Phase phase, int parts)
     {
         (_phase, _partCount) = (phase, parts);
-        team.Run(this, parts);
+        _team.Run(this, parts);
     }
 
     /// <summary>Where a part's share of <paramref name="count"/> items starts.</summary>
