@@ -61,10 +61,9 @@ internal static class BenchReport
         .Add("allocatedBytes", "Allocated", result.AllocatedBytes)
         .Add("verified", "Verified", result.Verified);
 
-    private static Report AddTime(this Report report, string key, string label, double seconds, ReportFormat format) =>
-        seconds switch
+    private static Report AddTime(this Report report, string key, string label, double seconds, ReportFormat form) => seconds switch
     {
-        _ when format != ReportFormat.Table => report.Add(key, label, seconds),
+        _ when form != ReportFormat.Table => report.Add(key, label, seconds),
         < 1e-6 => report.Add(key, label, seconds * 1e9, "0 'ns'"),
         < 1e-3 => report.Add(key, label, seconds * 1e6, "0.0 'µs'"),
         _ => report.Add(key, label, seconds * 1e3, "0.0 'ms'"),

@@ -31,8 +31,8 @@ internal sealed record StreamBenchmark(Workload Workload)
         Recording[] recordings = [.. frames.Frames.Select(frame => new Recording(frame))];
         Frame first = frames.Frames[0];
         bool finishes = frames.Workload.Decoder == DecoderKind.Inactivation, verified = true;
-        using var stream = new StreamingDecoder(
-            first.Field, first.PacketBytes, new() { MaxUsers = first.UserCount, MaxSlots = first.SlotCount, Kernel = options.Kernel });
+        var capacity = new StreamingOptions { MaxUsers = first.UserCount, MaxSlots = first.SlotCount, Kernel = options.Kernel };
+        using var stream = new StreamingDecoder(first.Field, first.PacketBytes, capacity);
         using var decoder = new FrameDecoder(options);
         using var filled = new Frame(first.Field, first.PacketBytes);
 
