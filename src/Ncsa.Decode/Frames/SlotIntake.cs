@@ -118,7 +118,7 @@ internal sealed unsafe class SlotIntake(Frame frame) : IDisposable
         var validator = new SlotValidator(frame);
         int equations = validator.CountEquations(users.Length, coefficients.Length, payloadBytes: null);
         if (equations > 0 && !frame.Payloads.Has(firstRow, equations))
-            validator.Refuse($"{equations} rows from row {firstRow} are not within the memory's {frame.Payloads.RowCount}");
+            validator.Refuse($"its payloads lie outside the memory's {frame.Payloads.RowCount} rows");
         for (int equation = 0; equation < equations; equation++)
             validator.CheckPayload(frame.Payloads.Row(firstRow + equation), equation);
         AddStructure(users, coefficients, equations, firstRow);
