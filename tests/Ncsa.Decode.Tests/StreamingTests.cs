@@ -136,6 +136,29 @@ public sealed class StreamingTests
         Assert.Contains("3 slots in a frame", Assert.Throws<InvalidSlotException>(() => stream.AddSlot([], [], [])).Message);
     }
 
+    // The slot is refused only after the frame has made room for it, which moves the buffers that the planner reads.
+    [Theory]
+    [InlineData(2)]
+    [InlineData(256)]
+    [InlineData(251)]
+    public void Finish_is_right_straight_after_a_refused_slot(long order)
+    {
+        var sent = new SentFrame(GaloisField.Create(order), packetBytes: 4, userCount: 3, new Random(1));
+        sent.Add([0, 1, 2], [1, 1, 1]);
+        sent.Add([0, 1], [1, 1]);
+        sent.Add([1, 2], [1, 1]);
+        var inbox = new Inbox(sent);
+        using var stream = new StreamingDecoder(sent.Field, sent.PacketBytes, Roomy with { MaxUsers = 3 });
+        foreach (SentSlot slot in sent.Slots)
+            inbox.Take(stream.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads));
+
+        ulong[] crowd = [.. Enumerable.Range(0, Limits.MaxSlotUsers).Select(SentFrame.IdOf)];
+        Assert.Throws<InvalidSlotException>(() => stream.AddSlot(crowd, new uint[crowd.Length], new byte[4]));
+
+        inbox.Take(stream.Finish());
+        Assert.Equal([0, 1, 2], inbox.Users);
+    }
+
     [Fact]
     public void Misuse_throws()
     {
