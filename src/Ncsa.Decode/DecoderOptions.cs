@@ -28,6 +28,7 @@ public sealed record DecoderOptions
 
     /// <summary>
     /// The most memory for the dense system of <see cref="DecoderKind.Gaussian"/> or <see cref="DecoderKind.Inactivation"/>.
+    /// Inactivation may take as much again to write out the equations of wide slots.
     /// </summary>
     public long MaxDenseBytes { get; init; } = DefaultMaxDenseBytes;
 

@@ -105,6 +105,39 @@ public sealed class AllocationTests
         Assert.InRange(NativeHeap.BytesOfCurrentThread - native + GC.GetAllocatedBytesForCurrentThread() - managed, 0, 1 << 20);
     }
 
+    [Fact]
+    public void A_streaming_decoder_keeps_little_spare_room_for_long_packets()
+    {
+        const int PacketBytes = 1 << 20;
+        byte[] payload = new byte[PacketBytes];
+        using var stream =
+            new StreamingDecoder(GaloisField.Binary, PacketBytes, new StreamingOptions { MaxUsers = 1000, MaxSlots = 1000 });
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Assert.Equal(1, stream.AddSlot([7], [1], payload).Count);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, PacketBytes, 3 * PacketBytes);
+    }
+
+    // Written out as terms, these equations would take 150 MB, although their dense system is within the limit.
+    [Fact]
+    public void The_memory_limit_of_inactivation_holds_for_wide_slots_of_many_equations()
+    {
+        const int Users = 1024, Equations = 64, Limit = 16 << 20;
+        var random = new Random(1);
+        int[] users = [.. Enumerable.Range(0, Users)];
+        using var frame = new Frame(GaloisField.Binary, packetBytes: 0, Users);
+        for (int slot = 0; slot < 400; slot++)
+            frame.AddSlot(users, random.GetItems<uint>([0, 1], Users * Equations), []);
+
+        using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation, MaxDenseBytes = Limit });
+        long before = NativeHeap.BytesOfCurrentThread;
+        DecodeResult result = decoder.Decode(frame);
+        Assert.InRange(NativeHeap.BytesOfCurrentThread - before, 0, 5 * Limit);
+        Assert.Equal((StopReason.InactivationLimit, 0), (result.StopReason, result.RecoveredCount));
+
+        using var roomy = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation });
+        Assert.Equal(Users, roomy.Decode(frame).RecoveredCount);
+    }
+
     private static (long Managed, long Native) AllocatedOnceWarm(Action work, int repeats = 3)
     {
         work();

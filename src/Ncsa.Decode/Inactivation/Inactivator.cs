@@ -113,10 +113,10 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
             equations += slots.Segments[slot.Segment].Equations;
         }
 
-        _system.Reset(decoding, planner, firstStep, Inactive, equations);
+        _system.Reset(decoding, planner, firstStep, Inactive, equations, maxDenseBytes);
         for (int i = 0; i < kept; i++)
             _system.AddSlot(_liveSlots.Items[i].Segment);
-        return _system.BytesNeeded <= maxDenseBytes;
+        return _system.Fits;
     }
 
     private void SolvePayloads(Planner planner, Replayer replayer, Decoding decoding, int firstStep)

@@ -20,11 +20,15 @@ internal sealed unsafe class InactiveSystem : IDisposable
     private Rows _coefficients;
     private int _columns;
     private int _stepCount;
+    private long _maxBytes;
 
     public int Rank { get; private set; }
 
+    /// <summary>Whether the system so far is within its memory limit. If not, it may be incomplete.</summary>
+    public bool Fits => !_program.IsOverBudget && BytesNeeded <= _maxBytes;
+
     /// <summary>The memory for the checks as they are, and for their reduction.</summary>
-    public long BytesNeeded
+    private long BytesNeeded
     {
         get
         {
@@ -37,11 +41,11 @@ internal sealed unsafe class InactiveSystem : IDisposable
 
     private int StripSymbols => _program.StripBytes * 8 / _packing.Bits;
 
-    public void Reset(Decoding decoding, Planner planner, int firstStep, ReadOnlySpan<int> inactive, int maxChecks)
+    public void Reset(Decoding decoding, Planner planner, int firstStep, ReadOnlySpan<int> inactive, int maxChecks, long maxBytes)
     {
-        (_decoding, _packing) = (decoding, decoding.Frame.Slots.Packing);
+        (_decoding, _packing, _maxBytes) = (decoding, decoding.Frame.Slots.Packing, maxBytes);
         (_columns, _stepCount, _checks.Count) = (inactive.Length, planner.Plan.Count - firstStep, 0);
-        _program.Reset(decoding, inactive, (long)_stepCount + maxChecks);
+        _program.Reset(decoding, inactive, (long)_stepCount + maxChecks, maxBytes);
         _program.AddSteps(planner, firstStep);
     }
 
@@ -49,7 +53,7 @@ internal sealed unsafe class InactiveSystem : IDisposable
     public void AddSlot(int segment)
     {
         SlotData slot = _decoding.Frame.SlotAt(segment);
-        for (int equation = 0; equation < slot.Equations; equation++)
+        for (int equation = 0; equation < slot.Equations && !_program.IsOverBudget; equation++)
         {
             if (_program.TryAddCheck(slot, equation))
                 _checks.Add((segment, equation));

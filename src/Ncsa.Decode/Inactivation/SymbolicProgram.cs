@@ -17,6 +17,14 @@ internal sealed unsafe class SymbolicProgram : IDisposable
     // Users known before the stall depend on nobody. They all have this row, which no term refers to.
     private const int NoRow = 0;
 
+    private const int TermBytes = sizeof(long) + sizeof(uint);
+
+    // Narrow slots need at most this: two steps and two checks. More comes only from wide slots, and counts as dense memory.
+    private const int FreeTermsPerEdge = 4;
+
+    // Leaves room for the terms that are added before the next test.
+    private const int MostTerms = int.MaxValue - (1 << 20);
+
     private readonly NativeBuffer<int> _rowOfUser = new();
     private readonly NativeBuffer<byte> _storage = new();
     private readonly NativeList<nint> _targets = new();
@@ -27,6 +35,10 @@ internal sealed unsafe class SymbolicProgram : IDisposable
     private RowEngine _engine = null!;
     private Rows _rows;
     private int _inputCount;
+    private long _maxTerms;
+
+    /// <summary>Whether the terms have passed their budget. The program is then incomplete, and must not be run.</summary>
+    public bool IsOverBudget => _sources.Count > _maxTerms;
 
     public int StripBytes => (int)_rows.Stride;
 
@@ -39,8 +51,9 @@ internal sealed unsafe class SymbolicProgram : IDisposable
     /// <summary>The row of a step or check, by its place in the order of adding.</summary>
     public byte* Output(int index) => _rows[1 + _inputCount + index];
 
-    public void Reset(Decoding decoding, ReadOnlySpan<int> inactive, long maxOutputs)
+    public void Reset(Decoding decoding, ReadOnlySpan<int> inactive, long maxOutputs, long maxBytes)
     {
+        _maxTerms = Math.Min(((long)FreeTermsPerEdge * decoding.Frame.Slots.EdgeCount) + (maxBytes / TermBytes), MostTerms);
         int strip = Math.Min((decoding.Frame.Slots.Packing.Bytes(inactive.Length) + 63) & ~63, MaxStripBytes);
         _rows = new Rows(_storage.Reserve((1 + inactive.Length + maxOutputs) * strip), strip);
         (_engine, _inputCount) = (decoding.Engine, inactive.Length);
@@ -59,7 +72,7 @@ internal sealed unsafe class SymbolicProgram : IDisposable
         var payloads = new Rows((byte*)&payloadRow, 0);
         var packets = new Rows((byte*)_rowOfUser.Pointer, sizeof(int));
         ref RowProgram program = ref _expanded.Program;
-        for (; first < planner.Plan.Count; first += program.Count)
+        for (; first < planner.Plan.Count && !IsOverBudget; first += program.Count)
         {
             planner.Expand(first, planner.Plan.Count, payloads, packets, ref program);
             MakeRoom(_expanded.TermCount);

@@ -13,6 +13,9 @@ namespace Ncsa.Decode;
 /// </remarks>
 public sealed unsafe class StreamingDecoder : IDisposable
 {
+    // The extra room that keeps a small frame from growing at every slot.
+    private const int SpareUsers = 64, SpareBytes = 256 * 1024;
+
     private readonly Frame _frame;
     private readonly Decoding _decoding = new();
     private readonly PacketStore _store = new();
@@ -195,7 +198,8 @@ public sealed unsafe class StreamingDecoder : IDisposable
 
     private void Grow()
     {
-        int room = (int)Math.Min((_frame.UserCount * 3L / 2) + 64, Options.MaxUsers);
+        int spare = SpareBytes / Math.Max(PacketBytes, SpareBytes / SpareUsers);
+        int room = (int)Math.Min((_frame.UserCount * 3L / 2) + spare, Options.MaxUsers);
         _planner.Grow(room);
         _decoding.Recovered.Grow(room);
         _decoding.Packets = _store.Reserve(room, PacketBytes, keep: _room);
