@@ -55,15 +55,16 @@ public readonly struct DecodeResult
         _decoder?.Current(_generation) ?? throw new InvalidOperationException("This result did not come from a decoder.");
 
     /// <summary>Whether the packet of the user with this index was recovered.</summary>
-    public bool IsRecovered(int user)
+    public bool IsRecovered(int userIndex)
     {
         FrameDecoder decoder = Decoder;
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)user, (uint)UserCount, nameof(user));
-        return decoder.IsRecovered(user);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)userIndex, (uint)UserCount, nameof(userIndex));
+        return decoder.IsRecovered(userIndex);
     }
 
     /// <summary>The packet of the user with this index.</summary>
     /// <exception cref="InvalidOperationException">The user was not recovered.</exception>
-    public ReadOnlySpan<byte> GetPacket(int user) =>
-        IsRecovered(user) ? Decoder.Packet(user) : throw new InvalidOperationException($"User {user} was not recovered.");
+    public ReadOnlySpan<byte> GetPacket(int userIndex) => IsRecovered(userIndex)
+        ? Decoder.Packet(userIndex)
+        : throw new InvalidOperationException($"User {userIndex} was not recovered.");
 }

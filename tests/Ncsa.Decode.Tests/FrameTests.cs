@@ -58,6 +58,20 @@ public sealed class FrameTests
         Assert.Equal((300, 0), (dense.SlotCount, sparse.UserCount));
     }
 
+    // Otherwise a caller who forgot the user count would ask the result for user 0, and get user 1's packet.
+    [Fact]
+    public void A_frame_of_ids_refuses_indexes()
+    {
+        using var frame = new Frame(GaloisField.Binary, packetBytes: 1);
+        Assert.Contains("userCount", Assert.Throws<InvalidOperationException>(() => frame.AddSlot([1, 0], [1, 0], [5])).Message);
+        frame.UsePayloadMemory(new byte[1], stride: 1);
+        Assert.Throws<InvalidOperationException>(() => frame.AddSlotInPlace([1, 0], [1, 0], firstRow: 0));
+        Assert.Equal((0, 0), (frame.SlotCount, frame.UserCount));
+
+        frame.AddSlotInPlace([1UL, 0], [1, 0], firstRow: 0);
+        Assert.Equal(1, frame.IndexOfUser(0));
+    }
+
     [Fact]
     public void Sizes_past_the_limits_are_refused()
     {

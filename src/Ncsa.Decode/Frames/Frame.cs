@@ -104,6 +104,7 @@ public sealed class Frame : IDisposable
     public void Reset(GaloisField field, int packetBytes) => Reshape(field, packetBytes, hasIds: true);
 
     /// <summary>Adds the next slot, copying its payloads.</summary>
+    /// <remarks>A user given as an <c>int</c> is always an index, so a frame of ids takes only <c>ulong</c>.</remarks>
     /// <param name="users">Who sent in the slot, in any order, none twice.</param>
     /// <param name="coefficients">
     /// The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.
@@ -150,6 +151,7 @@ public sealed class Frame : IDisposable
     }
 
     /// <summary>Adds the next slot, whose payloads are consecutive rows of the memory given to <c>UsePayloadMemory</c>.</summary>
+    /// <remarks>The coefficients tell how many equations there are, so a slot without users has none.</remarks>
     /// <param name="users">Who sent in the slot, in any order, none twice.</param>
     /// <param name="coefficients">
     /// The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.
@@ -172,11 +174,11 @@ public sealed class Frame : IDisposable
     }
 
     /// <summary>The id of the user with this index. In a frame of dense indexes the two are equal.</summary>
-    public ulong GetUserId(int user)
+    public ulong GetUserId(int userIndex)
     {
         ObjectDisposedException.ThrowIf(_guard.IsDisposed, this);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)user, (uint)UserCount, nameof(user));
-        ulong id = HasIds ? Ids[user] : (ulong)user;
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)userIndex, (uint)UserCount, nameof(userIndex));
+        ulong id = HasIds ? Ids[userIndex] : (ulong)userIndex;
         GC.KeepAlive(this);
         return id;
     }

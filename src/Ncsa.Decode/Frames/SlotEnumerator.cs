@@ -26,6 +26,7 @@ public struct SlotEnumerator
             return false;
         Current = new Slot(_frame, _generation, _nextSegment, _nextIndex++);
         _nextSegment = _frame.Slots.Next(_nextSegment);
+        GC.KeepAlive(_frame);
         return true;
     }
 }

@@ -7,7 +7,7 @@ namespace Ncsa.Decode;
 /// <summary>Takes callers' slots into a frame. Everything that can fail comes before the first change.</summary>
 internal sealed unsafe class SlotIntake(Frame frame) : IDisposable
 {
-    private readonly NativeBuffer<ulong> _ids = new();
+    private readonly NativeBuffer<ulong> _sortedUsers = new();
     private readonly NativeBuffer<int> _indexes = new();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -46,7 +46,7 @@ internal sealed unsafe class SlotIntake(Frame frame) : IDisposable
 
     public void Dispose()
     {
-        _ids.Dispose();
+        _sortedUsers.Dispose();
         _indexes.Dispose();
     }
 
@@ -128,17 +128,21 @@ internal sealed unsafe class SlotIntake(Frame frame) : IDisposable
     private void AddStructure<T>(ReadOnlySpan<T> users, ReadOnlySpan<uint> coefficients, int equations, int firstRow)
         where T : unmanaged, IBinaryInteger<T>
     {
+        if (typeof(T) == typeof(int) && frame.HasIds)
+        {
+            throw new InvalidOperationException(
+                "This frame takes ids, which are ulong, as in [7UL, 9]. To give it indexes, create it with a userCount.");
+        }
+
         var validator = new SlotValidator(frame);
         validator.CheckCoefficients(coefficients, users.Length);
-        validator.CheckUsers(users, _ids);
+        validator.CheckUsers(users, _sortedUsers);
         frame.Slots.Reserve(users.Length, equations);
 
         Span<int> indexes = _indexes.AsSpan(users.Length);
         if (frame.HasIds)
         {
-            Span<ulong> ids = _ids.AsSpan(users.Length);
-            for (int i = 0; i < users.Length; i++)
-                ids[i] = ulong.CreateTruncating(users[i]);
+            ReadOnlySpan<ulong> ids = MemoryMarshal.Cast<T, ulong>(users);
             if (!HasRoomFor(ids))
                 validator.CheckLimit(frame.Ids.Count + frame.Ids.CountNew(ids), frame.IdCapacity, "different users in a frame");
             frame.Ids.Add(ids, _indexes.Pointer);

@@ -45,7 +45,7 @@ internal readonly struct SlotValidator(Frame frame)
         }
     }
 
-    /// <summary>Checks that no user is negative, outside a frame of indexes, or there twice.</summary>
+    /// <summary>Checks that no user is outside a frame of indexes, or there twice.</summary>
     public void CheckUsers<T>(ReadOnlySpan<T> users, NativeBuffer<ulong> scratch)
         where T : unmanaged, IBinaryInteger<T>
     {
@@ -55,8 +55,6 @@ internal readonly struct SlotValidator(Frame frame)
             ulong id = ulong.CreateTruncating(user);
             if (!frame.HasIds && id >= userCount)
                 Refuse($"user {user} is not an index of the frame's {userCount} users");
-            if (T.IsNegative(user))
-                Refuse($"user {user} is negative");
             ulong bit = 1UL << (int)((id * 0x9E3779B97F4A7C15) >> 58);
             repeats |= seen & bit;
             seen |= bit;

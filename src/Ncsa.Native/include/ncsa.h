@@ -182,7 +182,8 @@ ncsa_status ncsa_stream_add_slot(ncsa_stream *stream, const uint64_t *users, siz
                                  const uint32_t *coefficients, const uint8_t *payloads, size_t equation_count,
                                  ncsa_stream_result *result);
 
-/* Optionally ends the frame with inactivation, which gives the further packets that its equations determine together. */
+/* Optionally ends the frame with inactivation, which gives the further packets that its equations determine together.
+ * The stream then takes no slot until it is reset. */
 ncsa_status ncsa_stream_finish(ncsa_stream *stream, ncsa_stream_result *result);
 
 /* Forgets the frame and starts the next. The buffers are kept. */
