@@ -41,6 +41,22 @@ public sealed class CompareTests
     }
 
     [Fact]
+    public void Numbers_in_a_header_reserve_no_memory()
+    {
+        string file = $$"""
+            {"format":"ncsa-frame","version":1,"field":2,"packetBytes":16777216,"userCount":100000000}
+            {"users":[{{string.Join(',', Enumerable.Range(0, 8000))}}],"equations":[]}
+            """;
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        JsonElement results = ToolRun.Of($"compare - {Quick}", file).Json.GetProperty("results");
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 8 << 20);
+        Assert.Equal(
+            Enumerable.Repeat((100_000_000, 0), 5),
+            results.EnumerateArray()
+                .Select(row => (row.GetProperty("users").GetInt32(), row.GetProperty("recovered").GetInt32())));
+    }
+
+    [Fact]
     public void A_file_of_many_frames_gives_totals()
     {
         string file = $"{Header}\n{Slot("1", "1", "0a")}\n{Header}\n{Slot("1", "1", "0b")}\n{Slot("2,3", "1,1", "0c")}\n";

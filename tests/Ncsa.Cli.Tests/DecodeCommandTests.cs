@@ -87,6 +87,22 @@ public sealed class DecodeCommandTests
         Assert.StartsWith("Recovered 0 of 100000000 users", run.Error, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void Streaming_reserves_no_packets_for_users_that_are_in_no_equation()
+    {
+        string payload = new('a', 200_000);
+        string file = $$"""
+            {"format":"ncsa-frame","version":1,"field":2,"packetBytes":100000}
+            {"users":[7],"equations":[{"coefficients":[1],"payload":"{{payload}}"}]}
+            {"users":[{{string.Join(',', Enumerable.Range(0, 8000))}}],"equations":[]}
+            """;
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        ToolRun run = ToolRun.Of("decode - --stream", file).Succeeded();
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 32 << 20);
+        Assert.Equal([$$"""{"frame":0,"user":7,"payload":"{{payload}}"}"""], run.Lines);
+        Assert.StartsWith("Recovered 1 of 8000 users", run.Error, StringComparison.Ordinal);
+    }
+
     [Theory]
     [InlineData("--iterations 1", "The cap of 1 iteration stopped 1 frame.")]
     [InlineData("--decoder inactivation --max-inactivated 0", "The inactivation budget stopped 1 frame")]

@@ -107,10 +107,12 @@ internal sealed class CompareCommand : ToolCommand
     {
         using var reader = new FrameReader(terminal.OpenInput(path));
         using Comparison comparison = Start(arguments);
+        using var empty = new Frame(GaloisField.Binary, packetBytes: 0);
         try
         {
+            // Until a payload bears it out, packetBytes is only a number in a header, yet a decoder reserves it for each user.
             while (reader.ReadFrame())
-                comparison.Add(reader.Frame, reader.UserCount);
+                comparison.Add(reader.Frame.EquationCount > 0 ? reader.Frame : empty, reader.UserCount);
             return comparison;
         }
         catch (FrameFileException error)

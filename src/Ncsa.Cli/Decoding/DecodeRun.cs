@@ -44,7 +44,8 @@ internal sealed class DecodeRun(FrameReader reader, FrameDecoder decoder, Packet
             stream.Reset(reader.Frame.Field, reader.Frame.PacketBytes);
             while (reader.ReadSlot(out SlotReport slot))
             {
-                if (HasEquations)
+                // A slot without equations unlocks nothing, but each of its users would be given room for a packet.
+                if (!slot.Coefficients.IsEmpty)
                     Write(stream.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads));
             }
 
