@@ -130,6 +130,16 @@ public sealed class ToolTests
         ToolProcess.Shell("ncsa info >/dev/full", scratch).FailedWith("Cannot write standard output: No space left");
     }
 
+    [Theory]
+    [InlineData("decode - <&-", "Cannot read standard input")]
+    [InlineData("info <&- >&-", "Cannot write standard output")]
+    [InlineData("generate --phy xor --degrees x --users 1 --slots 1 --output /dev/fd/4 3>&- 4>&-", "Cannot write '/dev/fd/4'")]
+    public void A_descriptor_that_the_parent_closed_is_an_error(string arguments, string expected)
+    {
+        using var scratch = new Scratch();
+        ToolProcess.Shell($"ncsa {arguments}", scratch).FailedWith(expected, "Bad file descriptor");
+    }
+
     [Fact]
     public void A_closed_pipe_ends_the_tool_quietly()
     {

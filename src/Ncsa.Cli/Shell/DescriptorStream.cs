@@ -10,7 +10,11 @@ internal sealed partial class DescriptorStream(int descriptor, FileAccess access
 {
     private const int OutputDescriptor = 1, ErrorDescriptor = 2;
     private const int Interrupted = 4, BrokenPipe = 32;
+    private const int GetFlags = 1, CloseOnExec = 1;
     private const short Readable = 1, Writable = 4;
+
+    // If the parent closed a descriptor, the runtime reuses its number for a pipe of its own, and marks that close-on-exec.
+    private readonly int _inherited = (Control(descriptor, GetFlags) & CloseOnExec) == 0 ? descriptor : -1;
 
     private static int WouldBlock => OperatingSystem.IsLinux() ? 11 : 35;
 
@@ -29,7 +33,7 @@ internal sealed partial class DescriptorStream(int descriptor, FileAccess access
     {
         while (true)
         {
-            nint count = SystemRead(descriptor, buffer, buffer.Length);
+            nint count = SystemRead(_inherited, buffer, buffer.Length);
             if (count >= 0)
                 return (int)count;
 
@@ -43,7 +47,7 @@ internal sealed partial class DescriptorStream(int descriptor, FileAccess access
     {
         while (!buffer.IsEmpty)
         {
-            nint count = SystemWrite(descriptor, buffer, buffer.Length);
+            nint count = SystemWrite(_inherited, buffer, buffer.Length);
             if (count >= 0)
             {
                 buffer = buffer[(int)count..];
@@ -69,7 +73,7 @@ internal sealed partial class DescriptorStream(int descriptor, FileAccess access
             return errno == Interrupted;
 
         // The parent left the descriptor non-blocking. If the wait itself fails, the next attempt says why.
-        var request = new PollRequest(descriptor, readiness, 0);
+        var request = new PollRequest(_inherited, readiness, 0);
         _ = Poll(ref request, 1, timeout: -1);
         return true;
     }
@@ -79,6 +83,9 @@ internal sealed partial class DescriptorStream(int descriptor, FileAccess access
 
     [LibraryImport("libc", EntryPoint = "write", SetLastError = true)]
     private static partial nint SystemWrite(int descriptor, ReadOnlySpan<byte> buffer, nint count);
+
+    [LibraryImport("libc", EntryPoint = "fcntl")]
+    private static partial int Control(int descriptor, int command);
 
     [LibraryImport("libc", EntryPoint = "poll")]
     private static partial int Poll(ref PollRequest request, nuint count, int timeout);
