@@ -38,6 +38,17 @@ public class SimulateTests
         Assert.Equal(10_000_000, stop.GetFrames(command.Parse("--max-errors 5"), users: 200));
     }
 
+    [Theory]
+    [InlineData("--load 0.5:0.5:1", "0.50 1.00")]
+    [InlineData("--load 0.99:0.005:1", "0.990 0.995 1.000")]
+    [InlineData("--load 0.50001:0.00001:0.50002", "0.50001 0.50002")]
+    [InlineData("--slots 70", "0.4286")]
+    public void The_table_tells_the_loads_apart(string options, string loads)
+    {
+        ToolRun run = ToolRun.Of($"simulate --phy xor --degrees x^3 --users 30 {options} --max-frames 1").Succeeded();
+        Assert.Equal(loads.Split(' '), run.Lines[1..].Select(row => ToolRun.Split(row)[1]));
+    }
+
     [Fact]
     public void A_time_limit_ends_a_run_that_nothing_else_would()
     {
@@ -166,6 +177,11 @@ public class SimulateTests
     [InlineData("--output same.svg --plot same.svg", "the same file")]
     public void A_bad_option_is_refused_before_any_work(string options, string reason) =>
         ToolRun.Of($"simulate {Traffic} --load 1 --max-seconds 600 {options}").FailedWith(reason);
+
+    [Fact]
+    public void Frames_too_large_for_gaussian_point_to_inactivation() =>
+        ToolRun.Of("simulate --phy xor --degrees x^3 --users 1e5 --load 0.5 --decoder gaussian --threads 1")
+            .FailedWith("the limit is 1 GiB", "--decoder inactivation");
 
     private static JsonElement[] Points(ToolRun run) => [.. run.Json.GetProperty("points").EnumerateArray()];
 }

@@ -103,9 +103,11 @@ internal sealed class SimulateCommand : ToolCommand
                 progress.Update();
             }
         }
-        catch
+        catch (Exception error)
         {
             checkpoint?.TrySave();
+            if (error is FrameTooLargeException)
+                throw new UsageException($"{error.Message} --decoder inactivation recovers the same users.", error);
             throw;
         }
         progress.Finish();

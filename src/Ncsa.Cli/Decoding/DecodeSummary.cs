@@ -55,5 +55,5 @@ internal sealed class DecodeSummary(Terminal terminal)
         }
     }
 
-    private static string Count(long count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
+    private static string Count(long count, string noun) => $"{count} {Plural.Of(count, noun)}";
 }

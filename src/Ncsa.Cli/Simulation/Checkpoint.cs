@@ -27,7 +27,7 @@ internal sealed class Checkpoint(string path, Simulator simulator, double second
             {
                 throw new UsageException($"Cannot resume from '{path}'. {error.Message} --restart replaces the file.", error);
             }
-            terminal.Say($"Resuming from '{path}', which holds {simulator.FramesDone:N0} frames.");
+            terminal.Say($"Resuming from '{path}', which holds {ProgressDisplay.Frames(simulator.FramesDone)}.");
         }
 
         var checkpoint = new Checkpoint(path, simulator, seconds, terminal);

@@ -30,7 +30,7 @@ internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, do
 
         double secondsLeft = Math.Max(Math.Min(simulator.UsersLeft / UsersPerSecond, secondsAllowed - Seconds), 0);
         double share = Math.Max(simulator.UsersDone / (simulator.UsersDone + simulator.UsersLeft + 1), Seconds / secondsAllowed);
-        string status = $"{(int)(100 * Math.Min(share, 1))}%, {simulator.FramesDone:N0} frames, {Duration(secondsLeft)} left";
+        string status = $"{(int)(100 * Math.Min(share, 1))}%, {Frames(simulator.FramesDone)}, {Duration(secondsLeft)} left";
         if (terminal.ErrorIsInteractive)
         {
             string bar = new string('#', (int)(BarCells * Math.Min(share, 1))).PadRight(BarCells, '-');
@@ -47,7 +47,7 @@ internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, do
     public void Finish()
     {
         Dispose();
-        terminal.Say($"Ran {simulator.FramesDone - _resumedFrames:N0} frames in {Seconds:F2} s: "
+        terminal.Say($"Ran {Frames(simulator.FramesDone - _resumedFrames)} in {Seconds:F2} s: "
             + $"{UsersPerSecond / 1e6:0.0##} million users a second.");
     }
 
@@ -58,6 +58,8 @@ internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, do
             terminal.Error.Write(EraseLine);
         _barIsShown = false;
     }
+
+    public static string Frames(long count) => $"{count:N0} {Plural.Of(count, "frame")}";
 
     private static string Duration(double seconds) => seconds switch
     {

@@ -6,9 +6,11 @@ namespace Ncsa.Cli;
 internal static class SimulationReport
 {
     private const string Rate = "0.00e+00";
+    private const int FewestLoadDecimals = 2, MostLoadDecimals = 12, OddLoadDecimals = 4;
 
     public static void Print(SimulationResult result, Terminal terminal, ReportFormat format)
     {
+        string load = LoadFormat(result.Points);
         var report = new Report()
             .Add("phy", null, result.PhysicalLayerName)
             .Add("degrees", null, result.Degrees.ToString())
@@ -17,18 +19,24 @@ internal static class SimulationReport
             .Add("seed", null, result.Seed)
             .Add("shard", null, result.Shard.ToString())
             .Add("complete", null, result.IsComplete)
-            .AddTable("points", result.Points, point => format == ReportFormat.Json ? WithLists(point) : Describe(point));
+            .AddTable("points", result.Points, point =>
+                format == ReportFormat.Json ? WithLists(point, load) : Describe(point, load));
         if (format == ReportFormat.Table && result.Degrees.Degrees.Count > 1)
-            report.AddTable("byDegree", result.Points, DescribeDegrees);
+            report.AddTable("byDegree", result.Points, point => DescribeDegrees(point, load));
         report.Print(terminal, format);
 
         if (result.Points.Sum(point => point.BudgetStops) is > 0 and long stops)
-            terminal.Notice($"Inactivation ran out of its budget in {stops:N0} frames. They count what BP lost.");
+            terminal.Notice($"Inactivation ran out of its budget in {ProgressDisplay.Frames(stops)}, where BP's losses count.");
     }
 
-    private static Report Describe(SimulationPoint point) => new Report()
+    /// <summary>As many decimals as the loads were written with. One that comes from K/n may have to be rounded.</summary>
+    private static string LoadFormat(IReadOnlyList<SimulationPoint> points) => "F" + Enumerable
+        .Range(FewestLoadDecimals, MostLoadDecimals - FewestLoadDecimals + 1)
+        .FirstOrDefault(decimals => points.All(point => ((decimal)point.Load).Scale <= decimals), OddLoadDecimals);
+
+    private static Report Describe(SimulationPoint point, string loadFormat) => new Report()
         .Add("decoder", "Decoder", point.Decoder)
-        .Add("load", "Load", point.Load, "0.00##")
+        .Add("load", "Load", point.Load, loadFormat)
         .Add("usersPerFrame", null, point.UsersPerFrame)
         .Add("slotsPerFrame", null, point.SlotsPerFrame)
         .Add("frames", "Frames", point.Frames)
@@ -46,7 +54,7 @@ internal static class SimulationReport
         .Add("firstFailedFrame", "First failure", point.FailedFrames is [var first, ..] ? first : null)
         .Add("stop", "Stop", point.Stop);
 
-    private static Report WithLists(SimulationPoint point) => Describe(point)
+    private static Report WithLists(SimulationPoint point, string loadFormat) => Describe(point, loadFormat)
         .Add("failedFrames", null, point.FailedFrames)
         .AddTable("byDegree", point.ByDegree, loss => new Report()
             .Add("degree", null, loss.Degree)
@@ -54,7 +62,7 @@ internal static class SimulationReport
             .Add("lost", null, loss.Lost)
             .Add("lossRate", null, (double)loss.Lost / loss.Users));
 
-    private static Report DescribeDegrees(SimulationPoint point) => point.ByDegree.Aggregate(
-        new Report().Add("decoder", "Decoder", point.Decoder).Add("load", "Load", point.Load, "0.00##"),
+    private static Report DescribeDegrees(SimulationPoint point, string loadFormat) => point.ByDegree.Aggregate(
+        new Report().Add("decoder", "Decoder", point.Decoder).Add("load", "Load", point.Load, loadFormat),
         (row, loss) => row.Add($"{loss.Degree}", $"Loss of x^{loss.Degree}", (double)loss.Lost / loss.Users, Rate));
 }

@@ -1,0 +1,7 @@
+namespace Ncsa.Cli;
+
+internal static class Plural
+{
+    /// <summary>The noun in the form that goes with <paramref name="count"/>.</summary>
+    public static string Of(long count, string noun) => count == 1 ? noun : $"{noun}s";
+}
