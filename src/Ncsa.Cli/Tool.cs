@@ -57,11 +57,14 @@ internal static class Tool
         // A file whose name starts with @ is a file like any other, not a list of arguments.
         ParseResult parsed = root.Parse(arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
         Command command = parsed.CommandResult.Command;
+        if (command == root)
+            RefuseUnknownWords(parsed, root);
         if (parsed.Action is HelpAction)
             return Print(Help.For(command), terminal);
 
         RefuseMissingValues(parsed);
         RefuseUnknownWords(parsed, root);
+        RefuseMissingArguments(parsed);
         if (command == root && parsed.GetResult(version) is { Implicit: false })
             return Print(Version + "\n", terminal);
         if (parsed.Errors is [var error, ..])
@@ -72,13 +75,27 @@ internal static class Tool
             : throw new UsageException("Name a command. See 'ncsa --help'.");
     }
 
-    // The parser would take the next option for the value.
+    // The parser would take the next option for the value, and its own words for these faults are a programmer's.
     private static void RefuseMissingValues(ParseResult parsed)
     {
         foreach (OptionResult given in parsed.CommandResult.Children.OfType<OptionResult>())
         {
             if (given.Tokens is [{ Value: ['-', '-', ..] next }, ..])
                 throw new UsageException($"{given.Option.Name} needs a value before '{next}'.");
+            if (given.Tokens.Count < given.Option.Arity.MinimumNumberOfValues && !given.Implicit)
+                throw new UsageException($"{given.Option.Name} needs a value.");
+            if (given.Tokens.Count > 1)
+                throw new UsageException($"{given.Option.Name} is given more than once.");
+        }
+    }
+
+    private static void RefuseMissingArguments(ParseResult parsed)
+    {
+        Command command = parsed.CommandResult.Command;
+        foreach (Argument argument in command.Arguments)
+        {
+            if ((parsed.GetResult(argument)?.Tokens.Count ?? 0) < argument.Arity.MinimumNumberOfValues)
+                throw new UsageException($"{command.Name} needs a {argument.Name}. See 'ncsa {command.Name} --help'.");
         }
     }
 

@@ -32,7 +32,11 @@ public sealed class Traffic
         Load = (double)users / slots;
 
         if (degrees.MaxDegree > slots)
-            throw new TrafficException($"A user cannot send {degrees.MaxDegree} copies in a frame of {slots} slots.");
+        {
+            throw new TrafficException(
+                $"A user cannot send {degrees.MaxDegree} copies in a frame of {slots} {(slots == 1 ? "slot" : "slots")}.");
+        }
+
         InRange(Math.Ceiling(users * degrees.Mean), Limits.MaxTransmissions, "copies of packets");
         InRange(Math.Ceiling(Load * degrees.Mean), Limits.MaxSlotUsers, "users in its average slot");
     }

@@ -41,6 +41,18 @@ public class GenerateTests
     }
 
     [Fact]
+    public void A_frame_without_payloads_gives_the_same_users()
+    {
+        int[] Recovered(int bytes) =>
+        [
+            .. ToolRun.Of("decode -", ToolRun.Of($"{Generate} --users 200 --load 1.8 --packet-bytes {bytes}").Succeeded().Output)
+                .Succeeded().Lines.Select(line => JsonElement.Parse(line).GetProperty("user").GetInt32()),
+        ];
+        Assert.InRange(Recovered(0).Length, 1, 199);
+        Assert.Equal(Recovered(8), Recovered(0));
+    }
+
+    [Fact]
     public void A_frame_is_fixed_by_the_seed_and_its_index()
     {
         string Frames(string options) => ToolRun.Of($"{Generate} --users 20 --load 1 {options}").Succeeded().Output;

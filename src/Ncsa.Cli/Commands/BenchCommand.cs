@@ -9,7 +9,7 @@ internal sealed class BenchCommand : ToolCommand
 {
     private readonly Option<Workload[]> _workloads = new ValueOption<Workload[]>(
         "--workload", "NAME,...", $"Any of {Workload.Names}, or all.",
-        text => text == "all" ? [.. Workload.All] : Values.List(text, Workload.Named), "all");
+        text => Values.IsAll(text) ? [.. Workload.All] : Values.List(text, Workload.Named), "all");
 
     private readonly Option<int[]> _threads = new ValueOption<int[]>(
         "--threads", "N,...", "Threads within a frame, or 'all' for one on each core. A list compares them.",
@@ -27,7 +27,7 @@ internal sealed class BenchCommand : ToolCommand
         "--seconds", "S", "How long to repeat each measurement, beyond the few runs that a median needs.",
         text => Values.Positive(text, 3600), "1");
 
-    private readonly Option<bool> _stream = new("--stream") { Description = "Also time the streaming decoder, slot by slot." };
+    private readonly Option<bool> _stream = CommonOptions.Flag("--stream", "Also time the streaming decoder, slot by slot.");
     private readonly Option<Kernel?> _kernel = CommonOptions.Kernel();
     private readonly Option<ulong> _seed = CommonOptions.Seed();
     private readonly Option<string?> _plot =
@@ -62,6 +62,8 @@ internal sealed class BenchCommand : ToolCommand
         Array.ForEach(workloads, CheckFits);
         if (arguments.Has(_plot) && (users.Length > 1) == (packetBytes.Length > 1))
             throw new UsageException("--plot needs a list of values for either --users or --packet-bytes.");
+        if (arguments.GetValue(_stream) && arguments.GetValue(_format) == ReportFormat.Csv)
+            throw new UsageException("--stream gives a second table, which CSV cannot hold. Use --format json.");
         using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
 
         List<FrameBenchmark> results = [];

@@ -18,17 +18,11 @@ internal sealed class DecodeCommand : ToolCommand
     private readonly Option<int> _threads = CommonOptions.Threads();
     private readonly Option<Kernel?> _kernel = CommonOptions.Kernel();
 
-    private readonly Option<bool> _verify = new("--verify")
-    {
-        Description = "Check the equations against the recovered packets. Name the slots that contradict them, and exit with 2.",
-        Arity = ArgumentArity.Zero,
-    };
+    private readonly Option<bool> _verify = CommonOptions.Flag(
+        "--verify", "Check the equations against the recovered packets. Name the slots that contradict them, and exit with 2.");
 
-    private readonly Option<bool> _stream = new("--stream")
-    {
-        Description = "Write each packet as soon as a slot unlocks it. For the batched and inactivation decoders.",
-        Arity = ArgumentArity.Zero,
-    };
+    private readonly Option<bool> _stream = CommonOptions.Flag(
+        "--stream", "Write each packet as soon as a slot unlocks it. For the batched and inactivation decoders.");
 
     public DecodeCommand()
         : base("decode", "Recover the users' packets from a frame file, as one line of JSON each.")

@@ -12,7 +12,8 @@ internal sealed class GenerateCommand : ToolCommand
     private readonly TrafficOptions _traffic = new();
 
     private readonly Option<int> _packetBytes = new ValueOption<int>(
-        "--packet-bytes", "T", "The length of every packet.", text => Values.Integer(text, 1, Limits.MaxPacketBytes), "64");
+        "--packet-bytes", "T", "The length of every packet, or 0 for no payloads.",
+        text => Values.Integer(text, 0, Limits.MaxPacketBytes), "64");
 
     private readonly Option<long> _frames =
         new ValueOption<long>("--frames", "F", "How many frames to write.", text => Values.Long(text, 1, IndexLimit), "1");

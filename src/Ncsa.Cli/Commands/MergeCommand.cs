@@ -11,7 +11,7 @@ internal sealed class MergeCommand : ToolCommand
         Arity = ArgumentArity.ZeroOrMore,
     };
 
-    private readonly Option<bool> _partial = new("--partial") { Description = "Accept missing and unfinished shards." };
+    private readonly Option<bool> _partial = CommonOptions.Flag("--partial", "Accept missing and unfinished shards.");
     private readonly Option<string?> _plot = PlotFile.Option("loss against load");
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
 

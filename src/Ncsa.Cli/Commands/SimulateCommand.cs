@@ -19,7 +19,7 @@ internal sealed class SimulateCommand : ToolCommand
     private readonly Option<string?> _output =
         CommonOptions.File("--output", "Keep the results in this file, which a rerun resumes from and 'ncsa merge' reads.");
 
-    private readonly Option<bool> _restart = new("--restart") { Description = "Replace the --output file, and do not resume." };
+    private readonly Option<bool> _restart = CommonOptions.Flag("--restart", "Replace the --output file, and do not resume.");
 
     private readonly Option<decimal> _saveSeconds = new ValueOption<decimal>(
         "--save-seconds", "T", "How often to save to --output, in case the run is killed.", text => Values.Positive(text), "30");

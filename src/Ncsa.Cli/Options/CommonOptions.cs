@@ -11,12 +11,16 @@ internal static class CommonOptions
     public static Option<ReportFormat> Format() =>
         new ValueOption<ReportFormat>("--format", "FORMAT", "Print a table, json or csv.", Values.Choice<ReportFormat>, "table");
 
+    /// <summary>An option that takes no value, not even the true or false that the parser would allow.</summary>
+    public static Option<bool> Flag(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
+
     /// <summary><c>--threads</c>: a count, or <c>all</c> for one on each core.</summary>
     public static Option<int> Threads(string fallback = "1") => new ValueOption<int>(
         "--threads", "N", "Threads to use, or 'all' for one on each core. Results do not depend on it.", ThreadCount, fallback);
 
     public static int ThreadCount(string text) =>
-        text == "all" ? Math.Min(Environment.ProcessorCount, Limits.MaxThreads) : Values.Integer(text, 1, Limits.MaxThreads);
+        Values.IsAll(text) ? Math.Min(Environment.ProcessorCount, Limits.MaxThreads) : Values.Integer(text, 1, Limits.MaxThreads);
 
     /// <summary><c>--kernel</c>: null when absent, which the libraries take for the best one.</summary>
     public static Option<Kernel?> Kernel() => new ValueOption<Kernel?>(

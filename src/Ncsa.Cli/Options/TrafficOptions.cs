@@ -31,7 +31,7 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
             ? throw new FormatException("This command takes one load, not a sweep.")
             : [Values.Positive(text)]);
 
-    private readonly Option<bool> _poisson = new("--poisson") { Description = "Draw a Poisson number of users, with mean K." };
+    private readonly Option<bool> _poisson = CommonOptions.Flag("--poisson", "Draw a Poisson number of users, with mean K.");
 
     private Option[] All => [_phy, _degrees, _users, _slots, _load, _poisson, _field.Order, _field.Polynomial, _seed];
 

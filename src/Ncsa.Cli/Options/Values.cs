@@ -10,6 +10,8 @@ internal static class Values
     /// <summary>The most values that a sweep or list may hold.</summary>
     public const int MaxSweepLength = 10_000;
 
+    private const string Thousands = "Write thousands like 1000, 1_000 or 1e3.";
+
     /// <summary>A whole number, which may be written 1000000, 1_000_000 or 1e6.</summary>
     public static int Integer(string text, int min, int max = int.MaxValue) => (int)Whole(text, min, max);
 
@@ -77,6 +79,9 @@ internal static class Values
         if (items.Length > MaxSweepLength)
             throw new FormatException($"The list has more than {MaxSweepLength} values.");
 
+        if (items.Skip(1).Any(item => item is ['0', _, _] && item.All(char.IsAsciiDigit)))
+            throw new FormatException($"In '{text}', commas separate values. {Thousands}");
+
         T[] values = [.. items.Select(parse)];
         return values.Distinct().Count() == values.Length ? values : throw new FormatException($"'{text}' repeats a value.");
     }
@@ -100,13 +105,21 @@ internal static class Values
     public static string Names<T>()
         where T : struct, Enum => string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant();
 
+    public static bool IsAll(string text) => text.Equals("all", StringComparison.OrdinalIgnoreCase);
+
     public static string Path(string text) => text.Length > 0 ? text : throw new FormatException("The file name is empty.");
 
-    private static decimal Whole(string text, decimal min, decimal max) => Number(text) switch
+    private static decimal Whole(string text, decimal min, decimal max)
     {
-        var value when !decimal.IsInteger(value) => throw new FormatException($"'{text}' is not a whole number."),
-        var value when value < min => throw new FormatException($"'{text}' must be at least {min}."),
-        var value when value > max => throw new FormatException($"'{text}' must be at most {max}."),
-        var value => value,
-    };
+        if (text.Contains(',', StringComparison.Ordinal))
+            throw new FormatException($"'{text}' is not one whole number. {Thousands}");
+
+        return Number(text) switch
+        {
+            var value when !decimal.IsInteger(value) => throw new FormatException($"'{text}' is not a whole number."),
+            var value when value < min => throw new FormatException($"'{text}' must be at least {min}."),
+            var value when value > max => throw new FormatException($"'{text}' must be at most {max}."),
+            var value => value,
+        };
+    }
 }
