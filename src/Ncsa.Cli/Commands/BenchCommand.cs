@@ -89,7 +89,7 @@ internal sealed class BenchCommand : ToolCommand
     private static void CheckFits(Workload workload)
     {
         _ = workload.Generator(seed: 0);
-        long available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+        long available = TrafficMemory.Available;
         if (workload.Bytes > available)
         {
             throw new UsageException(

@@ -71,6 +71,7 @@ internal sealed class CompareCommand : ToolCommand
 
         Traffic[] traffic = _traffic.Get(arguments, terminal);
         _traffic.CheckOutputs(arguments, _plot);
+        CheckMemory(traffic, arguments);
         using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
         Comparison[] comparisons = [.. traffic.Select(each => CompareGenerated(each, arguments, terminal))];
 
@@ -101,6 +102,16 @@ internal sealed class CompareCommand : ToolCommand
             .Add("inactivated", "Inactivated", IfRun(score.Inactivated), "N0")
             .Add("skipped", null, score.Skipped is not null)
             .Add("note", "Note", score.Note);
+    }
+
+    private void CheckMemory(Traffic[] traffic, ParseResult arguments)
+    {
+        // The other two are skipped long before a frame fills memory.
+        int decoders = arguments.GetRequiredValue(_decoders)
+            .Count(kind => kind is not (DecoderKind.Gaussian or DecoderKind.Reference));
+        int packetBytes = arguments.GetValue(_packetBytes);
+        foreach (Traffic each in traffic)
+            TrafficMemory.CheckPackets(new(each, _traffic.GetSeed(arguments)), index: 0, packetBytes, decoders);
     }
 
     private Comparison CompareFile(string path, ParseResult arguments, Terminal terminal)

@@ -59,7 +59,11 @@ internal sealed class SimulateCommand : ToolCommand
     public override int Run(ParseResult arguments, Terminal terminal)
     {
         SimulationPlan plan = Plan(arguments, terminal);
-        using var simulator = new Simulator(plan, arguments.GetValue(_threads), arguments.GetValue(_kernel));
+        int threads = TrafficMemory.ThreadsThatFit(plan.Traffic, arguments.GetValue(_threads), TrafficMemory.Available);
+        if (threads < arguments.GetValue(_threads))
+            terminal.Notice($"Using {threads} {Plural.Of(threads, "thread")}: memory has no room for more frames of this size.");
+
+        using var simulator = new Simulator(plan, threads, arguments.GetValue(_kernel));
         _traffic.CheckOutputs(arguments, _output, _plot);
         using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
         Checkpoint? checkpoint = arguments.GetValue(_output) is { } path
