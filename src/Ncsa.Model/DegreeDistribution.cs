@@ -2,11 +2,11 @@ using System.Globalization;
 
 namespace Ncsa.Model;
 
-/// <summary>The distribution Λ of how many copies of its packet a user sends in a frame.</summary>
+/// <summary>The distribution Λ of how many copies of its packet a user sends in a frame: 1 to 65,536.</summary>
 public sealed class DegreeDistribution : IEquatable<DegreeDistribution>
 {
     /// <summary>The largest degree that a distribution may hold.</summary>
-    public const int DegreeLimit = 65_536;
+    internal const int DegreeLimit = 65_536;
 
     // Probabilities this close to a sum of 1 are kept bit for bit, so that Parse(ToString()) is the identity.
     private const double FloatingPointSlack = 1e-11;

@@ -25,8 +25,8 @@ public sealed class FrameGenerator
     private byte[] _payloads = [];
     private byte[] _packet = [];
 
-    /// <summary>Prepares to generate the frames that <paramref name="seed"/> names.</summary>
-    public FrameGenerator(Traffic traffic, ulong seed = 0)
+    /// <summary>Prepares to generate the frames that <paramref name="seed"/> names. The default is the tool's.</summary>
+    public FrameGenerator(Traffic traffic, ulong seed = 1)
     {
         ArgumentNullException.ThrowIfNull(traffic);
         (Traffic, Seed) = (traffic, seed);

@@ -1,6 +1,8 @@
 using System.Text.Json;
+using Ncsa.Analysis;
 using Ncsa.Decode;
 using Ncsa.Decode.Files;
+using Ncsa.Model;
 
 namespace Ncsa.Cli.Tests;
 
@@ -50,6 +52,16 @@ public class GenerateTests
         ];
         Assert.InRange(Recovered(0).Length, 1, 199);
         Assert.Equal(Recovered(8), Recovered(0));
+    }
+
+    [Fact]
+    public void The_libraries_have_the_tools_default_seed()
+    {
+        Traffic traffic = Traffic.FromUsers(PhysicalLayer.Parse("pnc:10"), DegreeDistribution.Regular(3), users: 20, load: 1);
+        ulong seed = ToolRun.Of("simulate --phy xor --degrees x --users 1 --load 1 --max-frames 1 --format json")
+            .Json.GetProperty("seed").GetUInt64();
+        Assert.Equal(seed, new FrameGenerator(traffic).Seed);
+        Assert.Equal(seed, new SimulationPlan { Traffic = [traffic], MaxFrames = 1 }.Seed);
     }
 
     [Fact]

@@ -25,9 +25,9 @@ public sealed class DensityEvolution
     }
 
     /// <summary>The largest finite number of iterations that is followed.</summary>
-    public static int MaxIterations => 1_000_000;
+    internal static int MaxIterations => 1_000_000;
 
-    /// <summary>The fraction of users recovered after so many iterations, or in the limit for null.</summary>
+    /// <summary>The fraction of users recovered after so many iterations, up to a million, or in the limit for null.</summary>
     public double Recovered(double load, int? iterations = null) => 1 - LossRate(load, iterations);
 
     /// <summary>1 − <see cref="Recovered"/>, which keeps its digits however small it is.</summary>

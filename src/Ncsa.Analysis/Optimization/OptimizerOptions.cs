@@ -4,7 +4,7 @@ namespace Ncsa.Analysis;
 public sealed record OptimizerOptions
 {
     /// <summary>The largest allowed <see cref="MaxDegree"/>.</summary>
-    public static int DegreeLimit => 1000;
+    internal static int DegreeLimit => 1000;
 
     /// <summary>η: how far the iteration must get. The default is 0.99.</summary>
     public double Eta { get; init; } = 0.99;
@@ -12,7 +12,7 @@ public sealed record OptimizerOptions
     /// <summary>ε: the least relative gain of an iteration. A larger one gives up rate for speed. The default is 0.001.</summary>
     public double Epsilon { get; init; } = 0.001;
 
-    /// <summary>The most copies that a user may send. The default is 30.</summary>
+    /// <summary>The most copies that a user may send, up to 1,000. The default is 30.</summary>
     public int MaxDegree { get; init; } = 30;
 
     /// <summary>How many values of λ are solved at once. Results do not depend on it. The default is 1.</summary>

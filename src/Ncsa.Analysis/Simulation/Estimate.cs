@@ -2,13 +2,21 @@ using MathNet.Numerics.Distributions;
 
 namespace Ncsa.Analysis;
 
-/// <summary>A measured rate and its 95% confidence interval. With nothing measured, the rate is NaN.</summary>
-/// <param name="Rate">The observed rate.</param>
-/// <param name="Low">The lower end of the interval.</param>
-/// <param name="High">The upper end of the interval.</param>
-public readonly record struct Estimate(double Rate, double Low, double High)
+/// <summary>A measured rate and its 95% confidence interval.</summary>
+public readonly record struct Estimate
 {
     private const double NormalQuantile = 1.959963984540054;
+
+    private Estimate(double value, double low, double high) => (Value, Low, High) = (value, low, high);
+
+    /// <summary>The observed rate, or NaN if nothing was measured.</summary>
+    public double Value { get; }
+
+    /// <summary>The lower end of the interval.</summary>
+    public double Low { get; }
+
+    /// <summary>The upper end of the interval.</summary>
+    public double High { get; }
 
     /// <summary>The rate of an event in independent trials.</summary>
     internal static Estimate OfTrials(long events, long trials) =>

@@ -10,7 +10,7 @@ public sealed record SimulationPlan
     public static long FrameLimit => 1_000_000_000_000_000;
 
     /// <summary>The largest <see cref="ListedFailures"/>.</summary>
-    public static int ListedFailureLimit => 100_000;
+    internal static int ListedFailureLimit => 100_000;
 
     /// <summary>The points of a sweep. They may differ in users and slots, and in nothing else.</summary>
     public required IReadOnlyList<Traffic> Traffic { get; init; }
@@ -30,10 +30,10 @@ public sealed record SimulationPlan
     /// <summary>The iteration cap of those decoders that use belief propagation alone.</summary>
     public int? MaxIterations { get; init; }
 
-    /// <summary>The seed of the <see cref="FrameGenerator"/>, which can regenerate any frame from its index.</summary>
-    public ulong Seed { get; init; }
+    /// <summary>The seed, 1 by default. With it a <see cref="FrameGenerator"/> regenerates any frame from its index.</summary>
+    public ulong Seed { get; init; } = 1;
 
-    /// <summary>How many failing frames to name for each point and decoder, earliest first.</summary>
+    /// <summary>How many failing frames to name for each point and decoder, earliest first: at most 100,000.</summary>
     public int ListedFailures { get; init; } = 10;
 
     /// <summary>The share of the frames to run here.</summary>

@@ -16,10 +16,19 @@ public enum SimulationStop
 }
 
 /// <summary>The users of one degree, over all frames, and how many of them were lost.</summary>
-/// <param name="Degree">The copies that each of them sent.</param>
-/// <param name="Users">How many sent.</param>
-/// <param name="Lost">How many were not recovered.</param>
-public readonly record struct DegreeLoss(int Degree, long Users, long Lost);
+public readonly record struct DegreeLoss
+{
+    internal DegreeLoss(int degree, long users, long lost) => (Degree, Users, Lost) = (degree, users, lost);
+
+    /// <summary>The copies that each of them sent.</summary>
+    public int Degree { get; }
+
+    /// <summary>How many sent.</summary>
+    public long Users { get; }
+
+    /// <summary>How many were not recovered.</summary>
+    public long Lost { get; }
+}
 
 /// <summary>What one decoder did at one load.</summary>
 public sealed class SimulationPoint
@@ -61,7 +70,7 @@ public sealed class SimulationPoint
     public long Lost => _losses.LostByDegree.Sum();
 
     /// <summary>The share of users lost, with an interval that takes the frame as the sample.</summary>
-    public Estimate Loss => Estimate.OfLoss(_tally, _losses);
+    public Estimate LossRate => Estimate.OfLoss(_tally, _losses);
 
     /// <summary>The frames in which at least one user was lost.</summary>
     public long FrameErrors => _losses.FrameErrors;

@@ -68,7 +68,7 @@ public sealed class SimulationResult
     }
 
     /// <summary>The physical layer that was simulated, or null if it came from a file that has since gone or changed.</summary>
-    public PhysicalLayer? FindPhysicalLayer()
+    internal PhysicalLayer? FindPhysicalLayer()
     {
         try
         {

@@ -47,11 +47,14 @@ public sealed class Simulator : IDisposable
     /// <summary>The frames run so far at all points, resumed ones included.</summary>
     public long FramesDone => _progress.Sum(point => point.Total.Frames);
 
-    /// <summary>The users of those frames.</summary>
-    public long UsersDone => _progress.Sum(point => point.Total.UsersByDegree.Sum());
+    /// <summary>About how much of the work is done, from 0 to 1. It can fall, where a point ends on its errors.</summary>
+    public double Progress => UsersLeft is > 0 and var left ? UsersDone / (UsersDone + left) : 1;
+
+    /// <summary>The users of the frames run so far.</summary>
+    internal long UsersDone => _progress.Sum(point => point.Total.UsersByDegree.Sum());
 
     /// <summary>The users still to run, going by the frame error rates so far.</summary>
-    public double UsersLeft => _progress.Zip(_plan.Traffic, (point, traffic) => FramesLeft(point) * traffic.Users).Sum();
+    internal double UsersLeft => _progress.Zip(_plan.Traffic, (point, traffic) => FramesLeft(point) * traffic.Users).Sum();
 
     /// <summary>Continues from an earlier result of the same plan. Its frame limit alone may have been different.</summary>
     /// <exception cref="ArgumentException">The result is from another plan, or is past the frame limit.</exception>

@@ -14,7 +14,7 @@ public abstract class SlotResponse
     private protected SlotResponse(string name, int? maxUsers) => (Name, MaxUsers) = (name, maxUsers ?? int.MaxValue);
 
     /// <summary>The largest mean slot degree λ that the analysis accepts.</summary>
-    public static double MaxLambda => 100_000;
+    internal static double MaxLambda => 100_000;
 
     /// <summary>The name of the layer, in the form that <see cref="Parse"/> takes.</summary>
     public string Name { get; }
@@ -70,7 +70,7 @@ public abstract class SlotResponse
     }
 
     /// <summary>U(λ): the mean number of independent equations in a slot, which no decoder's throughput can exceed.</summary>
-    /// <param name="lambda">The mean number of users in a slot.</param>
+    /// <param name="lambda">The mean number of users in a slot, up to 100,000.</param>
     public double Bound(double lambda)
     {
         Check.Lambda(lambda);

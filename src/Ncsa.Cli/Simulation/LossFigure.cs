@@ -17,8 +17,8 @@ internal static class LossFigure
             new PlotSeries(Values.Name(curve.Key), curve.Select(Measured)) { Colour = (int)curve.Key })];
 
         // A prediction can fall without end, so the measurements alone decide how far down the axis goes.
-        double lowest = points.Select(point => point.Lost > 0 ? Math.Max(point.Loss.Low, point.Loss.Rate / 3) : point.Loss.High)
-            .Append(0.1).Min();
+        double lowest = points.Select(point => point.LossRate)
+            .Select(loss => loss.Value > 0 ? Math.Max(loss.Low, loss.Value / 3) : loss.High).Append(0.1).Min();
         double floor = Math.Pow(10, Math.Floor(Math.Log10(lowest / 2)));
         try
         {
@@ -32,7 +32,8 @@ internal static class LossFigure
         return new(new("Load R (users per slot)"), new("Packet loss rate", Logarithmic: true, Min: floor, Max: 1.5), series);
     }
 
-    private static PlotPoint Measured(SimulationPoint point) => new(point.Load, point.Loss.Rate, point.Loss.Low, point.Loss.High);
+    private static PlotPoint Measured(SimulationPoint point) =>
+        new(point.Load, point.LossRate.Value, point.LossRate.Low, point.LossRate.High);
 
     private static IEnumerable<PlotSeries> Predictions(SimulationResult result, double floor)
     {

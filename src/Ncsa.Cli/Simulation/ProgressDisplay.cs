@@ -29,7 +29,7 @@ internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, do
             return;
 
         double secondsLeft = Math.Max(Math.Min(simulator.UsersLeft / UsersPerSecond, secondsAllowed - Seconds), 0);
-        double share = Math.Max(simulator.UsersDone / (simulator.UsersDone + simulator.UsersLeft + 1), Seconds / secondsAllowed);
+        double share = Math.Max(simulator.Progress, Seconds / secondsAllowed);
         string status = $"{(int)(100 * Math.Min(share, 1))}%, {Frames(simulator.FramesDone)}, {Duration(secondsLeft)} left";
         if (terminal.ErrorIsInteractive)
         {

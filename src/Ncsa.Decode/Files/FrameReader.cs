@@ -16,7 +16,7 @@ namespace Ncsa.Decode.Files;
 public sealed class FrameReader : IDisposable
 {
     /// <summary>The longest header or slot, in bytes of UTF-8 text.</summary>
-    public const int MaxObjectBytes = 256 << 20;
+    internal const int MaxObjectBytes = 256 << 20;
 
     private readonly Stream? _ownedStream;
     private readonly ObjectSplitter _objects;

@@ -19,9 +19,9 @@ public class EstimateTests
     public void With_no_loss_the_upper_end_is_that_of_the_frames_and_not_of_the_users()
     {
         SimulationPoint point = Plans.Of("mud:100", "x^2", 50, [1], 1000).Run().Points[0];
-        Assert.Equal((0, 0), (point.Loss.Rate, point.Loss.Low));
-        Assert.Equal(point.FrameErrorRate.High, point.Loss.High, 1e-12);
-        Assert.InRange(point.Loss.High, 3.0 / 1000, 5.0 / 1000);
+        Assert.Equal((0, 0), (point.LossRate.Value, point.LossRate.Low));
+        Assert.Equal(point.FrameErrorRate.High, point.LossRate.High, 1e-12);
+        Assert.InRange(point.LossRate.High, 3.0 / 1000, 5.0 / 1000);
     }
 
     // At this load a failing frame loses a third of its users at once, so an interval over users would seldom cover.
@@ -35,10 +35,10 @@ public class EstimateTests
         var points =
             Enumerable.Range(0, Runs).Select(seed => (plan with { Seed = (ulong)seed }).Run(threads: 1).Points[0]).ToArray();
         double truth = (double)points.Sum(point => point.Lost) / points.Sum(point => point.Users);
-        double spread = Math.Sqrt(points.Average(point => Math.Pow(point.Loss.Rate - truth, 2)));
+        double spread = Math.Sqrt(points.Average(point => Math.Pow(point.LossRate.Value - truth, 2)));
 
-        Assert.InRange(points.Count(point => point.Loss.Low <= truth && truth <= point.Loss.High), 0.92 * Runs, Runs);
-        Assert.InRange(points.Average(point => point.Loss.High - point.Loss.Low) / (2 * 1.96 * spread), 0.9, 1.25);
+        Assert.InRange(points.Count(point => point.LossRate.Low <= truth && truth <= point.LossRate.High), 0.92 * Runs, Runs);
+        Assert.InRange(points.Average(point => point.LossRate.High - point.LossRate.Low) / (2 * 1.96 * spread), 0.9, 1.25);
         Assert.True(spread > 3 * Math.Sqrt(truth * (1 - truth) / points[0].Users));
     }
 }

@@ -96,6 +96,17 @@ public class SimulatorTests
     }
 
     [Fact]
+    public void Progress_is_the_share_of_the_work_done()
+    {
+        using var simulator = new Simulator(Plans.Of("xor", "x^3", 50, [0.5, 0.6], frames: 20));
+        Assert.Equal(0, simulator.Progress);
+        simulator.Advance(TimeSpan.MaxValue, TestContext.Current.CancellationToken);
+        Assert.Equal(0.5, simulator.Progress);
+        simulator.Run(TestContext.Current.CancellationToken);
+        Assert.Equal(1, simulator.Progress);
+    }
+
+    [Fact]
     public void A_plan_that_cannot_run_is_refused()
     {
         SimulationPlan plan = Plans.Sweep;

@@ -24,7 +24,7 @@ public class TheoryAgreementTests
             new DensityEvolution(plan.Traffic[0].PhysicalLayer, plan.Traffic[0].Degrees).LossRate(load, iterations);
 
         // The relative bound is the tighter one on the floor that a limit N leaves, where about 250 users are lost.
-        Assert.Equal(predicted, plan.Run().Points[0].Loss.Rate, Math.Min(0.004, 0.25 * predicted));
+        Assert.Equal(predicted, plan.Run().Points[0].LossRate.Value, Math.Min(0.004, 0.25 * predicted));
     }
 
     // Two users are lost if they pick the same slots. Larger stopping sets, which the formula leaves out, add some 6% here.
@@ -35,7 +35,7 @@ public class TheoryAgreementTests
     {
         var traffic = new Traffic(PhysicalLayer.Parse("xor"), DegreeDistribution.Regular(degree), users, slots);
         SimulationPoint point = new SimulationPlan { Traffic = [traffic], MaxFrames = 500_000 }.Run().Points[0];
-        Assert.InRange(point.Loss.Rate / ((users - 1.0) / choicesOfSlots), 0.97, 1.15);
+        Assert.InRange(point.LossRate.Value / ((users - 1.0) / choicesOfSlots), 0.97, 1.15);
     }
 
     [Theory]
@@ -46,8 +46,8 @@ public class TheoryAgreementTests
     {
         SimulationPlan plan = Plans.Of("xor", "x^3", users, [cliff - margin, cliff + margin], frames: 2);
         var points = (plan with { Decoders = [decoder] }).Run().Points;
-        Assert.InRange(points[0].Loss.Rate, 0, 0.001);
-        Assert.InRange(points[1].Loss.Rate, 0.3, 1);
+        Assert.InRange(points[0].LossRate.Value, 0, 0.001);
+        Assert.InRange(points[1].LossRate.Value, 0.3, 1);
         Assert.Equal(0, points[1].BudgetStops);
     }
 }
