@@ -96,6 +96,7 @@ public sealed class AnalysisCommandTests : IDisposable
     [InlineData("optimize --phy xor --max-degree 1", "R*, xor")]
     [InlineData($"analyze {Standard} --load 1.6", "f(x)|Iterations")]
     [InlineData($"analyze {Standard} --iterations 5", "Batched BP, 5 iterations|Bound U(λ)")]
+    [InlineData($"analyze {Standard} --iterations 1", "Batched BP, 1 iteration|pnc:10, Λ = 0.2362x²+0.7417x³+0.0221x¹⁰")]
     public void Plots_name_their_curves(string commandLine, string legend)
     {
         ToolRun.Of($"{commandLine} --plot \"{_scratch["plot.svg"]}\"").Succeeded();

@@ -32,6 +32,13 @@ public sealed class PlotTests : IDisposable
     }
 
     [Fact]
+    public void The_legend_explains_upper_limits_only_where_there_are_any()
+    {
+        Assert.Contains("upper limit", File.ReadAllText(Save(Sample, "plot.svg")));
+        Assert.DoesNotContain("upper limit", File.ReadAllText(Save(Sample with { Series = [Sample.Series[1]] }, "plot.svg")));
+    }
+
+    [Fact]
     public void A_png_shows_each_curve_in_its_colour()
     {
         using var image = SKBitmap.Decode(Save(Sample, "plot.png"));

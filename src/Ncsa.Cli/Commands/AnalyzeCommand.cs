@@ -54,7 +54,7 @@ internal sealed class AnalyzeCommand : ToolCommand
             .Add("threshold", $"Threshold at eta {eta}", threshold, "G6")
             .AddTable("points", loads, load => Describe(load, evolution, degrees, iterations));
 
-        string title = $"{slots.Name}, Λ = {degrees}";
+        string title = $"{slots.Name}, Λ = {Superscripts.Raise(degrees.ToString())}";
         plot?.Save(loads is [var only]
             ? AnalysisFigures.Trajectory(evolution, (double)only, iterations) with { Title = $"R = {only}, {title}" }
             : AnalysisFigures.Throughput(evolution, (double)loads[0], (double)loads[^1], iterations) with { Title = title });

@@ -35,10 +35,10 @@ internal static class AnalysisFigures
     }
 
     public static Figure Throughput(DensityEvolution evolution, double first, double last, int? iterations) =>
-        new(new("Load R (users a slot)"), new("Packets a slot", Min: 0),
+        new(new("Load R (users per slot)"), new("Packets per slot", Min: 0),
         [
             new(
-                iterations is null ? "Batched BP" : $"Batched BP, {iterations} iterations",
+                iterations is int count ? $"Batched BP, {count} {Plural.Of(count, "iteration")}" : "Batched BP",
                 Sample(first, last, load => load * evolution.Recovered(load, iterations)),
                 PlotStyle.Solid),
             new("Bound U(λ)", Sample(first, last, evolution.Bound), PlotStyle.Dashed) { Colour = PlotSeries.Black },
@@ -69,7 +69,7 @@ internal static class AnalysisFigures
                 series.Add(new($"U, {curve.Phy}", bounds[colour], PlotStyle.Dashed) { Colour = colour });
         }
 
-        return new(new("λ (users in a slot)"), new("Packets a slot", Min: 0), series)
+        return new(new("Mean slot degree λ"), new("Packets per slot", Min: 0), series)
         {
             Title = $"η = {options.Eta}, ε = {options.Epsilon}, degrees up to {options.MaxDegree}",
         };

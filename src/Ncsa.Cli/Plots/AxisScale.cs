@@ -41,7 +41,7 @@ internal sealed class AxisScale
         int stride = (int)((Max - Min) / MostLabels) + 1;
         for (int decade = (int)Math.Floor(Min); decade <= Max; decade++)
         {
-            yield return (decade, decade % stride == 0 ? PowerOfTen(decade) : null);
+            yield return (decade, decade % stride == 0 ? Superscripts.Raise($"10^{decade}") : null);
             for (int multiple = 2; multiple < 10 && stride == 1; multiple++)
                 yield return (decade + Math.Log10(multiple), null);
         }
@@ -55,7 +55,4 @@ internal sealed class AxisScale
         for (long index = (long)Math.Floor(Min / step); index <= Math.Ceiling(Max / step); index++)
             yield return (index * step, (index * step).ToString(format, CultureInfo.InvariantCulture));
     }
-
-    private static string PowerOfTen(int exponent) => "10" + string.Concat(
-        exponent.ToString(CultureInfo.InvariantCulture).Select(symbol => symbol == '-' ? '⁻' : "⁰¹²³⁴⁵⁶⁷⁸⁹"[symbol - '0']));
 }

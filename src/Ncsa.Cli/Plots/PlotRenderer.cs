@@ -20,6 +20,7 @@ internal sealed class PlotRenderer : IDisposable
 
     private readonly Plot _plot = new();
     private readonly AxisScale _x, _y;
+    private bool _hasUpperLimits;
 
     private PlotRenderer(Figure figure)
     {
@@ -28,6 +29,8 @@ internal sealed class PlotRenderer : IDisposable
         _y = new(figure.Y, curves.SelectMany(points => points).SelectMany(point => new[] { point.Y, point.Low, point.High }));
         for (int index = 0; index < curves.Length; index++)
             Draw(figure.Series[index], curves[index], figure.Series[index].Colour ?? index);
+        if (_hasUpperLimits)
+            _plot.Legend.ManualItems.Add(new() { LabelText = "0, with its upper limit", MarkerStyle = UpperLimit(Colors.Black) });
 
         Style(_plot.Axes.Bottom, figure.X, _x);
         Style(_plot.Axes.Left, figure.Y, _y);
@@ -76,6 +79,8 @@ internal sealed class PlotRenderer : IDisposable
     private static string Text(string text) =>
         SafeText.ForTerminal(text.Length <= LongestText ? text : text[..(LongestText - 1)] + "…");
 
+    private static MarkerStyle UpperLimit(Color colour) => new(MarkerShape.OpenTriangleDown, MarkerSize, colour);
+
     private static void Style(IAxis axis, PlotAxis description, AxisScale scale)
     {
         axis.Label.Text = Text(description.Label);
@@ -109,7 +114,8 @@ internal sealed class PlotRenderer : IDisposable
         double x = _x.Position(point.X), y = _y.Position(point.Y), high = _y.Position(point.High);
         if (!double.IsFinite(y))
         {
-            _plot.Add.Marker(x, high, MarkerShape.OpenTriangleDown, MarkerSize, colour);
+            _plot.Add.Marker(x, high).MarkerStyle = UpperLimit(colour);
+            _hasUpperLimits = true;
             return;
         }
 
