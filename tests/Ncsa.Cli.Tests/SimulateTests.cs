@@ -94,6 +94,7 @@ public class SimulateTests
         ToolRun.Of($"merge {files[0]} {files[2]}").FailedWith("Missing shards: 1 ", "--partial");
         ToolRun.Of($"merge {files[0]} {files[0]} --partial").FailedWith("Duplicate shard 0/3");
         ToolRun.Of($"merge {scratch["loss.svg"]}").FailedWith("loss.svg", "not a result file");
+        ToolRun.Of($"merge {scratch.Write("printed.json", merged)}").FailedWith("not a result file", "the --output files");
         Assert.False(ToolRun.Of($"merge {files[0]} --partial --format json").Json.GetProperty("complete").GetBoolean());
     }
 

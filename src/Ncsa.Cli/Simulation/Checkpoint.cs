@@ -43,7 +43,8 @@ internal sealed class Checkpoint(string path, Simulator simulator, double second
         }
         catch (InvalidDataException error)
         {
-            throw new UsageException($"Cannot read '{path}'. {error.Message}", error);
+            throw new UsageException(
+                $"Cannot read '{path}'. {error.Message} merge takes the --output files of simulate.", error);
         }
     }
 
