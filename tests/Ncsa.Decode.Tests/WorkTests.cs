@@ -69,6 +69,27 @@ public sealed class WorkTests
         Assert.Equal((expected.RowOperations, expected.PlanningWork), (actual.RowOperations, actual.PlanningWork));
     }
 
+    [Theory]
+    [InlineData(2, 2)]
+    [InlineData(256, 2)]
+    [InlineData(2, 3)]
+    public void Inactivation_in_a_wide_slot_of_short_equations_costs_no_more_than_its_coefficients(long order, int usersEach)
+    {
+        const int Users = 2040;
+        uint[] coefficients = new uint[Users / usersEach * Users];
+        for (int user = 0; user < Users; user++)
+            coefficients[(user / usersEach * Users) + user] = 1;
+        using var frame = new Frame(GaloisField.Create(order), packetBytes: 0, Users);
+        frame.AddSlot([.. Enumerable.Range(0, Users)], coefficients, []);
+
+        using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation });
+        long before = NativeHeap.BytesOfCurrentThread;
+        DecodeResult result = decoder.Decode(frame);
+        Assert.Equal((0, Users - (Users / usersEach)), (result.RecoveredCount, result.InactivatedCount));
+        Assert.InRange(result.PlanningWork, Users, 3 * coefficients.Length);
+        Assert.InRange(NativeHeap.BytesOfCurrentThread - before, 0, (2 * coefficients.Length) + (1 << 20));
+    }
+
     // The shares are those of a simple greedy rule on the same traffic.
     [Theory]
     [InlineData(1.75, 0.009)]

@@ -23,6 +23,9 @@ internal sealed unsafe class InactivationChooser : IDisposable
     private readonly NativeList<(int User, int Below)> _entries = new();
     private int _highest;
 
+    /// <summary>What the surveys of wide slots have added to <see cref="Decoding.PlanningWork"/>.</summary>
+    public long Work;
+
     /// <summary>An unknown user of the last combination seen, for when there is no better choice.</summary>
     public int LastSeen { get; private set; }
 
@@ -30,7 +33,7 @@ internal sealed unsafe class InactivationChooser : IDisposable
     {
         _parents.Fill(userCount);
         _stacks.Fill(TopPriority + 1);
-        _entries.Count = _highest = 0;
+        Work = _entries.Count = _highest = 0;
     }
 
     /// <summary>Notes a combination with <paramref name="count"/> unknown users, two of which are named.</summary>

@@ -40,6 +40,7 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
 
         bool fits = TryInactivate(planner, decoding) && TryBuildSystem(planner, decoding, firstStep, distrusted);
         decoding.InactivatedCount = _inactive.Count;
+        decoding.PlanningWork += _chooser.Work;
         if (!fits)
         {
             GiveUp(planner, decoding, firstStep);

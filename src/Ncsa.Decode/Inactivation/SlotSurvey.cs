@@ -63,10 +63,12 @@ internal sealed unsafe class SlotSurvey<TRule>(SlotStates<TRule> states)
         int rank = 0;
         for (int row = 0; row < slot.RowCount; row++)
         {
-            (int count, int first, int second) = slot.UnknownUsers(row);
+            (int count, int first, int second, bool isNew) = slot.UnknownUsers(row, ref chooser.Work);
             if (count == 0)
                 continue;
-            chooser.See(count, first, second);
+
+            // The slot is surveyed for each user learnt, so a row that is as before must not become a candidate each time.
+            chooser.See(count == 3 && !isNew ? int.MaxValue : count, first, second);
             rank++;
         }
 

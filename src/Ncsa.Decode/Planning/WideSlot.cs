@@ -136,16 +136,19 @@ internal readonly unsafe ref struct WideSlot
         }
     }
 
-    /// <summary>A row's first two unknown users, and how many it has, counting no further than four.</summary>
-    public (int Count, int First, int Second) UnknownUsers(int row)
+    /// <summary>
+    /// A row's first two unknown users, and how many it has, counting no further than four. It goes on from where the last call
+    /// stopped, and adds the positions that it passes to <paramref name="work"/>.
+    /// </summary>
+    public (int Count, int First, int Second, bool IsNew) UnknownUsers(int row, ref long work)
     {
-        Watch watch = _watches[row];
-        if (watch.Pivot == None || watch.Witness == None)
+        Watch old = _watches[row];
+        if (old.Pivot == None || old.Witness == None)
             return default;
-        int count = 2;
-        for (int next = watch.Witness; count < 4 && (next = NextUnknown(row, next + 1)) != None;)
-            count++;
-        return (count, _slot.Users[watch.Pivot], _slot.Users[watch.Witness]);
+        ushort third = _watches[row].Third = Resume(row, Math.Max(old.Third, old.Witness + 1), ref work);
+        ushort fourth = _watches[row].Fourth = Resume(row, Math.Max(old.Fourth, third + 1), ref work);
+        int count = third == None ? 2 : fourth == None ? 3 : 4;
+        return (count, _slot.Users[old.Pivot], _slot.Users[old.Witness], third != old.Third || fourth != old.Fourth);
     }
 
     public int PositionOf(int segment, int positionInSegment) => ((segment - _segment) * Segment.Width) + positionInSegment;
@@ -191,8 +194,17 @@ internal readonly unsafe ref struct WideSlot
     private void Cancel(int row, int pivotRow, int position)
     {
         uint factor = Coefficient(row, position);
-        if (factor != 0)
-            _engine.MultiplyAdd(_rows[row], _rows[pivotRow], _field.NegateUnchecked(factor), (nuint)_rows.Stride);
+        if (factor == 0)
+            return;
+        _watches[row].Third = _watches[row].Fourth = 0;
+        _engine.MultiplyAdd(_rows[row], _rows[pivotRow], _field.NegateUnchecked(factor), (nuint)_rows.Stride);
+    }
+
+    private ushort Resume(int row, int start, ref long work)
+    {
+        ushort next = NextUnknown(row, start);
+        work += 1 + Math.Max(Math.Min(next, _slot.Degree) - start, 0);
+        return next;
     }
 
     /// <summary>The lowest position from <paramref name="start"/> on whose user is unknown and in the row.</summary>
@@ -216,5 +228,8 @@ internal readonly unsafe ref struct WideSlot
         public ushort Equation;
         public ushort Pivot;
         public ushort Witness;
+
+        /// <summary>Where <see cref="UnknownUsers"/> last found the next two, or 0 if the row has changed since.</summary>
+        public ushort Third, Fourth;
     }
 }
