@@ -46,7 +46,7 @@ internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options)
         try
         {
             var copies = new Timings(MostRuns);
-            using var copy = new Copy((nuint)frames.Workload.Users * (nuint)frames.Workload.PacketBytes);
+            using var copy = new Copy((long)frames.Workload.Users * frames.Workload.PacketBytes);
             long allocated =
                 Rounds.Run(Round, seconds * runners.Length, LeastRounds, [copies, .. runners.Select(each => each.Times)]);
             return [.. runners.Select(runner => runner.Result(copies.Median, allocated))];
@@ -127,28 +127,23 @@ internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options)
         public void Dispose() => _decoder.Dispose();
     }
 
-    /// <summary>The least that any decoder must do: move every packet once.</summary>
+    /// <summary>The least that any decoder must do: move every packet once, in the same kind of memory as ours.</summary>
     private sealed unsafe class Copy : IDisposable
     {
-        private readonly nuint _bytes;
-        private readonly void* _source;
-        private readonly void* _target;
+        private readonly NativeBuffer<byte> _source = new(), _target = new();
 
-        public Copy(nuint bytes)
+        public Copy(long bytes)
         {
-            _bytes = bytes;
-            _source = NativeMemory.AlignedAlloc(bytes, 64);
-            _target = NativeMemory.AlignedAlloc(bytes, 64);
-            NativeMemory.Fill(_source, bytes, 1);
-            Run();
+            _source.Fill(bytes, 1);
+            _target.Fill(bytes);
         }
 
-        public void Run() => NativeMemory.Copy(_source, _target, _bytes);
+        public void Run() => NativeMemory.Copy(_source.Pointer, _target.Pointer, (nuint)_source.Capacity);
 
         public void Dispose()
         {
-            NativeMemory.AlignedFree(_source);
-            NativeMemory.AlignedFree(_target);
+            _source.Dispose();
+            _target.Dispose();
         }
     }
 }

@@ -55,7 +55,7 @@ internal sealed unsafe class NativeBuffer<T> : IDisposable
     {
         long capacity = Math.Max(count, Capacity + (Capacity / 2));
         long oldOffset = (byte*)Pointer - (byte*)_block;
-        _block = NativeHeap.Resize(_block, BlockBytes(Capacity), BlockBytes(capacity));
+        _block = NativeHeap.Grow(_block, BlockBytes(Capacity), BlockBytes(capacity));
         long offset = -(long)_block & (CacheLine - 1);
         if (offset != oldOffset && Capacity > 0)
             NativeMemory.Copy((byte*)_block + oldOffset, (byte*)_block + offset, (nuint)(Capacity * sizeof(T)));

@@ -18,17 +18,35 @@ internal static unsafe class NativeHeap
     /// <summary>What the calling thread has allocated, less what it has freed.</summary>
     public static long BytesOfCurrentThread => t_bytesAllocated;
 
-    public static void* Resize(void* block, long oldBytes, long newBytes)
+    /// <summary>Enlarges a block, or a null one of 0 bytes, keeping its contents. If that fails, the block is as it was.</summary>
+    public static void* Grow(void* block, long oldBytes, long newBytes)
     {
-        block = NativeMemory.Realloc(block, checked((nuint)newBytes));
-        HugePages.Request(block, newBytes);
+        void* grown;
+        if (!HugePages.Suit(newBytes))
+        {
+            grown = NativeMemory.Realloc(block, checked((nuint)newBytes));
+        }
+        else if (HugePages.Suit(oldBytes))
+        {
+            grown = HugePages.Grow(block, oldBytes, newBytes);
+        }
+        else
+        {
+            grown = HugePages.Allocate(newBytes);
+            NativeMemory.Copy(block, grown, (nuint)oldBytes);
+            NativeMemory.Free(block);
+        }
+
         Count(newBytes - oldBytes);
-        return block;
+        return grown;
     }
 
     public static void Free(void* block, long bytes)
     {
-        NativeMemory.Free(block);
+        if (HugePages.Suit(bytes))
+            HugePages.Free(block, bytes);
+        else
+            NativeMemory.Free(block);
         Count(-bytes);
     }
 
