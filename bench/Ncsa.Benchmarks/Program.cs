@@ -1,9 +1,9 @@
 using BenchmarkDotNet.Running;
 using Ncsa.Benchmarks;
 
-if (args is ["--interleaved"])
+if (args is ["--interleaved"] or ["--interleaved", _])
 {
-    InterleavedRace.Run(Console.Out);
+    InterleavedRace.Run(args.ElementAtOrDefault(1) ?? "", Console.Out);
     return 0;
 }
 

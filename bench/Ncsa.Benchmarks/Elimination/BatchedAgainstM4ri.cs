@@ -8,8 +8,8 @@ namespace Ncsa.Benchmarks.Elimination;
 public class BatchedAgainstM4ri() : EliminationComparison(DecoderKind.Batched, Standard(10_000, 1.65), frameCount: 8)
 {
     [Benchmark(Baseline = true)]
-    public int Batched() => Decode();
+    public void Batched() => Decode();
 
     [Benchmark]
-    public int M4riFourRussians() => SolveWithPeer(tuned: true);
+    public void M4riFourRussians() => SolveWithPeer(tuned: true);
 }

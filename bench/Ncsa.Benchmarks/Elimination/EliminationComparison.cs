@@ -50,9 +50,9 @@ public abstract class EliminationComparison(DecoderKind kind, Traffic traffic, i
     protected static Traffic Standard(int users, double load) => Traffic.FromUsers(
         PhysicalLayer.Parse("pnc:10"), DegreeDistribution.Parse("0.2362x^2+0.7417x^3+0.0221x^10"), users, load);
 
-    protected int Decode() => _decoder.Decode(Next.Frame).RecoveredCount;
+    protected void Decode() => _decoder.Decode(Next.Frame);
 
-    protected int SolveWithPeer(bool tuned) => Next.Peer.Solve(tuned);
+    protected void SolveWithPeer(bool tuned) => Next.Peer.Solve(tuned);
 
     private void CheckAgreement(DecodeResult ours, Dictionary<int, byte[]> theirs)
     {

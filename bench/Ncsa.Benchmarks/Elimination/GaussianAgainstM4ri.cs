@@ -8,11 +8,11 @@ namespace Ncsa.Benchmarks.Elimination;
 public class GaussianAgainstM4ri() : EliminationComparison(DecoderKind.Gaussian, Standard(10_000, 1.65), frameCount: 1)
 {
     [Benchmark(Baseline = true)]
-    public int Gaussian() => Decode();
+    public void Gaussian() => Decode();
 
     [Benchmark]
-    public int M4riFourRussians() => SolveWithPeer(tuned: true);
+    public void M4riFourRussians() => SolveWithPeer(tuned: true);
 
     [Benchmark]
-    public int M4riDefault() => SolveWithPeer(tuned: false);
+    public void M4riDefault() => SolveWithPeer(tuned: false);
 }

@@ -13,11 +13,11 @@ public class GaussianAgainstM4rie() : EliminationComparison(
     frameCount: 1)
 {
     [Benchmark(Baseline = true)]
-    public int Gaussian() => Decode();
+    public void Gaussian() => Decode();
 
     [Benchmark]
-    public int M4rieNewtonJohn() => SolveWithPeer(tuned: true);
+    public void M4rieNewtonJohn() => SolveWithPeer(tuned: true);
 
     [Benchmark]
-    public int M4rieDefault() => SolveWithPeer(tuned: false);
+    public void M4rieDefault() => SolveWithPeer(tuned: false);
 }

@@ -9,8 +9,8 @@ namespace Ncsa.Benchmarks.Elimination;
 public class InactivationAgainstM4ri() : EliminationComparison(DecoderKind.Inactivation, Standard(30_000, 1.80), frameCount: 2)
 {
     [Benchmark(Baseline = true)]
-    public int Inactivation() => Decode();
+    public void Inactivation() => Decode();
 
     [Benchmark]
-    public int M4riFourRussians() => SolveWithPeer(tuned: true);
+    public void M4riFourRussians() => SolveWithPeer(tuned: true);
 }
