@@ -47,6 +47,37 @@ public sealed class WorkTests
         }
     }
 
+    [Theory]
+    [InlineData(2, 1)]
+    [InlineData(2, 3)]
+    [InlineData(256, 1)]
+    [InlineData(256, 3)]
+    public void Work_is_linear_in_the_slots_of_a_user_whose_packet_keeps_failing(long order, int equations)
+    {
+        const int Slots = 10_000;
+        var options = new StreamingOptions
+        {
+            MaxUsers = 2,
+            MaxSlots = Slots + 2,
+            PacketCheck = (user, packet) => packet[0] == user,
+        };
+        using var stream = new StreamingDecoder(GaloisField.Create(order), packetBytes: 1, options);
+        uint[] coefficients = [1, 1, .. new uint[2 * (equations - 1)]];
+        byte[] wrong = [7, .. new byte[equations - 1]];
+
+        // The wrong slots give the user one by one if user 0 comes first, and all at once if it comes last.
+        foreach (int opener in (int[])[0, Slots])
+        {
+            stream.Reset();
+            for (int slot = 0; slot <= Slots; slot++)
+                _ = slot == opener ? stream.AddSlot([0], [1], [0]) : stream.AddSlot([0, 1], coefficients, wrong);
+
+            Assert.Equal((1, Slots), (stream.RecoveredCount, stream.RejectedCount));
+            Assert.InRange(stream.PlanningWork, Slots, 6 * Slots);
+            Assert.Equal(1UL, stream.AddSlot([1], [1], [1])[0].User);
+        }
+    }
+
     [Fact]
     public void Redundant_equations_cost_no_payload_work()
     {

@@ -15,6 +15,11 @@ internal abstract unsafe class Planner : IDisposable
     /// <summary>The plan's larger iterations, in order. The steps of one iteration do not depend on each other.</summary>
     public NativeList<(int First, int End)> LargeIterations { get; } = new();
 
+    /// <summary>
+    /// On one thread, the steps that the next <see cref="Claim"/> chooses from. They stay readable until slots are solved again.
+    /// </summary>
+    public abstract ReadOnlySpan<Step> Offers { get; }
+
     /// <summary>Fields of one family, from 0 up to <see cref="Families"/>, can share a planner.</summary>
     public static int FamilyOf(GaloisField field) => field.Order == 2 ? 0 : ByteArithmetic.Serves(field) ? 1 : 2;
 
@@ -52,8 +57,11 @@ internal abstract unsafe class Planner : IDisposable
     /// <summary>Treats a user as known although no step recovers it, and finds who its slots now solve.</summary>
     public abstract void Assume(int user);
 
-    /// <summary>Takes back a step that was claimed and is not to be propagated, and looks for another way to its user.</summary>
+    /// <summary>Takes back a step that was claimed and is not to be propagated. Its slot gives up an equation.</summary>
     public abstract void Reject(Step step);
+
+    /// <summary>Finds who the slot of an earlier offer now solves. That offer's user must still be unknown.</summary>
+    public abstract void AskAgain(Step offer);
 
     /// <summary>
     /// Turns as many of the steps from <paramref name="first"/> on as fit a <see cref="ProgramBuffer"/> into a program.

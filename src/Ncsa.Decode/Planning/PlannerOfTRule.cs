@@ -56,6 +56,8 @@ internal sealed unsafe class Planner<TRule> : Planner, IParallelJob
         Learn,
     }
 
+    public override ReadOnlySpan<Step> Offers => _parts[0].Found.Span;
+
     public override void Open(Decoding decoding)
     {
         (_decoding, _slots) = (decoding, decoding.Frame.Slots);
@@ -182,13 +184,13 @@ internal sealed unsafe class Planner<TRule> : Planner, IParallelJob
     {
         _decoding.Recovered.Remove(step.User);
         _states.Reject(step);
-        foreach (uint edge in EdgeCells(&step, 1))
-        {
-            if (edge >= Edge.Limit)
-                continue;
-            _states.Recall(edge);
-            _parts[0].Ready.Add(Edge.SegmentOf(edge));
-        }
+    }
+
+    public override void AskAgain(Step offer)
+    {
+        _states.Recall(offer.Source);
+        _parts[0].Ready.Add(offer.Segment);
+        _states.SolveListed(_parts[0]);
     }
 
     public override void Expand(int first, int end, Rows payloads, Rows packets, ref RowProgram program) =>

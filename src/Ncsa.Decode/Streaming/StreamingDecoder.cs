@@ -22,6 +22,7 @@ public sealed unsafe class StreamingDecoder : IDisposable
     private readonly BeliefPropagation _propagation;
     private readonly NativeList<int> _delivered = new();
     private readonly NativeList<int> _distrusted = new();
+    private readonly NativeList<Step> _fallbacks = new();
     private Planner _planner = null!;
     private UseGuard _guard;
     private long _generation;
@@ -73,6 +74,9 @@ public sealed unsafe class StreamingDecoder : IDisposable
 
     /// <summary>Whether <see cref="Finish"/> ran out of its budget in this frame.</summary>
     public StopReason StopReason => _decoding.StopReason;
+
+    /// <inheritdoc cref="Decoding.PlanningWork"/>
+    internal long PlanningWork => _decoding.PlanningWork;
 
     /// <summary>Adds the next slot, and returns the packets that it unlocked. The arguments are copied.</summary>
     /// <param name="users">The ids of those who sent in the slot, in any order, none twice.</param>
@@ -152,7 +156,7 @@ public sealed unsafe class StreamingDecoder : IDisposable
             (_frame.IdCapacity, _frame.SlotCapacity) = (Options.MaxUsers, Options.MaxSlots);
             _isOpen = false;
             _generation++;
-            _delivered.Count = _distrusted.Count = RejectedCount = _room = 0;
+            _delivered.Count = _distrusted.Count = _fallbacks.Count = RejectedCount = _room = 0;
             _decoding.Begin(_frame, Kernel, _store.Reserve(0, packetBytes));
             _planner = _propagation.Open(_decoding);
             _isOpen = true;
@@ -174,6 +178,7 @@ public sealed unsafe class StreamingDecoder : IDisposable
         _propagation.Dispose();
         _delivered.Dispose();
         _distrusted.Dispose();
+        _fallbacks.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -217,29 +222,69 @@ public sealed unsafe class StreamingDecoder : IDisposable
             _delivered.Add(plan.Items[step].User);
     }
 
-    // Each iteration is replayed before it is propagated, so that a packet that fails its check reaches no other slot.
+    // After a failure the slots that offered the same user are asked again one at a time. Asking all each time is quadratic.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void PropagateChecked()
     {
-        NativeList<Step> plan = _planner.Plan;
-        for (int first = plan.Count; _planner.Claim() > 0; first = plan.Count)
+        IterateChecked();
+        while (_fallbacks.Count > 0)
         {
-            _propagation.Replayer.Run(_planner, _decoding, first);
-            Step* kept = plan.Items + first;
-            foreach (Step step in new ReadOnlySpan<Step>(kept, plan.Count - first))
-            {
-                if (TryDeliver(step.User))
-                {
-                    *kept++ = step;
-                    continue;
-                }
+            Step offer = _fallbacks.Items[--_fallbacks.Count];
+            if (_decoding.Recovered.Contains(offer.User))
+                continue;
+            _planner.AskAgain(offer);
+            IterateChecked();
+        }
+    }
 
-                _planner.Reject(step);
-                _distrusted.Add(_frame.Slots.StartOf(step.Segment));
+    // Each iteration is replayed before it is propagated, so that a packet that fails its check reaches no other slot.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void IterateChecked()
+    {
+        NativeList<Step> plan = _planner.Plan;
+        while (true)
+        {
+            int first = plan.Count;
+            ReadOnlySpan<Step> offers = _planner.Offers;
+            int claimed = _planner.Claim();
+            if (claimed == 0)
+                return;
+
+            _propagation.Replayer.Run(_planner, _decoding, first);
+            KeepSoundSteps(first);
+            if (plan.Count - first < claimed)
+                NoteFallbacks(offers);
+            _planner.Propagate(first);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void KeepSoundSteps(int first)
+    {
+        NativeList<Step> plan = _planner.Plan;
+        Step* kept = plan.Items + first;
+        foreach (Step step in plan.Span[first..])
+        {
+            if (TryDeliver(step.User))
+            {
+                *kept++ = step;
+                continue;
             }
 
-            plan.EndAt(kept);
-            _planner.Propagate(first);
+            _planner.Reject(step);
+            _distrusted.Add(_frame.Slots.StartOf(step.Segment));
+        }
+
+        plan.EndAt(kept);
+    }
+
+    // The failed offers are among them, because their slots may have another equation.
+    private void NoteFallbacks(ReadOnlySpan<Step> offers)
+    {
+        foreach (Step offer in offers)
+        {
+            if (!_decoding.Recovered.Contains(offer.User))
+                _fallbacks.Add(offer);
         }
     }
 
