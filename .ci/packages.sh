@@ -16,6 +16,9 @@ for library in Ncsa.Kernels Ncsa.Decode Ncsa.Model Ncsa.Analysis; do
         grep -qF "$file" <<<"$contents" || { echo "The $library package lacks $file." >&2; exit 1; }
     done
 done
+python3 -m zipfile --extract "$feed/Ncsa.Model.$version.nupkg" "$scratch/model"
+grep -qF "id=\"Ncsa.Decode\" version=\"[$version]\"" "$scratch/model/Ncsa.Model.nuspec" ||
+    { echo "Ncsa.Model does not pin its version of Ncsa.Decode." >&2; exit 1; }
 
 cd "$scratch"
 export NUGET_PACKAGES=$scratch/cache DOTNET_CLI_HOME=$scratch/home DOTNET_NOLOGO=1 DOTNET_GENERATE_ASPNET_CERTIFICATE=false

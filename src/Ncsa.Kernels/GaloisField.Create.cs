@@ -56,7 +56,7 @@ public sealed partial class GaloisField
 
     private static string? FindFault(long order, long polynomial)
     {
-        if (IsOddPrime(order))
+        if (IsSupportedPrime(order))
             return polynomial == 0 ? null : $"GF({order}) is a prime field and takes no polynomial.";
         if (order != 2 && DefaultPolynomial(order) == 0)
         {
@@ -75,6 +75,6 @@ public sealed partial class GaloisField
             : $"The polynomial 0x{polynomial:X} ({polynomial}) is reducible, so it does not define GF({order}).";
     }
 
-    private static bool IsOddPrime(long number) =>
+    private static bool IsSupportedPrime(long number) =>
         number is >= 3 and <= LargestPrime && Enumerable.Range(2, (int)number - 2).All(divisor => number % divisor != 0);
 }

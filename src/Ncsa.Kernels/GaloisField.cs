@@ -39,7 +39,7 @@ public sealed partial class GaloisField : IEquatable<GaloisField>
     public long Polynomial { get; }
 
     /// <summary>Whether the order is an odd prime. In every other field, addition is XOR.</summary>
-    public bool IsPrime => _prime != 0;
+    public bool IsOddPrime => _prime != 0;
 
     /// <summary>1, 2 or 4. The length of a row is a multiple of it.</summary>
     public int SymbolBytes { get; }
@@ -48,7 +48,7 @@ public sealed partial class GaloisField : IEquatable<GaloisField>
     internal int SymbolBits { get; }
 
     /// <summary>Whether symbols fill their bytes, so that any bytes are a valid row.</summary>
-    internal bool FillsBytes => !IsPrime && BitOperations.IsPow2(SymbolBits);
+    internal bool FillsBytes => !IsOddPrime && BitOperations.IsPow2(SymbolBits);
 
     /// <summary>The polynomial without its leading term, which is what x^m equals.</summary>
     internal uint Reduction { get; }
@@ -169,7 +169,7 @@ public sealed partial class GaloisField : IEquatable<GaloisField>
             Span<byte> row = products.AsSpan((int)a << 8, (int)Order);
             row[1] = (byte)a;
             for (int b = 2; b < row.Length; b++)
-                row[b] = (byte)(IsPrime ? AddUnchecked(row[b - 1], a) : TimesX(row[b / 2]) ^ (uint)(b % 2 * a));
+                row[b] = (byte)(IsOddPrime ? AddUnchecked(row[b - 1], a) : TimesX(row[b / 2]) ^ (uint)(b % 2 * a));
             inverses[a] = (byte)row.IndexOf((byte)1);
         }
         return (products, inverses);

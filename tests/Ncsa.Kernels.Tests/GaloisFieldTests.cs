@@ -85,7 +85,7 @@ public sealed class GaloisFieldTests
         Assert.Equal(
             (order, polynomial, symbolBytes, name),
             (field.Order, field.Polynomial, field.SymbolBytes, field.ToString()));
-        Assert.Equal(order == 251, field.IsPrime);
+        Assert.Equal(order == 251, field.IsOddPrime);
     }
 
     [Theory]

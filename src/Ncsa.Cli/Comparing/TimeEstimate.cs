@@ -26,7 +26,7 @@ internal static class TimeEstimate
     public static double Reference(Frame frame, int iterations)
     {
         GaloisField field = frame.Field;
-        double stepsPerByte = field.Order == 2 ? 0.5 : field.IsPrime ? 2 : 8 * (1 + field.SymbolBytes);
+        double stepsPerByte = field.Order == 2 ? 0.5 : field.IsOddPrime ? 2 : 8 * (1 + field.SymbolBytes);
         double payloadSteps = frame.PacketBytes * stepsPerByte, steps = 0;
         foreach (Slot slot in frame)
         {

@@ -20,6 +20,7 @@ internal sealed unsafe class Planner<TRule> : Planner, IParallelJob
     private const int SegmentsPerPart = 16 * 1024;
     private const int UsersPerPart = 1024;
     private const int LargeIteration = 16;
+    private const int StepsAhead = 24;
 
     // Each part reads all the news, so beyond this many the reading outweighs the share of the work.
     private const int MaxParts = 16;
@@ -126,6 +127,7 @@ internal sealed unsafe class Planner<TRule> : Planner, IParallelJob
             Step* next = Plan.Room(Math.Min(found.Count, _openUsers - Plan.Count));
             for (Step* step = found.Items, end = step + found.Count; step < end; step++)
             {
+                Prefetch.Line(known + (step[StepsAhead].User >> 6));
                 int user = step->User;
                 ulong word = known[user >> 6];
                 known[user >> 6] = word | (1UL << user);

@@ -12,6 +12,9 @@ namespace Ncsa.Decode;
 internal sealed unsafe class SlotStates<TRule> : IDisposable
     where TRule : struct, ISlotRule<TRule>
 {
+    private const int CachedStates = 256 * 1024;
+    private const int EdgesAhead = 64;
+
     private readonly NativeBuffer<uint> _states = new();
     private Frame _frame = null!;
     private TRule _rule;
@@ -69,11 +72,14 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     public void Learn(NativeList<Vector128<uint>> rows, int first, int end, PlannerPart part)
     {
         uint* states = _states.Pointer, edges = part.Block.Segments;
+        bool outgrowsCache = end - first > CachedStates;
         for (uint* cells = (uint*)rows.Items, last = (uint*)(rows.Items + rows.Count); cells < last; cells += ReadyBlock.Size)
         {
             nint count = Select(cells, (int)Math.Min(last - cells, ReadyBlock.Size), Edge.At(first, 0), Edge.At(end, 0), edges);
             for (nint i = 0; i < count; i++)
             {
+                if (outgrowsCache)
+                    Prefetch.Line(states + (edges[i + EdgesAhead] >> 4));
                 uint edge = edges[i];
                 states[edge >> 4] = TRule.Learn(states[edge >> 4], edge);
             }

@@ -30,7 +30,7 @@ internal static class EngineFactory
         where TVector : unmanaged, IBlockVector<TVector> => field switch
         {
             { Order: 2 } => new VectorEngine<TVector, Identity<TVector>>(field),
-            { IsPrime: true } => new VectorEngine<TVector, Nibbles8<TVector, ModularAddition>>(field),
+            { IsOddPrime: true } => new VectorEngine<TVector, Nibbles8<TVector, ModularAddition>>(field),
             { SymbolBytes: 1 } when gfni => new VectorEngine<TVector, Affine8<TVector>>(field),
             { SymbolBytes: 1 } => new VectorEngine<TVector, Nibbles8<TVector, XorAddition>>(field),
             _ when gfni => new VectorEngine<TVector, Affine16<TVector>>(field),
@@ -43,7 +43,7 @@ internal static class EngineFactory
     private static RowEngine Scalar(GaloisField field) => field switch
     {
         { Order: 2 } => new VectorEngine<Bits64, Identity<Bits64>>(field),
-        { IsPrime: true } => new VectorEngine<Bits64, Products8<ModularAddition>>(field),
+        { IsOddPrime: true } => new VectorEngine<Bits64, Products8<ModularAddition>>(field),
         { SymbolBytes: 1 } => new VectorEngine<Bits64, Products8<XorAddition>>(field),
         { SymbolBytes: 2 } => new VectorEngine<Bits64, Carryless<Bits64, ushort>>(field),
         _ => new VectorEngine<Bits64, Carryless<Bits64, uint>>(field),

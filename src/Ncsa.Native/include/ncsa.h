@@ -73,7 +73,8 @@ ncsa_status ncsa_frame_add_slot(ncsa_frame *frame, const uint64_t *users, size_t
  * It must stay valid, and the rows in use unchanged, until the frame is cleared or destroyed. */
 ncsa_status ncsa_frame_use_payload_memory(ncsa_frame *frame, const uint8_t *memory, size_t bytes, size_t stride);
 
-/* Adds the next slot, whose payloads are the rows of that memory from first_row on. */
+/* Adds the next slot, whose payloads are the rows of that memory from first_row on.
+ * A slot with no users keeps none of its equations. */
 ncsa_status ncsa_frame_add_slot_in_place(ncsa_frame *frame, const uint64_t *users, size_t user_count,
                                          const uint32_t *coefficients, size_t first_row, size_t equation_count);
 

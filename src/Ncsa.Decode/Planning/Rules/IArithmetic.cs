@@ -31,7 +31,7 @@ internal readonly unsafe struct ByteArithmetic(byte[] products, byte[] inverses)
 {
     public int SymbolBytes => 1;
 
-    public static bool Serves(GaloisField field) => field.SymbolBytes == 1 && !field.IsPrime;
+    public static bool Serves(GaloisField field) => field.SymbolBytes == 1 && !field.IsOddPrime;
 
     public static ByteArithmetic Of(GaloisField field) => new(field.Products!, field.Inverses!);
 
