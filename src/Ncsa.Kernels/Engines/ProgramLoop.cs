@@ -9,16 +9,13 @@ namespace Ncsa.Kernels.Engines;
 /// </remarks>
 internal static unsafe class ProgramLoop
 {
+    public const int MostSourcesAhead = 96;
     private const int BytesAhead = 12 * 1024;
-    private const int MostSourcesAhead = 96;
 
     [MethodImpl(NoInlining | AggressiveOptimization)]
     public static void Run<TCombiner>(TCombiner combiner, in RowProgram program)
         where TCombiner : struct, IRowCombiner
     {
-        if (program.Count == 0 || program.Length == 0)
-            return;
-
         byte** targets = program.Targets, sources = program.Sources;
         int* ends = program.Ends;
         uint* factors = program.Factors;

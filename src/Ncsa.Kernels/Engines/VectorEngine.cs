@@ -67,6 +67,9 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     [MethodImpl(AggressiveOptimization)]
     public override void Run(in RowProgram program)
     {
+        if (program.Count == 0 || program.Length == 0)
+            return;
+
         switch (Groups.VectorsInLast(program.Length, TVector.Size))
         {
             case 0: Run<PartOfAVector>(program); break;
@@ -121,6 +124,9 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     private void Run<TLast>(in RowProgram program)
         where TLast : unmanaged
     {
+        bool isShortSum = typeof(TMultiplier) == typeof(Identity<TVector>) && sizeof(TLast) == 1;
+        if (isShortSum && ShortSumLoop<TVector, TLast>.TryRun(program))
+            return;
         if (IsLong<TLast>(program.Length))
             ProgramLoop.Run(new LongRowCombiner<TVector, TMultiplier, TLast>(_table, program.Length), program);
         else
