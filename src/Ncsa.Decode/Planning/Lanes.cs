@@ -16,6 +16,17 @@ internal static unsafe class Lanes
 
     private const uint A = 0x03020100, B = 0x07060504, C = 0x0B0A0908, D = 0x0F0E0D0C;
 
+    // Without AVX-512 the runtime's own fills a vector in a loop, each time.
+    public static Vector512<uint> Indices
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Vector512.Create(Vector256.Create(0u, 1, 2, 3, 4, 5, 6, 7), Vector256.Create(8u, 9, 10, 11, 12, 13, 14, 15));
+    }
+
+    // For each subset of four lanes, its members, a byte each.
+    private static ReadOnlySpan<uint> Members =>
+        [0, 0, 1, 0x100, 2, 0x200, 0x201, 0x20100, 3, 0x300, 0x301, 0x30100, 0x302, 0x30200, 0x30201, 0x3020100];
+
     // For each subset of four lanes, the byte shuffle that moves it to the front.
     private static ReadOnlySpan<uint> Shuffles =>
     [
@@ -39,6 +50,20 @@ internal static unsafe class Lanes
         return count + Compress(values.GetUpper(), keep.GetUpper(), destination + count);
     }
 
+    /// <summary>Moves the kept values to the front. It needs AVX2.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<uint> Compress(Vector256<uint> values, Vector256<uint> keep)
+    {
+        if (Avx512F.VL.IsSupported)
+            return Avx512F.VL.Compress(values, keep, values);
+
+        uint subset = keep.ExtractMostSignificantBits(), low = subset & 15;
+        ref uint members = ref MemoryMarshal.GetReference(Members);
+        ulong high = Unsafe.Add(ref members, subset >> 4) + 0x04040404;
+        ulong order = Unsafe.Add(ref members, low) | (high << (8 * BitOperations.PopCount(low)));
+        return Avx2.PermuteVar8x32(values, Avx2.ConvertToVector256Int32(Vector128.CreateScalar(order).AsByte()).AsUInt32());
+    }
+
     /// <summary>Where a segment has a user. The second half is rarely needed, and reading it could miss the cache.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int IndexOf(int* users, int user)
@@ -51,7 +76,7 @@ internal static unsafe class Lanes
 
     /// <summary>Marks the first <paramref name="count"/> lanes, which may be more than there are.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector512<uint> First(nint count) => Vector512.LessThan(Vector512<uint>.Indices, Vector512.Create((uint)count));
+    public static Vector512<uint> First(nint count) => Vector512.LessThan(Indices, Vector512.Create((uint)count));
 
     /// <summary>
     /// Writes <paramref name="first"/> plus the position of each set bit, and returns the end. It may write 8 too many.
@@ -88,6 +113,12 @@ internal static unsafe class Lanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int Compress(Vector256<uint> values, Vector256<uint> keep, uint* destination)
     {
+        if (Avx2.IsSupported)
+        {
+            Compress(values, keep).Store(destination);
+            return BitOperations.PopCount(keep.ExtractMostSignificantBits());
+        }
+
         int count = Compress(values.GetLower(), keep.GetLower(), destination);
         return count + Compress(values.GetUpper(), keep.GetUpper(), destination + count);
     }

@@ -114,7 +114,7 @@ internal sealed unsafe class UserIndex : IDisposable
     {
         uint* slotUsers = (uint*)slots.Users;
         Vector512<uint> firstUser = Vector512.Create((uint)first), userCount = Vector512.Create((uint)(end - first));
-        Vector512<uint> segmentEdges = Vector512<uint>.Indices + Vector512.Create(Edge.At(firstSegment, 0));
+        Vector512<uint> segmentEdges = Lanes.Indices + Vector512.Create(Edge.At(firstSegment, 0));
         nint count = 0;
         for (Segment* segment = slots.Segments + firstSegment, last = slots.Segments + endSegment; segment < last; segment++)
         {

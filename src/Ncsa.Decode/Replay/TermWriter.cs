@@ -39,19 +39,18 @@ internal unsafe struct TermWriter(byte** sources, uint* factors, Rows payloads, 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddPackets(int* users, uint mask, int except)
     {
-        if (Avx512F.IsSupported)
+        if (Avx2.IsSupported)
         {
             // Eight at a time covers most slots, with no branch on the number of users.
-            Vector512<ulong> bits = Vector512.Create(1UL, 2, 4, 8, 16, 32, 64, 128);
+            Vector256<uint> bits = Vector256.Create(1u, 2, 4, 8, 16, 32, 64, 128);
             do
             {
-                Vector512<ulong> eight = Avx512F.ConvertToVector512UInt64(Vector256.Load((uint*)users));
-                Vector512<ulong> picked = Vector512.Equals(Vector512.Create((ulong)mask) & bits, bits);
-                Vector512<ulong> keep = Vector512.AndNot(picked, Vector512.Equals(eight, Vector512.Create((ulong)except)));
-
-                // Not Avx512F.Multiply: .NET 10.0.12 gives its broadcast operand the wrong element size.
-                Vector512<ulong> rows = (eight * (ulong)packets.Stride) + Vector512.Create((ulong)packets.First);
-                Avx512F.Compress(rows, keep, rows).Store((ulong*)(sources + Count));
+                Vector256<uint> eight = Vector256.Load((uint*)users);
+                Vector256<uint> picked = Vector256.Equals(Vector256.Create(mask) & bits, bits);
+                Vector256<uint> keep = Vector256.AndNot(picked, Vector256.Equals(eight, Vector256.Create((uint)except)));
+                eight = Lanes.Compress(eight, keep);
+                RowsOf(eight.GetLower()).Store((ulong*)(sources + Count));
+                RowsOf(eight.GetUpper()).Store((ulong*)(sources + Count + 4));
                 Count += BitOperations.PopCount(keep.ExtractMostSignificantBits());
                 users += 8;
             }
@@ -66,6 +65,11 @@ internal unsafe struct TermWriter(byte** sources, uint* factors, Rows payloads, 
             Count += (nint)Bit(user != except);
         }
     }
+
+    // Not the 32-bit multiply: with AVX-512, .NET 10.0.12 gives its broadcast operand the wrong element size.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly Vector256<ulong> RowsOf(Vector128<uint> users) =>
+        (Avx2.ConvertToVector256Int64(users).AsUInt64() * (ulong)packets.Stride) + Vector256.Create((ulong)packets.First);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Add(byte* row, uint factor)
