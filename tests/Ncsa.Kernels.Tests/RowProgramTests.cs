@@ -18,12 +18,19 @@ public sealed unsafe class RowProgramTests
         int[] lengths = [0, 1, 4, 8, 16, 32, 38, 59, 64, 80, 128, 188, 256, 264, 320, 599, 1024];
         foreach (int length in lengths.Select(length => length - (length % field.SymbolBytes)))
         {
-            foreach (int steps in (int[])[0, 1, 70])
-                CheckRandomProgram(field, length, steps, random);
+            foreach ((int steps, int leastTerms) in ((int, int)[])[(0, 0), (1, 0), (70, 0), (70, 1)])
+                CheckRandomProgram(field, length, steps, leastTerms, random);
         }
     }
 
-    private static void CheckRandomProgram(GaloisField field, int length, int steps, Random random)
+    // Short binary rows have a loop of their own, with room for 4,096 terms.
+    [Theory]
+    [InlineData(500)]
+    [InlineData(900)]
+    public void Programs_of_thousands_of_terms_run(int steps) =>
+        CheckRandomProgram(GaloisField.Binary, length: 8, steps, leastTerms: 5, new Random(3));
+
+    private static void CheckRandomProgram(GaloisField field, int length, int steps, int leastTerms, Random random)
     {
         var reference = new ReferenceField(field);
         List<byte[]> rows = [.. Enumerable.Range(0, Inputs).Select(_ => reference.RandomRow(random, length))];
@@ -31,7 +38,7 @@ public sealed unsafe class RowProgramTests
         List<uint> factors = [];
         for (int step = 0; step < steps; step++)
         {
-            int[] read = [.. Enumerable.Range(0, random.Next(6)).Select(_ => random.Next(rows.Count))];
+            int[] read = [.. Enumerable.Range(0, random.Next(leastTerms, 6)).Select(_ => random.Next(rows.Count))];
             uint[] weights = [.. read.Select(_ => reference.RandomEngineFactor(random))];
             rows.Add(reference.Combine(length, [.. read.Select(row => rows[row])], weights));
             sources.AddRange(read);

@@ -27,7 +27,7 @@ internal sealed unsafe class InactiveSystem : IDisposable
     /// <summary>Whether the system so far is within its memory limit. If not, it may be incomplete.</summary>
     public bool Fits => !_program.IsOverBudget && BytesNeeded <= _maxBytes;
 
-    /// <summary>The memory for the checks as they are, and for their reduction.</summary>
+    /// <summary>The memory for the checks as they are, for their reduction, and for packets that may stay undetermined.</summary>
     private long BytesNeeded
     {
         get
@@ -35,7 +35,8 @@ internal sealed unsafe class InactiveSystem : IDisposable
             Frame frame = _decoding.Frame;
             long structure = DenseSystem.BytesNeeded(frame.Field, _checks.Count, _columns, 0);
             long basis = DenseSystem.BytesNeeded(frame.Field, Math.Min(_checks.Count, _columns), _columns, frame.PacketBytes);
-            return ((long)_checks.Count * _packing.Bytes(_columns)) + Math.Max(structure, basis);
+            return ((long)_checks.Count * _packing.Bytes(_columns)) + Math.Max(structure, basis)
+                + ((long)_columns * frame.PacketBytes);
         }
     }
 

@@ -17,9 +17,10 @@ internal sealed unsafe class PacketStore
         (byte*)(((long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks)) + CacheLine - 1) & -CacheLine);
 
     /// <summary>
-    /// Makes room for the users' packets. If they have to move, the first <paramref name="keep"/> move with them.
+    /// Makes room for the users' packets. If they have to move, only those in <paramref name="keep"/> are copied, so that rows
+    /// that were never written take no memory.
     /// </summary>
-    public Rows Reserve(int userCount, int packetBytes, int keep = 0)
+    public Rows Reserve(int userCount, int packetBytes, ReadOnlySpan<int> keep = default)
     {
         int stride = Rows.StrideFor(packetBytes);
         long blocks = ((((long)userCount * stride) + CacheLine) / sizeof(Block)) + 1;
@@ -34,7 +35,8 @@ internal sealed unsafe class PacketStore
             byte* kept = Start;
             _blocks = GC.AllocateUninitializedArray<Block>(length, pinned: true);
             HugePages.Request(Start, (long)(length - 1) * sizeof(Block));
-            NativeMemory.Copy(kept, Start, (nuint)((long)keep * stride));
+            foreach (int user in keep)
+                NativeMemory.Copy(kept + ((long)user * stride), Start + ((long)user * stride), (nuint)packetBytes);
             GC.KeepAlive(old);
         }
 

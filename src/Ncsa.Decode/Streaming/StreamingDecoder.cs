@@ -207,7 +207,7 @@ public sealed unsafe class StreamingDecoder : IDisposable
         int room = (int)Math.Min((_frame.UserCount * 3L / 2) + spare, Options.MaxUsers);
         _planner.Grow(room);
         _decoding.Recovered.Grow(room);
-        _decoding.Packets = _store.Reserve(room, PacketBytes, keep: _room);
+        _decoding.Packets = _store.Reserve(room, PacketBytes, keep: _delivered.Span);
         _room = room;
     }
 
