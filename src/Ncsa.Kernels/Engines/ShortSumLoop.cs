@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Ncsa.Kernels.Vectors;
 
 namespace Ncsa.Kernels.Engines;
