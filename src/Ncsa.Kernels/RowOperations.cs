@@ -42,6 +42,7 @@ public sealed unsafe class RowOperations
     public void Add(Span<byte> target, ReadOnlySpan<byte> source)
     {
         CheckRows(target, source);
+        CheckWholeSymbols(target.Length);
         fixed (byte* to = &MemoryMarshal.GetReference(target), from = &MemoryMarshal.GetReference(source))
             Engine.Add(to, from, (uint)target.Length);
     }
@@ -68,6 +69,7 @@ public sealed unsafe class RowOperations
         ref byte to = ref MemoryMarshal.GetReference(target), from = ref MemoryMarshal.GetReference(source);
         if (_shortCut.TryRun(ref to, ref from, factor, (uint)target.Length))
             return;
+        CheckWholeSymbols(target.Length);
         CheckFactor(factor);
         Engine.MultiplyAdd(ref to, ref from, factor, (uint)target.Length);
     }
@@ -140,7 +142,6 @@ public sealed unsafe class RowOperations
     {
         if (target.Length != source.Length)
             ThrowUnequalLengths(target.Length, source.Length);
-        CheckWholeSymbols(target.Length);
 
         // One unsigned comparison tests -length < distance < length.
         nint distance = Unsafe.ByteOffset(ref MemoryMarshal.GetReference(source), ref MemoryMarshal.GetReference(target));

@@ -33,6 +33,12 @@ internal readonly struct InlineMultiplyAdd
             return false;
 
         Vector512<byte> matrix = Vector512.Create(matrices[factor]).AsByte();
+        if (lastStart == 0)
+        {
+            At(ref target, ref source, 0, matrix).StoreUnsafe(ref target);
+            return true;
+        }
+
         nuint start = 0;
         for (; start + (2 * Size) < lastStart; start += 2 * Size)
         {
