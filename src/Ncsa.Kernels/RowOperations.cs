@@ -138,7 +138,7 @@ public sealed unsafe class RowOperations
         (nuint)(first - (byte*)second) + firstLength - 1 < firstLength + secondLength - 1;
 
     [MethodImpl(AggressiveInlining)]
-    private void CheckRows(ReadOnlySpan<byte> target, ReadOnlySpan<byte> source)
+    private static void CheckRows(ReadOnlySpan<byte> target, ReadOnlySpan<byte> source)
     {
         if (target.Length != source.Length)
             ThrowUnequalLengths(target.Length, source.Length);
