@@ -15,7 +15,7 @@ internal sealed class BeliefPropagation : ISolver
     public BeliefPropagation(DecoderOptions options)
     {
         _options = options;
-        _team = new WorkerTeam(options.Threads);
+        _team = new WorkerTeam(options.Threads, options.Eagerness);
         Replayer = new Replayer(_team);
     }
 

@@ -37,6 +37,9 @@ public sealed record DecoderOptions
     /// </summary>
     public bool Verify { get; init; }
 
+    /// <summary>Shares work among threads as if there were this many times more, so that tests reach all of them.</summary>
+    internal int Eagerness { get; init; } = 1;
+
     internal void Validate()
     {
         if (!Enum.IsDefined(Kind))

@@ -42,6 +42,15 @@ public sealed class AllocationTests
         }
     }
 
+    // This sees the caller's thread, which runs the same code as the others. The bench counts them all.
+    [Fact]
+    public void Decoding_on_several_threads_allocates_nothing()
+    {
+        using Frame frame = RandomFrames.Generator(20_000, 1.65).Generate(0, packetBytes: 8);
+        using var decoder = new FrameDecoder(new DecoderOptions { Threads = 4, Eagerness = 64 });
+        Assert.Equal((0, 0), AllocatedOnceWarm(() => decoder.Decode(frame), repeats: 20));
+    }
+
     [Theory]
     [MemberData(nameof(Traffic))]
     public void Streaming_allocates_nothing(string phy, string degrees, long field, double load)

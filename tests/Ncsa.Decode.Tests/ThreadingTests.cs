@@ -21,7 +21,7 @@ public sealed class ThreadingTests
         (int, int, long, string)? expected = null;
         foreach (int threads in (int[])[1, 2, 3, 7, 64])
         {
-            using var decoder = new FrameDecoder(new DecoderOptions { Kind = kind, Threads = threads });
+            using var decoder = new FrameDecoder(new DecoderOptions { Kind = kind, Threads = threads, Eagerness = 16 });
             for (int repeat = 0; repeat < (threads == 7 ? 3 : 1); repeat++)
             {
                 Array.Fill(packets, (byte)threads);
@@ -37,12 +37,12 @@ public sealed class ThreadingTests
     [Fact]
     public void Threads_give_the_packets_that_were_sent()
     {
-        Model.FrameGenerator generator = RandomFrames.Generator(100_000, 1.65);
-        using Frame frame = generator.Generate(0, packetBytes: 384);
+        Model.FrameGenerator generator = RandomFrames.Generator(400_000, 1.65);
+        using Frame frame = generator.Generate(0, packetBytes: 128);
         using var decoder = new FrameDecoder(new DecoderOptions { Threads = 5 });
         DecodeResult result = decoder.Decode(frame);
         byte[] sent = new byte[frame.PacketBytes];
-        Assert.InRange(result.RecoveredCount, 99_900, 100_000);
+        Assert.InRange(result.RecoveredCount, 399_600, 400_000);
         Assert.DoesNotContain(Enumerable.Range(0, frame.UserCount).Where(result.IsRecovered), user =>
         {
             generator.GetPacket(0, user, sent);

@@ -17,7 +17,8 @@ internal sealed unsafe class Planner<TRule> : Planner, IParallelJob
     // slot order, which replay likes. The ratio is fixed, so all sweeps together stay linear in the users.
     private const int SlotsPerUserToSweep = 128;
 
-    private const int SegmentsPerPart = 16 * 1024;
+    // A frame that fits one core's caches only gets slower by being spread over two.
+    private const int SegmentsPerPart = 64 * 1024;
     private const int UsersPerPart = 1024;
     private const int LargeIteration = 16;
     private const int StepsAhead = 24;
@@ -63,7 +64,7 @@ internal sealed unsafe class Planner<TRule> : Planner, IParallelJob
     {
         (_decoding, _slots) = (decoding, decoding.Frame.Slots);
         (_openUsers, _openSegments) = (decoding.Frame.UserCount, _slots.SegmentCount);
-        _frameParts = Math.Clamp(_openSegments / SegmentsPerPart, 1, _parts.Length);
+        _frameParts = Math.Min(_team.PartsFor(_openSegments, SegmentsPerPart), _parts.Length);
         foreach (PlannerPart part in _parts)
             part.Ready.Count = part.Found.Count = 0;
         Plan.Count = LargeIterations.Count = 0;
@@ -156,7 +157,7 @@ internal sealed unsafe class Planner<TRule> : Planner, IParallelJob
         }
 
         _firstStep = firstStep;
-        int parts = learnt < UsersPerPart * _frameParts ? 1 : _frameParts;
+        int parts = _team.PartsFor(learnt, UsersPerPart) < _frameParts ? 1 : _frameParts;
         Run(Phase.Gather, parts);
         Run(Phase.Learn, parts);
         _decoding.PlanningWork += learnt + (_openSegments / Lanes.Count);

@@ -10,6 +10,9 @@ internal sealed unsafe class Replayer(WorkerTeam team) : IParallelJob, IDisposab
 {
     // Less work than this is done before another thread could have joined in.
     private const long BytesPerThread = 32 * 1024;
+
+    // Fewer packets than this stay in one core's caches, and fetching them from another's costs more than that core adds.
+    private const long FrameBytesToShare = 12 << 20;
     private const long CacheBytes = 32 << 20;
 
     private readonly ProgramBuffer?[] _buffers = new ProgramBuffer?[team.Size];
@@ -28,10 +31,11 @@ internal sealed unsafe class Replayer(WorkerTeam team) : IParallelJob, IDisposab
             return;
 
         long stepBytes = Math.Max(decoding.Frame.PacketBytes, 64);
-        for (int i = 0; i < planner.LargeIterations.Count; i++)
+        bool shares = team.PartsFor(decoding.Frame.UserCount * stepBytes, FrameBytesToShare / 2) > 1;
+        for (int i = 0; shares && i < planner.LargeIterations.Count; i++)
         {
             (int start, int end) = planner.LargeIterations.Items[i];
-            int parts = (int)Math.Min((end - start) * stepBytes / BytesPerThread, Math.Min(team.Size, end - start));
+            int parts = Math.Min(team.PartsFor((end - start) * stepBytes, BytesPerThread), end - start);
             if (start < first || parts < 2)
                 continue;
             decoding.RowOperations += Replay(planner, decoding, 0, first, start);

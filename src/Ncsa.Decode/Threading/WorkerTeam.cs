@@ -1,7 +1,7 @@
 namespace Ncsa.Decode;
 
 /// <summary>A decoder's own threads, for fork and join without allocation. They start when a job first needs them.</summary>
-internal sealed class WorkerTeam(int size) : IDisposable
+internal sealed class WorkerTeam(int size, int eagerness = 1) : IDisposable
 {
     // Part 0 is always the caller's.
     private readonly Worker?[] _workers = new Worker?[size];
@@ -10,6 +10,9 @@ internal sealed class WorkerTeam(int size) : IDisposable
     ~WorkerTeam() => Stop();
 
     public int Size => size;
+
+    /// <summary>The threads worth using on some work, if each needs a least share of it to pay for itself.</summary>
+    public int PartsFor(long work, long leastShare) => size == 1 ? 1 : (int)Math.Clamp(work * eagerness / leastShare, 1, size);
 
     /// <summary>
     /// Runs parts 0 to <paramref name="parts"/> − 1, at most <see cref="Size"/> of them, and returns when all are done.
