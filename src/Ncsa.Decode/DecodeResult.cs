@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ncsa.Decode;
 
 /// <summary>What a <see cref="FrameDecoder"/> recovered from a frame. Users are the frame's indexes.</summary>
@@ -51,10 +53,14 @@ public readonly struct DecodeResult
 
     internal long PlanningWork { get; }
 
-    private FrameDecoder Decoder =>
-        _decoder?.Current(_generation) ?? throw new InvalidOperationException("This result did not come from a decoder.");
+    private FrameDecoder Decoder
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _decoder?.Current(_generation) ?? throw new InvalidOperationException("This result did not come from a decoder.");
+    }
 
     /// <summary>Whether the packet of the user with this index was recovered.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool IsRecovered(int userIndex)
     {
         FrameDecoder decoder = Decoder;
@@ -64,6 +70,7 @@ public readonly struct DecodeResult
 
     /// <summary>The packet of the user with this index.</summary>
     /// <exception cref="InvalidOperationException">The user was not recovered.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<byte> GetPacket(int userIndex) => IsRecovered(userIndex)
         ? Decoder.Packet(userIndex)
         : throw new InvalidOperationException($"User {userIndex} was not recovered.");

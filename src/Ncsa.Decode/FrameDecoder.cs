@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Dense;
 using Ncsa.Decode.Verification;
@@ -78,6 +79,7 @@ public sealed unsafe class FrameDecoder : IDisposable
         _store.Release();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal FrameDecoder Current(long generation)
     {
         _guard.ThrowIfNotIdle(this);
@@ -86,6 +88,7 @@ public sealed unsafe class FrameDecoder : IDisposable
             : throw new InvalidOperationException("This result is stale: its decoder has decoded another frame since.");
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal bool IsRecovered(int user)
     {
         bool recovered = _decoding.Recovered.Contains(user);
@@ -93,6 +96,7 @@ public sealed unsafe class FrameDecoder : IDisposable
         return recovered;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<byte> Packet(int user)
     {
         ReadOnlySpan<byte> packet = _callerPackets is { } packets

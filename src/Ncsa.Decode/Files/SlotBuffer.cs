@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ncsa.Decode.Files;
 
 /// <summary>The slot being parsed, in the layout that <see cref="Frame"/> takes. It grows only with data that was read.</summary>
@@ -10,8 +12,11 @@ internal sealed class SlotBuffer
     public int CoefficientCount;
     public int PayloadBytes;
 
-    public SlotReport Report =>
-        new(Ids.AsSpan(0, IdCount), Coefficients.AsSpan(0, CoefficientCount), Payloads.AsSpan(0, PayloadBytes));
+    public SlotReport Report
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Ids.AsSpan(0, IdCount), Coefficients.AsSpan(0, CoefficientCount), Payloads.AsSpan(0, PayloadBytes));
+    }
 
     public void Clear() => IdCount = CoefficientCount = PayloadBytes = 0;
 
