@@ -56,7 +56,7 @@ def targets(m):
         return m.frame(workload, threads)["seconds"]
 
     cell = next(row for row in m.streams if row["workload"] == "cell")
-    return table(["Measure", "Measured", "Target", "", "Long-term goal"], [
+    return table(["Measure", "Measured", "Target", "Verdict", "Long-term goal"], [
         at_most("`million`, time ÷ copy", m.frame("million")["copyRatio"], 22, 10),
         at_most("`million-long`, time ÷ copy", m.frame("million-long")["copyRatio"], 4, 2.5),
         at_most("`million-gf256`, time ÷ copy", m.frame("million-gf256")["copyRatio"], 16, 8),
