@@ -15,7 +15,7 @@ public sealed unsafe class RowProgramTests
     {
         var field = GaloisField.Create(order);
         var random = new Random(2);
-        int[] lengths = [0, 1, 4, 8, 16, 32, 38, 59, 64, 80, 128, 188, 256, 264, 320, 599, 1024];
+        int[] lengths = [0, 1, 4, 8, 16, 32, 38, 59, 64, 80, 128, 188, 256, 264, 320, 599, 1024, 1088, 2200];
         foreach (int length in lengths.Select(length => length - (length % field.SymbolBytes)))
         {
             foreach ((int steps, int leastTerms) in ((int, int)[])[(0, 0), (1, 0), (70, 0), (70, 1)])

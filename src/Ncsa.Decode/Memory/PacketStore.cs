@@ -9,12 +9,13 @@ namespace Ncsa.Decode;
 /// </summary>
 internal sealed unsafe class PacketStore
 {
-    private const int CacheLine = 64;
+    // A page, so that no row whose length divides it needs two address translations.
+    private const int Alignment = 4096;
 
     private Block[] _blocks = [];
 
     private byte* Start =>
-        (byte*)(((long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks)) + CacheLine - 1) & -CacheLine);
+        (byte*)(((long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks)) + Alignment - 1) & -Alignment);
 
     /// <summary>
     /// Makes room for the users' packets. If they have to move, only those in <paramref name="keep"/> are copied, so that rows
@@ -23,7 +24,7 @@ internal sealed unsafe class PacketStore
     public Rows Reserve(int userCount, int packetBytes, ReadOnlySpan<int> keep = default)
     {
         int stride = Rows.StrideFor(packetBytes);
-        long blocks = ((((long)userCount * stride) + CacheLine) / sizeof(Block)) + 1;
+        long blocks = ((((long)userCount * stride) + Alignment) / sizeof(Block)) + 1;
         if (blocks > _blocks.Length)
         {
             // Some headroom, or frames that each have one more user would each allocate.

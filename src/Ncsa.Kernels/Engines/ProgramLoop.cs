@@ -11,6 +11,7 @@ internal static unsafe class ProgramLoop
 {
     public const int MostSourcesAhead = 96;
     private const int BytesAhead = 12 * 1024;
+    private const int TargetsAhead = 4;
 
     [MethodImpl(NoInlining | AggressiveOptimization)]
     public static void Run<TCombiner>(TCombiner combiner, in RowProgram program)
@@ -29,6 +30,10 @@ internal static unsafe class ProgramLoop
         {
             nint end = ends[step];
             byte** later = sources + (end + ahead <= sourceCount ? start + ahead : start);
+
+            // For its page's translation, which a store would otherwise wait for.
+            if (bypassCache && step + TargetsAhead < steps)
+                Prefetch.Line(targets[step + TargetsAhead]);
             combiner.Combine(targets[step], sources + start, factors + start, end - start, bypassCache, later);
             start = end;
         }

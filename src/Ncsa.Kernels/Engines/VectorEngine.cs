@@ -124,10 +124,12 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     private void Run<TLast>(in RowProgram program)
         where TLast : unmanaged
     {
-        bool isShortSum = typeof(TMultiplier) == typeof(Identity<TVector>) && sizeof(TLast) == 1;
-        if (isShortSum && ShortSumLoop<TVector, TLast>.TryRun(program))
+        bool isSum = typeof(TMultiplier) == typeof(Identity<TVector>);
+        if (isSum && sizeof(TLast) == 1 && ShortSumLoop<TVector, TLast>.TryRun(program))
             return;
-        if (IsLong<TLast>(program.Length))
+        if (isSum && LongSumCombiner<TVector>.Suits(program))
+            ProgramLoop.Run(new LongSumCombiner<TVector>(program.Length), program);
+        else if (IsLong<TLast>(program.Length))
             ProgramLoop.Run(new LongRowCombiner<TVector, TMultiplier, TLast>(_table, program.Length), program);
         else
             ProgramLoop.Run(new RowCombiner<TVector, TMultiplier, TLast>(_table, program.Length), program);
