@@ -39,7 +39,7 @@ dotnet restore receiver --use-current-runtime --source "$feed" --source "$depend
 block() { sed -n "/^\`\`\`$1/,/^\`\`\`\$/{/^\`\`\`/!p}" "$root/$2"; }
 for page in src/PACKAGE.md README.md docs/embedding.md; do
     block csharp "$page" >receiver/Program.cs
-    dotnet run --project receiver --no-restore >printed
+    dotnet run --project receiver --no-restore >printed || { cat printed; exit 1; }
     block text "$page" | diff - printed
 done
 echo "The packages work."
