@@ -199,13 +199,21 @@ internal sealed unsafe class Planner<TRule> : Planner, IParallelJob
     public override void Expand(int first, int end, Rows payloads, Rows packets, ref RowProgram program) =>
         _expander.Expand(Plan.Items + first, end - first, Plan.Items + Plan.Count, payloads, packets, ref program);
 
-    public override void FindLiveSlots(InactivationChooser chooser, NativeList<LiveSlot> live) =>
+    public override void FindLiveSlots(InactivationChooser chooser, NativeList<LiveSlot> live)
+    {
+        // A slot that was refused since the last one may have moved the frame's buffers.
+        _states.Reserve(_openSegments);
         _survey.FindLiveSlots(chooser, live);
+    }
 
     public override int Survey(int segment, InactivationChooser chooser) => _survey.Survey(segment, chooser);
 
-    public override void Survey(Step* steps, int count, InactivationChooser chooser) =>
-        _survey.Survey(EdgeCells(steps, count), chooser);
+    public override void Survey(Step* steps, int count, InactivationChooser chooser)
+    {
+        NativeList<Vector128<uint>> rows = _parts[0].EdgeRows;
+        _index.Gather(steps, count, rows);
+        _survey.Survey(new ReadOnlySpan<uint>(rows.Items, rows.Count * UserIndex.RowCells), chooser);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     void IParallelJob.Execute(int part)
@@ -268,12 +276,5 @@ internal sealed unsafe class Planner<TRule> : Planner, IParallelJob
         _states.Learn(part.EdgeRows, part.Ready);
         _states.SolveListed(part);
         _decoding.PlanningWork += part.EdgeRows.Count;
-    }
-
-    private ReadOnlySpan<uint> EdgeCells(Step* steps, int count)
-    {
-        NativeList<Vector128<uint>> rows = _parts[0].EdgeRows;
-        _index.Gather(steps, count, rows);
-        return new ReadOnlySpan<uint>(rows.Items, rows.Count * UserIndex.RowCells);
     }
 }

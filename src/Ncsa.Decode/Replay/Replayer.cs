@@ -11,8 +11,8 @@ internal sealed unsafe class Replayer(WorkerTeam team) : IParallelJob, IDisposab
     // Less work than this is done before another thread could have joined in.
     private const long BytesPerThread = 32 * 1024;
 
-    // Fewer packets than this stay in one core's caches, and fetching them from another's costs more than that core adds.
-    private const long FrameBytesToShare = 12 << 20;
+    // This many packet bytes stay in one core's caches, and fetching them from another's costs more than that core adds.
+    private const long FrameBytesPerThread = 6 << 20;
     private const long CacheBytes = 32 << 20;
 
     private readonly ProgramBuffer?[] _buffers = new ProgramBuffer?[team.Size];
@@ -31,7 +31,7 @@ internal sealed unsafe class Replayer(WorkerTeam team) : IParallelJob, IDisposab
             return;
 
         long stepBytes = Math.Max(decoding.Frame.PacketBytes, 64);
-        bool shares = team.PartsFor(decoding.Frame.UserCount * stepBytes, FrameBytesToShare / 2) > 1;
+        bool shares = team.PartsFor(decoding.Frame.UserCount * stepBytes, FrameBytesPerThread) > 1;
         for (int i = 0; shares && i < planner.LargeIterations.Count; i++)
         {
             (int start, int end) = planner.LargeIterations.Items[i];

@@ -127,9 +127,6 @@ public sealed unsafe class StreamingDecoder : IDisposable
         {
             ThrowIfEnded();
             _isOpen = false;
-
-            // No slot is new, but a refused one may have moved the frame's buffers, and the planner must find them again.
-            _planner.OpenLastSlot();
             int first = _delivered.Count, firstStep = _planner.Plan.Count;
             foreach (int user in _propagation.Inactivate(_planner, _decoding, _distrusted.Span))
                 DeliverIfSound(user);

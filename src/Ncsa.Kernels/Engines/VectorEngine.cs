@@ -125,6 +125,8 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
         where TLast : unmanaged
     {
         bool isSum = typeof(TMultiplier) == typeof(Identity<TVector>);
+
+        // PartOfAVector has size 1 too.
         if (isSum && sizeof(TLast) == 1 && ShortSumLoop<TVector, TLast>.TryRun(program))
             return;
         if (isSum && LongSumCombiner<TVector>.Suits(program))
