@@ -12,6 +12,8 @@ internal abstract unsafe class RowEngine
     public static RowEngine For(GaloisField field, Kernel kernel) =>
         field.Engines[kernel.Index] ??= EngineFactory.Create(field, kernel);
 
+    public static bool AreApart(byte* first, byte* second, nuint length) => (nuint)Math.Abs(first - second) >= length;
+
     /// <summary>target += source.</summary>
     public abstract void Add(byte* target, byte* source, nuint length);
 
@@ -29,6 +31,9 @@ internal abstract unsafe class RowEngine
     /// Over GF(2) the factors are not read: all are 1.
     /// </summary>
     public abstract void Combine(byte* target, byte** sources, uint* factors, int count, nuint length);
+
+    /// <summary>The same for sources that lie one after another, apart from the target.</summary>
+    public abstract void CombineConsecutive(byte* target, byte* sources, uint* factors, int count, nuint length);
 
     /// <summary>Runs many combinations in order, with no call between them.</summary>
     public abstract void Run(in RowProgram program);

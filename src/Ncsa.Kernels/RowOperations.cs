@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Ncsa.Kernels.Engines;
 
 namespace Ncsa.Kernels;
@@ -12,6 +13,8 @@ namespace Ncsa.Kernels;
 /// </remarks>
 public sealed unsafe class RowOperations
 {
+    private const int RowsPerPass = 32;
+
     private readonly int _partialSymbolMask;
     private readonly uint _largestFactor;
     private readonly InlineMultiplyAdd _shortCut;
@@ -92,16 +95,41 @@ public sealed unsafe class RowOperations
             Combine(to, from, weights, factors.Length, (uint)target.Length);
     }
 
-    [SkipLocalsInit]
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveInlining)]
     private void Combine(byte* target, byte* sources, uint* factors, nint count, nuint length)
     {
-        const int RowsPerPass = 32;
-        if (length != 0 && count != 0
-            && (Overlap(target, length, sources, (nuint)count * length) || Overlap(target, length, factors, (nuint)count * 4)))
+        if ((Overlap(target, length, sources, (nuint)count * length) || Overlap(target, length, factors, (nuint)count * 4))
+            && length != 0 && count != 0)
         {
             ThrowOverlap();
         }
+
+        if ((nuint)(count - 1) < RowsPerPass && AreNonzeroElements(factors, count))
+            Engine.CombineConsecutive(target, sources, factors, (int)count, length);
+        else
+            CombineInPasses(target, sources, factors, count, length);
+    }
+
+    // Less one, a factor of 0 is the largest number, so one comparison finds it or one outside the field.
+    [MethodImpl(AggressiveInlining)]
+    private bool AreNonzeroElements(uint* factors, nint count)
+    {
+        uint largest = _largestFactor;
+        if (count < Vector128<uint>.Count)
+            return factors[0] - 1 < largest && factors[count >> 1] - 1 < largest && factors[count - 1] - 1 < largest;
+
+        uint* last = factors + count - Vector128<uint>.Count;
+        Vector128<uint> most = Vector128.Load(last) - Vector128<uint>.One;
+        for (; factors < last; factors += Vector128<uint>.Count)
+            most = Vector128.Max(most, Vector128.Load(factors) - Vector128<uint>.One);
+        return Vector128.LessThanAll(most, Vector128.Create(largest));
+    }
+
+    /// <summary>Skips the rows whose factor is 0, and reads no more rows at once than the cache can follow.</summary>
+    [SkipLocalsInit]
+    [MethodImpl(NoInlining | AggressiveOptimization)]
+    private void CombineInPasses(byte* target, byte* sources, uint* factors, nint count, nuint length)
+    {
         if (count > RowsPerPass)
         {
             // Nothing may be written before the last factor has been checked.

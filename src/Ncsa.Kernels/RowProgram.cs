@@ -21,4 +21,16 @@ internal unsafe struct RowProgram
 
     /// <summary>Asks for non-temporal stores, which pay when the targets are far larger than the cache.</summary>
     public bool BypassCache;
+
+    [Conditional("DEBUG")]
+    public readonly void AssertWellFormed()
+    {
+        Debug.Assert(Count >= 0, "The number of steps is not negative.");
+        for (int step = 0, start = 0; step < Count; start = Ends[step++])
+        {
+            Debug.Assert(Ends[step] >= start, "Ends never decrease.");
+            for (int term = start; term < Ends[step]; term++)
+                Debug.Assert(RowEngine.AreApart(Targets[step], Sources[term], Length), "A step does not read its own target.");
+        }
+    }
 }

@@ -5,7 +5,7 @@ public sealed unsafe class RowEngineTests : IDisposable
 {
     private const int LongestRow = 16_388, MostSources = 5;
     private static readonly int[] Lengths =
-        [.. Enumerable.Range(0, 341), 384, 448, 512, 516, 576, 580, 599, 1024, 4100, LongestRow];
+        [.. Enumerable.Range(0, 341), .. Enumerable.Range(88, 84).Select(words => 4 * words), 599, 1024, 4100, LongestRow];
 
     private readonly Random _random = new(1);
     private readonly GuardedMemory _target = new(LongestRow);

@@ -58,6 +58,53 @@ public sealed class RowOperationsTests
     }
 
     [Theory]
+    [MemberData(nameof(Fields.OfEachKind), MemberType = typeof(Fields))]
+    public void Combine_matches_reference_at_every_length_between_guard_pages(long order)
+    {
+        const int Longest = 680, MostRows = 6;
+        var field = GaloisField.Create(order);
+        var reference = new ReferenceField(field);
+        RowOperations[] kernels = [.. OnEveryKernel(field)];
+        using GuardedMemory target = new(Longest), sources = new(MostRows * Longest);
+        for (int length = 0; length <= Longest; length += length < 200 ? field.SymbolBytes : 4)
+        {
+            int count = _random.Next(1, MostRows + 1);
+            byte[][] rows = [.. Enumerable.Range(0, count).Select(_ => reference.RandomRow(_random, length))];
+            uint[] factors = [.. rows.Select(_ => Math.Max(reference.RandomElement(_random), 1))];
+            byte[] expected = reference.Combine(length, rows, factors), all = [.. rows.SelectMany(row => row)];
+            foreach (RowOperations operations in kernels)
+            {
+                foreach (Placement placement in Enum.GetValues<Placement>())
+                {
+                    Span<byte> row = target.Place(rows[0], placement, _random);
+                    operations.Combine(row, sources.Place(all, placement, _random), factors);
+                    Assert.True(row.SequenceEqual(expected) && target.MarginsAreIntact, $"{operations.Kernel}, {length} bytes");
+                }
+            }
+        }
+    }
+
+    [Theory]
+    [InlineData(2), InlineData(251)]
+    public void Combine_notices_a_zero_or_a_bad_factor_in_any_position(uint order)
+    {
+        var operations = new RowOperations(GaloisField.Create(order));
+        for (int count = 1; count <= 34; count++)
+        {
+            byte[] ones = [.. Enumerable.Repeat((byte)1, count)], target = [9];
+            for (int position = 0; position < count; position++)
+            {
+                uint[] factors = [.. Enumerable.Repeat(1u, count)];
+                factors[position] = 0;
+                operations.Combine(target, ones, factors);
+                Assert.Equal((count - 1) % order, target[0]);
+                factors[position] = order;
+                Assert.Throws<ArgumentOutOfRangeException>("factors", () => operations.Combine(target, ones, factors));
+            }
+        }
+    }
+
+    [Theory]
     [InlineData(1), InlineData(8), InlineData(100), InlineData(1000)]
     public void Rows_may_touch_or_coincide_but_not_otherwise_overlap(int length)
     {

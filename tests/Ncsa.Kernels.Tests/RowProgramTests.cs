@@ -23,6 +23,18 @@ public sealed unsafe class RowProgramTests
         }
     }
 
+    // Binary rows have a loop for each number of vectors, and short programs one of their own.
+    [Fact]
+    public void Binary_rows_of_every_shape_run_in_short_and_long_programs()
+    {
+        var random = new Random(4);
+        for (int length = 7; length <= 680; length += length % 8 == 0 ? 7 : 1)
+        {
+            foreach (int steps in (int[])[random.Next(1, 8), 40])
+                CheckRandomProgram(GaloisField.Binary, length, steps, leastTerms: 0, random);
+        }
+    }
+
     // Short binary rows have a loop of their own, with room for 4,096 terms.
     [Theory]
     [InlineData(500)]
@@ -38,7 +50,8 @@ public sealed unsafe class RowProgramTests
         List<uint> factors = [];
         for (int step = 0; step < steps; step++)
         {
-            int[] read = [.. Enumerable.Range(0, random.Next(leastTerms, 6)).Select(_ => random.Next(rows.Count))];
+            int terms = random.Next(leastTerms, Math.Max(6, 8 - leastTerms));
+            int[] read = [.. Enumerable.Range(0, terms).Select(_ => random.Next(rows.Count))];
             uint[] weights = [.. read.Select(_ => reference.RandomEngineFactor(random))];
             rows.Add(reference.Combine(length, [.. read.Select(row => rows[row])], weights));
             sources.AddRange(read);

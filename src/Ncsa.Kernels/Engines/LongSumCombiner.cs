@@ -8,28 +8,29 @@ namespace Ncsa.Kernels.Engines;
 /// So long a run of one source wakes the processor's own prefetcher, which keeps more misses in flight than software can.
 /// Only the first line of each later run is prefetched, to get it going.
 /// </remarks>
-internal readonly unsafe struct LongSumCombiner<TVector>(nuint length) : IRowCombiner
+internal readonly unsafe struct LongSumCombiner<TVector> : IRowCombiner<ProgramRows>
     where TVector : unmanaged, IVector<TVector>
 {
     private static nuint RunBytes => 16 * TVector.Size;
 
     /// <summary>It pays for rows that come from memory, and needs AVX-512's registers.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static bool Suits(in RowProgram program) => TVector.Size == 64 && program.BypassCache && program.Length >= RunBytes;
+    public static bool Suits(in RowProgram program) => program.BypassCache && program.Length >= RunBytes;
 
     [MethodImpl(NoInlining | AggressiveOptimization)]
-    public void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache, byte** later)
+    public static void Combine(
+        byte* table, byte* target, ProgramRows sources, uint* factors, nint count, nuint length, bool bypassCache)
     {
-        var rest = new RowCombiner<TVector, Identity<TVector>, FourVectors>(null, length);
-        bypassCache &= rest.IsAligned(target);
+        Debug.Assert(length >= RunBytes, "The last group has room to move back.");
+        bypassCache &= (((nuint)target | length) & (TVector.Size - 1)) == 0;
         nuint start = 0;
         for (; start + RunBytes <= length; start += RunBytes)
         {
             Quarter first = default, second = default, third = default, fourth = default;
             for (nint i = 0; i < count; i++)
             {
-                Prefetch.Line(later[i] + start);
-                byte* source = sources[i] + start;
+                sources.Reading(i, start, 1);
+                byte* source = sources.Next(i, length) + start;
                 first.Add(source);
                 second.Add(source + Quarter.Bytes);
                 third.Add(source + (2 * Quarter.Bytes));
@@ -45,8 +46,8 @@ internal readonly unsafe struct LongSumCombiner<TVector>(nuint length) : IRowCom
         // The last group moves back to end where the row does.
         for (; start < length; start += Quarter.Bytes)
         {
-            nuint from = Math.Min(start, length - Quarter.Bytes);
-            rest.CombineGroup(target, sources, factors, count, from, from + (3 * TVector.Size), bypassCache, later);
+            RowCombiner<TVector, Identity<TVector>, FourVectors, ProgramRows>.CombineGroup<Leading>(
+                table, target, sources, factors, count, length, Math.Min(start, length - Quarter.Bytes), bypassCache);
         }
     }
 

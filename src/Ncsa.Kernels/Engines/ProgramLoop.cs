@@ -1,4 +1,5 @@
 using System.Runtime.Intrinsics.X86;
+using Ncsa.Kernels.Vectors;
 
 namespace Ncsa.Kernels.Engines;
 
@@ -6,36 +7,44 @@ namespace Ncsa.Kernels.Engines;
 /// <remarks>
 /// Sources are scattered, so the processor cannot guess them. Each load from one is paired with a prefetch of the same bytes of a
 /// later one, which keeps a steady number of misses in flight. Prefetching whole rows in bursts is much slower.
+/// Arm has no stable prefetch, and a plain load in its place would stall the loop just as the later one does. There, sources
+/// are loaded in bursts, by a loop so short that dozens of its misses fit the reorder buffer at once.
 /// </remarks>
-internal static unsafe class ProgramLoop
+internal static unsafe class ProgramLoop<TVector, TCombiner>
+    where TVector : unmanaged, IVector<TVector>
+    where TCombiner : struct, IRowCombiner<ProgramRows>
 {
-    public const int MostSourcesAhead = 96;
-    private const int BytesAhead = 12 * 1024;
     private const int TargetsAhead = 4;
 
     [MethodImpl(NoInlining | AggressiveOptimization)]
-    public static void Run<TCombiner>(TCombiner combiner, in RowProgram program)
-        where TCombiner : struct, IRowCombiner
+    public static void Run(byte* table, in RowProgram program)
     {
-        byte** targets = program.Targets, sources = program.Sources;
-        int* ends = program.Ends;
+        Debug.Assert(program.Count > 0 && program.Length > 0, "There is a last step, and a last byte to fetch.");
+        nuint length = program.Length;
+        byte** target = program.Targets, sources = program.Sources;
+        int* end = program.Ends, lastEnd = end + program.Count - 1;
         uint* factors = program.Factors;
         bool bypassCache = program.BypassCache;
-        nint steps = program.Count, sourceCount = ends[steps - 1];
-        nint ahead = Math.Min((nint)Math.Clamp(BytesAhead / program.Length, 1, MostSourcesAhead), sourceCount);
-        for (nint i = 0; i < ahead; i++)
-            Prefetch.Line(sources[i]);
-
-        for (nint step = 0, start = 0; step < steps; step++)
+        nint ahead = Math.Min(Lookahead.SourcesAhead<TVector>(length), *lastEnd), prefetchEnd = *lastEnd - ahead, loaded = ahead;
+        Lookahead.Rows(sources, ahead, length);
+        for (nint start = 0; end <= lastEnd; end++, target++)
         {
-            nint end = ends[step];
-            byte** later = sources + (end + ahead <= sourceCount ? start + ahead : start);
+            nint stop = *end;
+            if (Sse.IsSupported && stop > prefetchEnd)
+                ahead = 0;
+            if (!Sse.IsSupported && stop > loaded)
+            {
+                nint count = Math.Min(stop + ahead, *lastEnd) - loaded;
+                Lookahead.Rows(sources + loaded, count, length);
+                loaded += count;
+            }
 
-            // For its page's translation, which a store would otherwise wait for.
-            if (bypassCache && step + TargetsAhead < steps)
-                Prefetch.Line(targets[step + TargetsAhead]);
-            combiner.Combine(targets[step], sources + start, factors + start, end - start, bypassCache, later);
-            start = end;
+            // For its page's translation, which a store would otherwise wait for. With AVX2 it costs more than it saves.
+            if (typeof(TVector) == typeof(Bits512) && bypassCache && end + TargetsAhead <= lastEnd)
+                Prefetch.Line(target[TargetsAhead]);
+            var rows = new ProgramRows(sources + start, sources + start + ahead);
+            TCombiner.Combine(table, *target, rows, factors + start, stop - start, length, bypassCache);
+            start = stop;
         }
 
         // Other threads may otherwise see non-temporal stores later than the store that publishes them.

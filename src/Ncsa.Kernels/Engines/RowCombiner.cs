@@ -3,111 +3,89 @@ using Ncsa.Kernels.Vectors;
 
 namespace Ncsa.Kernels.Engines;
 
-/// <summary>The fused linear combination for rows of one length, made to be inlined into a loop over many of them.</summary>
-internal unsafe interface IRowCombiner
+/// <summary>The fused linear combination for one shape of row, made to be inlined into a loop over many of them.</summary>
+internal unsafe interface IRowCombiner<TRows>
+    where TRows : struct, ISourceRows
 {
     /// <summary>
-    /// target = Σ factors[i] · sources[i]. With <paramref name="bypassCache"/>, stores are non-temporal if the target and the
-    /// length are multiples of the vector size, and the caller must fence them. As each source is read, the row at the
-    /// same index of <paramref name="later"/> is prefetched, unless that is null.
+    /// target = Σ factors[i] · sources[i]. With <paramref name="bypassCache"/>, stores are non-temporal where the target's
+    /// alignment allows, and the caller must fence them.
     /// </summary>
-    void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache, byte** later);
+    static abstract void Combine(
+        byte* table, byte* target, TRows sources, uint* factors, nint count, nuint length, bool bypassCache);
 }
 
 /// <summary>
-/// Combines rows of up to five vectors. The sums stay in registers until every source has been read, so the target is written
+/// Combines rows of one group of vectors. The sums stay in registers until every source has been read, so the target is written
 /// once and may itself be a source.
 /// </summary>
-internal readonly unsafe struct RowCombiner<TVector, TMultiplier, TGroup>(byte* table, nuint length) : IRowCombiner
+internal readonly unsafe struct RowCombiner<TVector, TMultiplier, TGroup, TRows> : IRowCombiner<TRows>
     where TVector : unmanaged, IVector<TVector>
     where TMultiplier : unmanaged, IMultiplier<TMultiplier, TVector>
     where TGroup : unmanaged
+    where TRows : struct, ISourceRows
 {
     [MethodImpl(AggressiveInlining)]
-    public void Combine(byte* target, byte** sources, uint* factors, nint count, bool bypassCache, byte** later)
+    public static void Combine(
+        byte* table, byte* target, TRows sources, uint* factors, nint count, nuint length, bool bypassCache)
     {
         if (typeof(TGroup) == typeof(PartOfAVector))
-            CombinePart(target, sources, factors, count, later);
-        else
-            CombineGroup(target, sources, factors, count, 0, length - TVector.Size, bypassCache & IsAligned(target), later);
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    public bool IsAligned(byte* target) => (((nuint)target | length) & (TVector.Size - 1)) == 0;
-
-    /// <summary>The last vector may overlap the one before it. Both then store the same values in the shared bytes.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public void CombineGroup(
-        byte* target, byte** sources, uint* factors, nint count, nuint start, nuint lastStart, bool bypassCache, byte** later)
-    {
-        TVector sum0 = default, sum1 = default, sum2 = default, sum3 = default, last = default;
-        for (nint i = 0; i < count; i++)
         {
-            TMultiplier by = Multiplier(factors, i);
-            byte* source = sources[i];
-            if (later != null)
-                PrefetchGroup(later[i] + start);
-            if (sizeof(TGroup) > 1)
-                sum0 = by.Add(sum0, by.Multiply(TVector.Load(source + start)));
-            if (sizeof(TGroup) > 2)
-                sum1 = by.Add(sum1, by.Multiply(TVector.Load(source + start + TVector.Size)));
-            if (sizeof(TGroup) > 3)
-                sum2 = by.Add(sum2, by.Multiply(TVector.Load(source + start + (2 * TVector.Size))));
-            if (sizeof(TGroup) > 4)
-                sum3 = by.Add(sum3, by.Multiply(TVector.Load(source + start + (3 * TVector.Size))));
-            last = by.Add(last, by.Multiply(TVector.Load(source + lastStart)));
+            CombinePart(table, target, sources, factors, count, length);
+            return;
         }
 
-        if (sizeof(TGroup) > 1)
-            Store(sum0, target + start, bypassCache);
-        if (sizeof(TGroup) > 2)
-            Store(sum1, target + start + TVector.Size, bypassCache);
-        if (sizeof(TGroup) > 3)
-            Store(sum2, target + start + (2 * TVector.Size), bypassCache);
-        if (sizeof(TGroup) > 4)
-            Store(sum3, target + start + (3 * TVector.Size), bypassCache);
-        Store(last, target + lastStart, bypassCache);
+        // A non-temporal store to part of a line is far slower than a plain one.
+        bypassCache &= (((nuint)target | length) & (Lookahead.LineBytes - 1)) == 0;
+        CombineGroup<Last>(table, target, sources, factors, count, length, 0, bypassCache);
+    }
+
+    /// <summary>Combines the group at <paramref name="start"/>, which is <see cref="Leading"/> or <see cref="Last"/>.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void CombineGroup<TPlace>(
+        byte* table, byte* target, TRows sources, uint* factors, nint count, nuint length, nuint start, bool bypassCache)
+        where TPlace : struct
+    {
+        nuint lastOffset = (nuint)(sizeof(TGroup) - 1) * TVector.Size;
+        if (typeof(TPlace) == typeof(Last) && sizeof(TGroup) > 1)
+            lastOffset = length - TVector.Size - start;
+        Debug.Assert(start + lastOffset + TVector.Size <= length, "The group lies within the row.");
+        GroupSum<TVector, TGroup> sum = default;
+        for (nint i = 0; i < count; i++)
+        {
+            sources.Reading(i, start, (nuint)sizeof(TGroup) * TVector.Size);
+
+            // A row that does not start on a cache line may end on one more.
+            if (typeof(TPlace) == typeof(Last))
+                sources.Reading(i, length - 1, 1);
+            TMultiplier by = Multiplier(table, factors, i);
+            byte* source = sources.Next(i, length) + start;
+            sum.Add(by, source, lastOffset);
+        }
+        sum.Store(target + start, lastOffset, bypassCache);
     }
 
     [MethodImpl(AggressiveInlining)]
-    private TMultiplier Multiplier(uint* factors, nint index) =>
+    private static TMultiplier Multiplier(byte* table, uint* factors, nint index) =>
         typeof(TMultiplier) == typeof(Identity<TVector>) ? default : TMultiplier.For(table, factors[index]);
 
     [MethodImpl(AggressiveInlining)]
-    private void CombinePart(byte* target, byte** sources, uint* factors, nint count, byte** later)
+    private static void CombinePart(byte* table, byte* target, TRows sources, uint* factors, nint count, nuint length)
     {
+        Debug.Assert(length < TVector.Size, "A part is shorter than a vector.");
         TVector sum = default;
         for (nint i = 0; i < count; i++)
         {
-            TMultiplier by = Multiplier(factors, i);
-            if (later != null)
-                PrefetchGroup(later[i]);
-            sum = by.Add(sum, by.Multiply(TVector.LoadPart(sources[i], length)));
+            TMultiplier by = Multiplier(table, factors, i);
+            sources.Reading(i, 0, 1);
+            sum = by.Add(sum, by.Multiply(TVector.LoadPart(sources.Next(i, length), length)));
         }
         sum.StorePart(target, length);
     }
-
-    [MethodImpl(AggressiveInlining)]
-    private static void PrefetchGroup(byte* start)
-    {
-        nuint bytes = (nuint)sizeof(TGroup) * TVector.Size;
-        Prefetch.Line(start);
-        if (bytes > 64)
-            Prefetch.Line(start + 64);
-        if (bytes > 128)
-            Prefetch.Line(start + 128);
-        if (bytes > 192)
-            Prefetch.Line(start + 192);
-        if (bytes > 256)
-            Prefetch.Line(start + 256);
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private static void Store(TVector value, byte* target, bool bypassCache)
-    {
-        if (bypassCache)
-            value.StoreNonTemporal(target);
-        else
-            value.Store(target);
-    }
 }
+
+/// <summary>A group of whole vectors, with more of the row after it.</summary>
+internal readonly struct Leading;
+
+/// <summary>The group that ends where the row does.</summary>
+internal readonly struct Last;

@@ -21,6 +21,7 @@ internal static unsafe class RowUpdate<TVector, TMultiplier, TOperation>
     [MethodImpl(AggressiveInlining)]
     public static void Run(byte* target, byte* source, TMultiplier by, nuint length)
     {
+        Debug.Assert(target == source || RowEngine.AreApart(target, source, length), "Rows are the same or do not overlap.");
         if (length < TVector.Size)
         {
             TVector part = Term(TVector.LoadPart(source, length), by);
@@ -39,7 +40,8 @@ internal static unsafe class RowUpdate<TVector, TMultiplier, TOperation>
             target += aligned + TVector.Size;
             source += aligned + TVector.Size;
 
-            // A multiplier that fills many registers is left to the plain loop: unrolled, it passes the JIT's inlining limit.
+            // A multiplier that fills many registers is left to the plain loop: unrolled, it passes the inlining limit of
+            // .NET 10.0.12. .ci/inlining.sh guards this.
             if (sizeof(TMultiplier) <= 5 * sizeof(TVector))
             {
                 for (; target < last - (4 * TVector.Size); target += 4 * TVector.Size, source += 4 * TVector.Size)

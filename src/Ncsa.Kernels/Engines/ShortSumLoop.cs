@@ -17,6 +17,7 @@ internal static unsafe class ShortSumLoop<TVector, TGroup>
     [MethodImpl(NoInlining | AggressiveOptimization), SkipLocalsInit]
     public static bool TryRun(in RowProgram program)
     {
+        Debug.Assert(program.Count > 0 && program.Length <= TVector.Size, "There is a last step, and a row fits a vector.");
         int* ends = program.Ends;
         nint steps = program.Count, terms = ends[steps - 1];
         if (terms > MostTerms)
@@ -33,7 +34,7 @@ internal static unsafe class ShortSumLoop<TVector, TGroup>
 
         byte** target = program.Targets, sources = program.Sources;
         nuint length = program.Length;
-        nint ahead = Math.Min(ProgramLoop.MostSourcesAhead, terms);
+        nint ahead = Math.Min(Lookahead.MostSourcesAhead, terms);
         for (nint i = 0; i < ahead; i++)
             Prefetch.Line(sources[i]);
 

@@ -13,11 +13,13 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     where TMultiplier : unmanaged, IMultiplier<TMultiplier, TVector>
 {
     private readonly byte* _table;
+    private readonly GaloisField _field;
 
     public VectorEngine(GaloisField field)
     {
         Table = TMultiplier.Tabulate(field);
         _table = Table.Start;
+        _field = field;
     }
 
     public FactorTable Table { get; }
@@ -25,6 +27,7 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     [MethodImpl(AggressiveOptimization)]
     public override void Add(byte* target, byte* source, nuint length)
     {
+        AssertInField(null, 0, length);
         RowUpdate<TVector, TMultiplier, Adding>.Run(target, source, TMultiplier.For(_table, 1), length);
         GC.KeepAlive(this);
     }
@@ -32,6 +35,7 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     [MethodImpl(AggressiveOptimization)]
     public override void Scale(byte* row, uint factor, nuint length)
     {
+        AssertInField(&factor, 1, length);
         if (typeof(TMultiplier) != typeof(Identity<TVector>))
             RowUpdate<TVector, TMultiplier, Scaling>.Run(row, row, TMultiplier.For(_table, factor), length);
         else if (factor == 0)
@@ -51,17 +55,21 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
     }
 
     [MethodImpl(AggressiveOptimization)]
-    public override void Combine(byte* target, byte** sources, uint* factors, int count, nuint length)
+    public override void Combine(byte* target, byte** sources, uint* factors, int count, nuint length) =>
+        Groups<TVector, TMultiplier>.Run(new Combination<ListedRows>(this, target, new(sources), factors, count, length), length);
+
+    [MethodImpl(AggressiveOptimization)]
+    public override void CombineConsecutive(byte* target, byte* sources, uint* factors, int count, nuint length)
     {
-        switch (Groups.VectorsInLast(length, TVector.Size))
-        {
-            case 0: Combine<PartOfAVector>(target, sources, factors, count, length); break;
-            case 1: Combine<OneVector>(target, sources, factors, count, length); break;
-            case 2: Combine<TwoVectors>(target, sources, factors, count, length); break;
-            case 3: Combine<ThreeVectors>(target, sources, factors, count, length); break;
-            case 4: Combine<FourVectors>(target, sources, factors, count, length); break;
-            default: Combine<FiveVectors>(target, sources, factors, count, length); break;
-        }
+        // For the shortest common rows, the jumps to their own method would cost as much as a source does.
+        var rows = new ConsecutiveRows(sources);
+        var combination = new Combination<ConsecutiveRows>(this, target, rows, factors, count, length);
+        if (length - TVector.Size - 1 < TVector.Size)
+            CombineInline<TwoVectors, ConsecutiveRows>(target, rows, factors, count, length);
+        else if (length - TVector.Size - 1 < 2 * TVector.Size)
+            CombineInline<ThreeVectors, ConsecutiveRows>(target, rows, factors, count, length);
+        else
+            Groups<TVector, TMultiplier>.Run(combination, length);
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -70,70 +78,68 @@ internal sealed unsafe class VectorEngine<TVector, TMultiplier> : RowEngine
         if (program.Count == 0 || program.Length == 0)
             return;
 
-        switch (Groups.VectorsInLast(program.Length, TVector.Size))
-        {
-            case 0: Run<PartOfAVector>(program); break;
-            case 1: Run<OneVector>(program); break;
-            case 2: Run<TwoVectors>(program); break;
-            case 3: Run<ThreeVectors>(program); break;
-            case 4: Run<FourVectors>(program); break;
-            default: Run<FiveVectors>(program); break;
-        }
+        program.AssertWellFormed();
+        AssertInField(program.Factors, program.Ends[program.Count - 1], program.Length);
+        Groups<TVector, TMultiplier>.Run(new ProgramExecution<TVector, TMultiplier>(_table, in program), program.Length);
         GC.KeepAlive(this);
     }
 
     [MethodImpl(AggressiveInlining)]
     private void MultiplyAddInline(byte* target, byte* source, uint factor, nuint length)
     {
+        AssertInField(&factor, 1, length);
         if (typeof(TMultiplier) != typeof(Identity<TVector>) || factor != 0)
             RowUpdate<TVector, TMultiplier, MultiplyAdding>.Run(target, source, TMultiplier.For(_table, factor), length);
         GC.KeepAlive(this);
     }
 
-    [MethodImpl(AggressiveInlining)]
-    private static bool IsLong<TLast>(nuint length)
-        where TLast : unmanaged => sizeof(TLast) > 1 && length > Groups.Largest * TVector.Size;
-
-    [MethodImpl(AggressiveInlining)]
-    private void Combine<TLast>(byte* target, byte** sources, uint* factors, int count, nuint length)
-        where TLast : unmanaged
+    // Factors index the table, and a vector that is moved back to a row's end must still start on a symbol.
+    [Conditional("DEBUG")]
+    private void AssertInField(uint* factors, int count, nuint length)
     {
-        if (IsLong<TLast>(length))
-            CombineLong<TLast>(target, sources, factors, count, length);
-        else
-            CombineShort<TLast>(target, sources, factors, count, length);
+        Debug.Assert(length % (nuint)_field.SymbolBytes == 0, "A row holds whole symbols.");
+        for (int i = 0; i < count && _field.Order > 2; i++)
+            Debug.Assert(factors[i] < _field.Order, "A factor is an element of the field.");
     }
 
     [MethodImpl(NoInlining | AggressiveOptimization)]
-    private void CombineShort<TGroup>(byte* target, byte** sources, uint* factors, int count, nuint length)
+    private void CombineShort<TGroup, TRows>(byte* target, TRows sources, uint* factors, int count, nuint length)
         where TGroup : unmanaged
+        where TRows : struct, ISourceRows => CombineInline<TGroup, TRows>(target, sources, factors, count, length);
+
+    [MethodImpl(AggressiveInlining)]
+    private void CombineInline<TGroup, TRows>(byte* target, TRows sources, uint* factors, int count, nuint length)
+        where TGroup : unmanaged
+        where TRows : struct, ISourceRows
     {
-        new RowCombiner<TVector, TMultiplier, TGroup>(_table, length).Combine(target, sources, factors, count, false, null);
+        AssertInField(factors, count, length);
+        RowCombiner<TVector, TMultiplier, TGroup, TRows>.Combine(_table, target, sources, factors, count, length, false);
         GC.KeepAlive(this);
     }
 
     [MethodImpl(NoInlining | AggressiveOptimization)]
-    private void CombineLong<TLast>(byte* target, byte** sources, uint* factors, int count, nuint length)
+    private void CombineLong<TLast, TRows>(byte* target, TRows sources, uint* factors, int count, nuint length)
         where TLast : unmanaged
+        where TRows : struct, ISourceRows
     {
-        new LongRowCombiner<TVector, TMultiplier, TLast>(_table, length).Combine(target, sources, factors, count, false, null);
+        AssertInField(factors, count, length);
+        LongRowCombiner<TVector, TMultiplier, TLast, TRows>.Combine(_table, target, sources, factors, count, length, false);
         GC.KeepAlive(this);
     }
 
-    [MethodImpl(AggressiveInlining)]
-    private void Run<TLast>(in RowProgram program)
-        where TLast : unmanaged
+    private readonly struct Combination<TRows>(
+        VectorEngine<TVector, TMultiplier> engine, byte* target, TRows sources, uint* factors, int count, nuint length)
+        : IGroupedOperation
+        where TRows : struct, ISourceRows
     {
-        bool isSum = typeof(TMultiplier) == typeof(Identity<TVector>);
-
-        // PartOfAVector has size 1 too.
-        if (isSum && sizeof(TLast) == 1 && ShortSumLoop<TVector, TLast>.TryRun(program))
-            return;
-        if (isSum && LongSumCombiner<TVector>.Suits(program))
-            ProgramLoop.Run(new LongSumCombiner<TVector>(program.Length), program);
-        else if (IsLong<TLast>(program.Length))
-            ProgramLoop.Run(new LongRowCombiner<TVector, TMultiplier, TLast>(_table, program.Length), program);
-        else
-            ProgramLoop.Run(new RowCombiner<TVector, TMultiplier, TLast>(_table, program.Length), program);
+        [MethodImpl(AggressiveInlining)]
+        public void Run<TLast>()
+            where TLast : unmanaged
+        {
+            if (Groups<TVector, TMultiplier>.IsLong<TLast>(length))
+                engine.CombineLong<TLast, TRows>(target, sources, factors, count, length);
+            else
+                engine.CombineShort<TLast, TRows>(target, sources, factors, count, length);
+        }
     }
 }

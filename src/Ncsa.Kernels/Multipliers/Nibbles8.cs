@@ -18,7 +18,8 @@ internal readonly unsafe struct Nibbles8<TVector, TAddition> : IMultiplier<Nibbl
         _low = TVector.RepeatBlock(entry);
         _high = TVector.RepeatBlock(entry + 16);
         _nibble = TVector.Repeat(0x0F0F_0F0F_0F0F_0F0F);
-        _order = TVector.Repeat(FactorTable.OrderInEveryByte(table));
+        if (typeof(TAddition) == typeof(ModularAddition))
+            _order = TVector.Repeat(FactorTable.OrderInEveryByte(table));
     }
 
     public static FactorTable Tabulate(GaloisField field) => FactorTable.ByFactor(field, EntryBytes, (factor, entry) =>

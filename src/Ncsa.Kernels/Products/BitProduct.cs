@@ -31,12 +31,18 @@ internal abstract unsafe class BitProduct
     /// </summary>
     public abstract void Add(byte** targets, ulong* selections, int count, byte** sources, nuint length, byte* scratch);
 
-    /// <summary>Targets are short runs far apart, which the processor does not learn to fetch by itself.</summary>
-    [MethodImpl(AggressiveInlining)]
-    protected static void Prefetch(byte* line)
+    [Conditional("DEBUG")]
+    protected static void AssertAddable(byte** targets, ulong* selections, int count, byte** sources, nuint length)
     {
-        if (Sse.IsSupported)
-            Sse.Prefetch0(line);
+        Debug.Assert(length % 64 == 0, "Rows are whole vectors at every width.");
+        for (int j = 0; j < Sources; j++)
+        {
+            for (int i = 0; i < count; i++)
+            {
+                bool isSelected = ((selections[i] >> j) & 1) != 0;
+                Debug.Assert(!isSelected || (sources[j] != null && sources[j] != targets[i]), "Selected sources are apart.");
+            }
+        }
     }
 
     private static BitProduct For<TVector>(bool gfni)

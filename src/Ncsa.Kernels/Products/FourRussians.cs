@@ -19,6 +19,7 @@ internal sealed unsafe class FourRussians<TVector> : BitProduct
 
     public override void Add(byte** targets, ulong* selections, int count, byte** sources, nuint length, byte* scratch)
     {
+        AssertAddable(targets, selections, count, sources, length);
         int group = GroupSize(count);
 
         // Tables for groups of four fit the level 1 cache, and those for groups of eight the level 2 cache.
@@ -61,9 +62,10 @@ internal sealed unsafe class FourRussians<TVector> : BitProduct
     {
         for (int i = 0; i < count; i++)
         {
+            // Targets are short runs far apart, which the processor does not learn to fetch by itself.
             byte* target = targets[i] + start, ahead = targets[Math.Min(i + TargetsAhead, count - 1)] + start;
             for (nuint x = 0; x < bytes; x += LineBytes)
-                Prefetch(ahead + x);
+                Prefetch.Line(ahead + x);
 
             ulong bits = selections[i] >> first;
             byte* a = Entry(tables, bits, 0, group, bytes), b = Entry(tables, bits, 1, group, bytes);

@@ -25,6 +25,7 @@ internal sealed unsafe class TileProduct<TVector> : BitProduct
     [MethodImpl(AggressiveOptimization)]
     public override void Add(byte** targets, ulong* selections, int count, byte** sources, nuint length, byte* scratch)
     {
+        AssertAddable(targets, selections, count, sources, length);
         byte** rows = stackalloc byte*[8];
         ulong* factors = stackalloc ulong[8];
         for (nuint start = 0; start < length; start += StripBytes)
@@ -72,7 +73,7 @@ internal sealed unsafe class TileProduct<TVector> : BitProduct
             EightRows<TVector> sums = default;
             for (nint group = 0; group < Groups; group++, tiles += 8)
             {
-                Prefetch(next[group] + nextStart + x);
+                Prefetch.Line(next[group] + nextStart + x);
                 var factor = TVector.Repeat(factors[group]);
                 sums.R0 ^= TVector.Transform(factor, tiles[0]);
                 sums.R1 ^= TVector.Transform(factor, tiles[1]);

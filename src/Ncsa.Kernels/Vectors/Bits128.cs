@@ -39,6 +39,9 @@ internal readonly unsafe struct Bits128(Vector128<byte> bytes) : IBlockVector<Bi
     public static Bits128 Load(byte* source) => new(Vector128.Load(source));
 
     [MethodImpl(AggressiveInlining)]
+    public static Bits128 XorLoad(Bits128 value, byte* source) => new(value._bytes ^ Vector128.Load(source));
+
+    [MethodImpl(AggressiveInlining)]
     public static Bits128 LoadPart(byte* source, nuint length) => new(length >= 8
         ? Vector128.Create(*(ulong*)source, *(ulong*)(source + length - 8)).AsByte()
         : Vector128.CreateScalar(Bits64.LoadPart(source, length).Word).AsByte());

@@ -38,6 +38,9 @@ internal readonly unsafe struct Bits256(Vector256<byte> bytes) : IPairVector<Bit
     public static Bits256 Load(byte* source) => new(Vector256.Load(source));
 
     [MethodImpl(AggressiveInlining)]
+    public static Bits256 XorLoad(Bits256 value, byte* source) => new(value._bytes ^ Vector256.Load(source));
+
+    [MethodImpl(AggressiveInlining)]
     public static Bits256 LoadPart(byte* source, nuint length) => new(length >= 16
         ? Vector256.Create(Vector128.Load(source), Vector128.Load(source + length - 16))
         : Bits128.LoadPart(source, length).Bytes.ToVector256Unsafe());

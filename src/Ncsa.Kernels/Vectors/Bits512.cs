@@ -33,11 +33,15 @@ internal readonly unsafe struct Bits512(Vector512<byte> bytes) : IPairVector<Bit
         new(Vector512.Create(low, high, low, high, low, high, low, high).AsByte());
 
     // Not the ulong overload: .NET 10.0.12 encodes its short displacements at twice their value.
+    // RowEngineTests.Every_table_entry_is_right guards this, over GF(2^32) on avx512-gfni.
     [MethodImpl(AggressiveInlining)]
     public static Bits512 RepeatPair(byte* pair) => new(Avx512DQ.BroadcastVector256ToVector512((uint*)pair).AsByte());
 
     [MethodImpl(AggressiveInlining)]
     public static Bits512 Load(byte* source) => new(Vector512.Load(source));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Bits512 XorLoad(Bits512 value, byte* source) => new(value._bytes ^ Vector512.Load(source));
 
     [MethodImpl(AggressiveInlining)]
     public static Bits512 LoadPart(byte* source, nuint length) => new(Avx512BW.MaskLoad(source, Mask(length), default));

@@ -28,6 +28,9 @@ internal readonly unsafe struct Bits64(ulong word) : IVector<Bits64>
     public static Bits64 Load(byte* source) => new(*(ulong*)source);
 
     [MethodImpl(AggressiveInlining)]
+    public static Bits64 XorLoad(Bits64 value, byte* source) => new(value.Word ^ *(ulong*)source);
+
+    [MethodImpl(AggressiveInlining)]
     public static Bits64 LoadPart(byte* source, nuint length) => new(length switch
     {
         >= 4 => *(uint*)source | ((ulong)*(uint*)(source + length - 4) << 32),

@@ -22,6 +22,9 @@ internal unsafe interface IVector<TSelf>
 
     static abstract TSelf Load(byte* source);
 
+    /// <summary>value ^ Load(source). Written as one operation, it compiles to one instruction.</summary>
+    static abstract TSelf XorLoad(TSelf value, byte* source);
+
     /// <summary>
     /// Loads fewer bytes than <see cref="Size"/> and touches no others. Symbols stay whole but may be moved or repeated, which
     /// no row operation can notice; <see cref="StorePart"/> puts them back.
