@@ -1,3 +1,5 @@
+using System.Runtime.Intrinsics.X86;
+
 namespace Ncsa.Kernels.Engines;
 
 /// <summary>Where the sources of one combination lie. As a type argument, it leaves no test in the loop over them.</summary>
@@ -40,5 +42,9 @@ internal readonly unsafe struct ProgramRows(byte** rows, byte** later) : ISource
     public byte* Next(nint index, nuint length) => rows[index];
 
     [MethodImpl(AggressiveInlining)]
-    public void Reading(nint index, nuint start, nuint count) => Lookahead.Lines(later[index] + start, count);
+    public void Reading(nint index, nuint start, nuint count)
+    {
+        if (Sse.IsSupported)
+            Lookahead.Lines(later[index] + start, count);
+    }
 }
