@@ -1,59 +1,63 @@
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Inactivation;
+using Ncsa.Decode.Planning;
+using Ncsa.Decode.Replay;
+using Ncsa.Decode.Rules;
+using Ncsa.Decode.Solving;
+using Ncsa.Decode.Threading;
+using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode;
 
-/// <summary>
-/// The peeling, batched and inactivation decoders: plan, then replay. The streaming decoder drives the same parts.
-/// </summary>
+/// <summary>The peeling, batched and inactivation decoders: plan, then replay.</summary>
 internal sealed class BeliefPropagation : ISolver
 {
     private readonly DecoderOptions _options;
     private readonly WorkerTeam _team;
-    private readonly Planner?[] _planners = new Planner?[Planner.Families];
-    private Inactivator? _inactivator;
+    private readonly Replayer _replayer;
+    private readonly Inactivator? _inactivator;
+    private readonly PerRule<ISolver, Factory> _drivers;
 
-    public BeliefPropagation(DecoderOptions options)
+    public BeliefPropagation(DecoderOptions options, LaneWidth lanes, WorkerTeam team)
     {
-        _options = options;
-        _team = new WorkerTeam(options.Threads, options.Eagerness);
-        Replayer = new Replayer(_team);
+        (_options, _team, _replayer) = (options, team, new Replayer(team));
+        _drivers = new(new Factory(this), lanes, peels: options.Kind == DecoderKind.Peeling);
+        if (options.Kind == DecoderKind.Inactivation)
+            _inactivator = new Inactivator(options.MaxInactivated, options.MaxDenseBytes);
     }
 
-    public Replayer Replayer { get; }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Solve(Decoding decoding)
-    {
-        Planner planner = Open(decoding);
-        decoding.Iterations = planner.Exhaust(_options.MaxIterations ?? int.MaxValue);
-        Replayer.Run(planner, decoding, 0);
-        if (_options.Kind == DecoderKind.Inactivation)
-            Inactivate(planner, decoding, distrusted: []);
-    }
-
-    /// <summary>Starts the planner for the frame's field on the frame.</summary>
-    public Planner Open(Decoding decoding)
-    {
-        int family = Planner.FamilyOf(decoding.Frame.Field);
-        Planner planner = _planners[family] ??= Planner.Create(family, _options.Kind == DecoderKind.Peeling, _team);
-        planner.Open(decoding);
-        return planner;
-    }
-
-    /// <summary>Finishes a stalled frame, and returns the users that it inactivated.</summary>
-    public ReadOnlySpan<int> Inactivate(Planner planner, Decoding decoding, ReadOnlySpan<int> distrusted)
-    {
-        _inactivator ??= new Inactivator(_options.MaxInactivated, _options.MaxDenseBytes);
-        _inactivator.Finish(planner, Replayer, decoding, distrusted);
-        return _inactivator.Inactive;
-    }
+    public void Solve(Decoding decoding) => _drivers.For(decoding.Frame.Field).Solve(decoding);
 
     public void Dispose()
     {
-        _team.Dispose();
-        Replayer.Dispose();
-        foreach (Planner? planner in _planners)
-            planner?.Dispose();
+        _replayer.Dispose();
+        _drivers.Dispose();
         _inactivator?.Dispose();
+    }
+
+    private readonly struct Factory(BeliefPropagation owner) : IDriverFactory<ISolver>
+    {
+        public ISolver Create<TRule, TLanes>()
+            where TRule : struct, ISlotRule<TRule>
+            where TLanes : unmanaged, ILanes<TLanes> => new Driver<TRule, TLanes>(owner);
+    }
+
+    private sealed class Driver<TRule, TLanes>(BeliefPropagation owner) : ISolver
+        where TRule : struct, ISlotRule<TRule>
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        private readonly Planner<TRule, TLanes> _planner = new(owner._team);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Solve(Decoding decoding)
+        {
+            _planner.Open(decoding.Frame.Slots, decoding.Frame.UserCount, decoding.Recovered, decoding.Engine);
+            decoding.Iterations = _planner.Exhaust(owner._options.MaxIterations ?? int.MaxValue);
+            decoding.RowOperations += owner._replayer.Run(_planner.Plan, 0, decoding.ReplayRows);
+            owner._inactivator?.Finish(_planner, owner._replayer, decoding, distrusted: []);
+            decoding.PlanningWork += _planner.Work;
+        }
+
+        public void Dispose() => _planner.Dispose();
     }
 }

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using CommunityToolkit.HighPerformance;
+using Ncsa.Decode.Solving;
 
 namespace Ncsa.Decode;
 
@@ -51,6 +53,9 @@ public readonly struct DecodeResult
     /// </exception>
     public ReadOnlySpan<int> ContradictingSlots => Decoder.ContradictingSlots;
 
+    /// <summary>All packets, a row for each user. The rows of users that were not recovered are zero.</summary>
+    public ReadOnlySpan2D<byte> Packets => Decoder.Packets();
+
     internal long PlanningWork { get; }
 
     private FrameDecoder Decoder
@@ -66,6 +71,14 @@ public readonly struct DecodeResult
         FrameDecoder decoder = Decoder;
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)userIndex, (uint)UserCount, nameof(userIndex));
         return decoder.IsRecovered(userIndex);
+    }
+
+    /// <summary>Writes <see cref="IsRecovered"/> of every user to the start of <paramref name="recovered"/>.</summary>
+    public void CopyRecovered(Span<bool> recovered)
+    {
+        FrameDecoder decoder = Decoder;
+        ArgumentOutOfRangeException.ThrowIfLessThan(recovered.Length, UserCount);
+        decoder.CopyRecovered(recovered[..UserCount]);
     }
 
     /// <summary>The packet of the user with this index.</summary>

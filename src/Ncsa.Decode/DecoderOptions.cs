@@ -1,12 +1,14 @@
+using Ncsa.Decode.Inactivation;
 using Ncsa.Kernels;
+using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode;
 
 /// <summary>How a <see cref="FrameDecoder"/> works. The defaults give batched belief propagation on one thread.</summary>
 public sealed record DecoderOptions
 {
-    internal const int DefaultMaxInactivated = 32_768;
-    internal const long DefaultMaxDenseBytes = 1L << 30;
+    internal const int DefaultMaxInactivated = Inactivator.DefaultMaxInactivated;
+    internal const long DefaultMaxDenseBytes = Inactivator.DefaultMaxDenseBytes;
 
     /// <summary>The algorithm.</summary>
     public DecoderKind Kind { get; init; }
@@ -17,7 +19,7 @@ public sealed record DecoderOptions
     /// </summary>
     public int? MaxIterations { get; init; }
 
-    /// <summary>The kernel for row operations, or null for the best that this processor runs.</summary>
+    /// <summary>The kernel for planning and row operations, or null for the best that this processor runs.</summary>
     public Kernel? Kernel { get; init; }
 
     /// <summary>The most threads that work on one large frame, the caller's included. The result does not depend on it.</summary>
@@ -39,6 +41,9 @@ public sealed record DecoderOptions
 
     /// <summary>Shares work among threads as if there were this many times more, so that tests reach all of them.</summary>
     internal int Eagerness { get; init; } = 1;
+
+    /// <summary>Plans at this width instead of the kernel's, so that tests reach sixteen lanes on any processor.</summary>
+    internal LaneWidth? Lanes { get; init; }
 
     internal void Validate()
     {

@@ -2,9 +2,15 @@ using System.Buffers;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using CommunityToolkit.HighPerformance;
 using Ncsa.Decode.Dense;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Reference;
+using Ncsa.Decode.Solving;
+using Ncsa.Decode.Threading;
 using Ncsa.Decode.Verification;
 using Ncsa.Kernels;
+using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode;
 
@@ -19,10 +25,14 @@ public sealed unsafe class FrameDecoder : IDisposable
     private readonly Verifier? _verifier;
     private readonly Decoding _decoding = new();
     private readonly PacketStore _store = new();
-    private Memory<byte>? _callerPackets;
+    private readonly WorkerTeam _team;
+    private readonly LaneWidth _lanes;
+    private CallerPackets _callerPackets;
     private UseGuard _guard;
     private long _generation;
     private int _packetBytes;
+    private int _userCount;
+    private bool _areLostCleared;
 
     /// <summary>Creates a batched belief propagation decoder on one thread.</summary>
     public FrameDecoder()
@@ -38,27 +48,34 @@ public sealed unsafe class FrameDecoder : IDisposable
         options.Validate();
         Options = options;
         Kernel = options.Kernel ?? Kernel.Best;
+        long before = NativeHeap.BytesOfCurrentThread;
+        _lanes = options.Lanes ?? LaneWidth.Of(Kernel);
+        _team = new WorkerTeam(options.Threads, options.Eagerness);
         _verifier = options.Verify ? new Verifier() : null;
         _solver = options.Kind switch
         {
             DecoderKind.Gaussian => new GaussianSolver(options.MaxDenseBytes),
             DecoderKind.Reference => new ReferenceSolver(options.MaxIterations ?? int.MaxValue),
-            _ => new BeliefPropagation(options),
+            _ => new BeliefPropagation(options, _lanes, _team),
         };
+        WorkingBytes = NativeHeap.BytesOfCurrentThread - before;
     }
 
     /// <summary>The options that the decoder was made with.</summary>
     public DecoderOptions Options { get; }
 
-    /// <summary>The kernel that runs its row operations.</summary>
+    /// <summary>The kernel that runs its planning and row operations.</summary>
     public Kernel Kernel { get; }
+
+    /// <summary>The memory that it holds for decoding, without the packets themselves.</summary>
+    public long WorkingBytes { get; private set; }
 
     internal ReadOnlySpan<int> ContradictingSlots => _verifier is null
         ? throw new InvalidOperationException("Nothing was checked, because the decoder's options do not set Verify.")
         : _verifier.ContradictingSlots;
 
     /// <summary>Decodes a frame into the decoder's own buffer, which may be of any size.</summary>
-    public DecodeResult Decode(Frame frame) => Decode(frame, callerPackets: null);
+    public DecodeResult Decode(Frame frame) => Decode(frame, default(CallerPackets));
 
     /// <summary>Decodes a frame into the caller's buffer.</summary>
     /// <param name="frame">The frame.</param>
@@ -66,13 +83,38 @@ public sealed unsafe class FrameDecoder : IDisposable
     /// Receives the packet of user u at u × <see cref="Frame.PacketBytes"/>, or zeros if u is not recovered.
     /// It must not overlap the frame's payloads.
     /// </param>
-    public DecodeResult Decode(Frame frame, Memory<byte> packets) => Decode(frame, callerPackets: packets);
+    public DecodeResult Decode(Frame frame, Memory<byte> packets) => Decode(frame, new CallerPackets(packets));
+
+    /// <summary>Decodes a frame into the caller's matrix, which may have any pitch.</summary>
+    /// <param name="frame">The frame.</param>
+    /// <param name="packets">
+    /// Receives the packet of user u in row u, or zeros if u is not recovered. Rows are <see cref="Frame.PacketBytes"/> long.
+    /// The memory from its first row to its last must not overlap the frame's payloads.
+    /// </param>
+    public DecodeResult Decode(Frame frame, Memory2D<byte> packets) => Decode(frame, new CallerPackets(packets));
+
+    /// <summary>Adds a batch to a frame as <see cref="Frame.AddSlots(in SlotBatch)"/> does, on this decoder's threads.</summary>
+    /// <inheritdoc cref="Frame.AddSlots(in SlotBatch)" path="/exception"/>
+    public void AddSlots(Frame frame, in SlotBatch batch)
+    {
+        ArgumentNullException.ThrowIfNull(frame);
+        _guard.Enter(this);
+        try
+        {
+            frame.AddSlots(batch, _lanes, _team);
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
 
     /// <summary>Frees the working memory and ends the decoder's threads.</summary>
     public void Dispose()
     {
         if (!_guard.TryDispose(this))
             return;
+        _team.Dispose();
         _solver.Dispose();
         _verifier?.Dispose();
         _decoding.Dispose();
@@ -99,42 +141,45 @@ public sealed unsafe class FrameDecoder : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal ReadOnlySpan<byte> Packet(int user)
     {
-        ReadOnlySpan<byte> packet = _callerPackets is { } packets
-            ? packets.Span.Slice(user * _packetBytes, _packetBytes)
+        ReadOnlySpan<byte> packet = _callerPackets.IsGiven
+            ? _callerPackets.Row(user, _packetBytes)
             : new ReadOnlySpan<byte>(_decoding.Packets[user], _packetBytes);
         GC.KeepAlive(this);
         return packet;
     }
 
-    private static Rows CallerRows(Frame frame, byte* packets, int length)
+    internal ReadOnlySpan2D<byte> Packets()
     {
-        long needed = (long)frame.UserCount * frame.PacketBytes;
-        if (length < needed)
-        {
-            throw new ArgumentException(
-                $"{frame.UserCount} packets of {frame.PacketBytes} bytes need {needed} bytes, but the buffer has {length}.",
-                nameof(packets));
-        }
-
-        return frame.Payloads.Overlaps(packets, needed)
-            ? throw new ArgumentException("The packet buffer overlaps the frame's payloads.", nameof(packets))
-            : new Rows(packets, frame.PacketBytes);
+        ClearUnrecovered();
+        ReadOnlySpan2D<byte> packets = _callerPackets.IsGiven
+            ? _callerPackets.Matrix(_userCount, _packetBytes)
+            : new(_decoding.Packets.First, _userCount, _packetBytes, (int)_decoding.Packets.Stride - _packetBytes);
+        GC.KeepAlive(this);
+        return packets;
     }
 
-    private DecodeResult Decode(Frame frame, Memory<byte>? callerPackets)
+    internal void CopyRecovered(Span<bool> recovered)
+    {
+        _decoding.Recovered.CopyTo(recovered);
+        GC.KeepAlive(this);
+    }
+
+    private DecodeResult Decode(Frame frame, CallerPackets callerPackets)
     {
         ArgumentNullException.ThrowIfNull(frame);
         frame.Guard.EnterShared(frame);
         try
         {
-            using MemoryHandle pin = callerPackets?.Pin() ?? default;
+            using MemoryHandle pin = callerPackets.Pin();
             _guard.Enter(this);
+            long before = NativeHeap.BytesOfCurrentThread;
             try
             {
-                return Solve(frame, callerPackets, (byte*)pin.Pointer);
+                return Solve(frame, callerPackets);
             }
             finally
             {
+                WorkingBytes += NativeHeap.BytesOfCurrentThread - before;
                 _guard.Exit();
             }
         }
@@ -144,33 +189,36 @@ public sealed unsafe class FrameDecoder : IDisposable
         }
     }
 
-    private DecodeResult Solve(Frame frame, Memory<byte>? callerPackets, byte* pinned)
+    private DecodeResult Solve(Frame frame, in CallerPackets callerPackets)
     {
         _generation++;
-        Rows packets = callerPackets is { } memory
-            ? CallerRows(frame, pinned, memory.Length)
-            : _store.Reserve(frame.UserCount, frame.PacketBytes);
-        (_callerPackets, _packetBytes) = (callerPackets, frame.PacketBytes);
+        (_userCount, _packetBytes, _areLostCleared) = (frame.UserCount, frame.PacketBytes, false);
+        Rows packets = callerPackets.IsGiven
+            ? callerPackets.RowsFor(frame)
+            : _store.Reserve(_userCount, _packetBytes, mostWritten: frame.EquationCount);
+        _callerPackets = callerPackets;
 
         _decoding.Begin(frame, Kernel, packets);
         _solver.Solve(_decoding);
         _verifier?.Check(_decoding);
-        if (callerPackets is not null)
-            ClearUnrecovered(frame.UserCount, packets);
+        if (callerPackets.IsGiven)
+            ClearUnrecovered();
         return new DecodeResult(this, _generation, _decoding);
     }
 
     // Otherwise the caller would find an earlier frame's packet there.
-    private void ClearUnrecovered(int userCount, Rows packets)
+    private void ClearUnrecovered()
     {
-        for (int first = 0; first < userCount; first += 64)
+        for (int first = 0; !_areLostCleared && first < _userCount; first += 64)
         {
             for (ulong lost = ~_decoding.Recovered.Words[first / 64]; lost != 0; lost &= lost - 1)
             {
                 int user = first + BitOperations.TrailingZeroCount(lost);
-                if (user < userCount)
-                    NativeMemory.Clear(packets[user], (nuint)_packetBytes);
+                if (user < _userCount)
+                    NativeMemory.Clear(_decoding.Packets[user], (nuint)_packetBytes);
             }
         }
+
+        _areLostCleared = true;
     }
 }

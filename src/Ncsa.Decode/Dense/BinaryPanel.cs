@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Memory;
 using Ncsa.Kernels;
 using Ncsa.Kernels.Products;
 

@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
 using Ncsa.Kernels;
 using Ncsa.Kernels.Products;
 

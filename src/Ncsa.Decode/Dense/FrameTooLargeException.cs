@@ -4,14 +4,14 @@ namespace Ncsa.Decode;
 
 /// <summary>
 /// <see cref="DecoderKind.Gaussian"/> refused a frame, before any work, because its dense system would pass
-/// <see cref="DecoderOptions.MaxDenseBytes"/>. The decoder can go on to other frames.
+/// <c>MaxDenseBytes</c>. The decoder can go on to other frames.
 /// </summary>
 public sealed class FrameTooLargeException : ArgumentException
 {
     internal FrameTooLargeException(Frame frame, long bytesNeeded, long maxBytes)
         : base(Describe(frame, bytesNeeded, maxBytes)) => BytesNeeded = bytesNeeded;
 
-    /// <summary>The least <see cref="DecoderOptions.MaxDenseBytes"/> that admits the frame.</summary>
+    /// <summary>The least <c>MaxDenseBytes</c> that admits the frame.</summary>
     public long BytesNeeded { get; }
 
     private static string Describe(Frame frame, long bytesNeeded, long maxBytes)

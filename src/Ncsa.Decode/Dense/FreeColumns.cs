@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Ncsa.Decode.Memory;
 
 namespace Ncsa.Decode.Dense;
 

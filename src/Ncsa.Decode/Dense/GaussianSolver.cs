@@ -1,4 +1,6 @@
 using System.Runtime.InteropServices;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Solving;
 
 namespace Ncsa.Decode.Dense;
 
@@ -36,7 +38,7 @@ internal sealed unsafe class GaussianSolver(long maxBytes) : ISolver
             {
                 for (int position = 0; position < slot.Degree; position++)
                     slot.Packing.Set(_system.Coefficients(row), slot.Users[position], slot.Coefficient(equation, position));
-                NativeMemory.Copy(slot.Payloads[equation], _system.Payload(row), (nuint)frame.PacketBytes);
+                NativeMemory.Copy(frame.Payloads.Rows[slot.FirstRow + equation], _system.Payload(row), (nuint)frame.PacketBytes);
             }
         }
     }

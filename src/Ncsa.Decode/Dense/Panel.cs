@@ -1,3 +1,4 @@
+using Ncsa.Decode.Graph;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Dense;

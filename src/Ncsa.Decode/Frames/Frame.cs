@@ -1,7 +1,15 @@
 using System.Buffers;
-using System.Diagnostics.CodeAnalysis;
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using CommunityToolkit.HighPerformance;
+using Ncsa.Decode.Frames;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Intake;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Threading;
 using Ncsa.Kernels;
+using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode;
 
@@ -14,9 +22,10 @@ namespace Ncsa.Decode;
 /// </remarks>
 public sealed class Frame : IDisposable
 {
-    private readonly SlotIntake _intake;
+    private readonly SlotStore _store = new();
+    private readonly FrameIds _ids;
+    private BatchIntake? _batches;
     private UseGuard _guard;
-    private int _denseUserCount;
 
     /// <summary>
     /// Creates a frame whose users are the indexes 0 to <paramref name="userCount"/> − 1, which is the fastest kind.
@@ -28,7 +37,7 @@ public sealed class Frame : IDisposable
     /// <param name="userCount">The number of users.</param>
     public Frame(GaloisField field, int packetBytes, int userCount)
     {
-        _intake = new SlotIntake(this);
+        _ids = new FrameIds(_store);
         Reset(field, packetBytes, userCount);
     }
 
@@ -39,18 +48,18 @@ public sealed class Frame : IDisposable
     /// </param>
     public Frame(GaloisField field, int packetBytes)
     {
-        _intake = new SlotIntake(this);
+        _ids = new FrameIds(_store);
         Reset(field, packetBytes);
     }
 
     /// <summary>The field of the coefficients and payload symbols.</summary>
-    public GaloisField Field { get; private set; }
+    public GaloisField Field => _store.Field;
 
     /// <summary>The length of every packet and payload.</summary>
-    public int PacketBytes { get; private set; }
+    public int PacketBytes => _store.PacketBytes;
 
     /// <summary>The number of user indexes: as given, or the number of different ids so far.</summary>
-    public int UserCount => HasIds ? Ids.Count : _denseUserCount;
+    public int UserCount => HasIds ? Keep(_ids.Settled.Count) : _store.IndexLimit;
 
     /// <summary>The number of slots added.</summary>
     public int SlotCount => Slots.SlotCount;
@@ -58,19 +67,20 @@ public sealed class Frame : IDisposable
     /// <summary>The number of equations in all slots.</summary>
     public int EquationCount => Slots.EquationCount;
 
-    internal SlotTable Slots { get; } = new();
+    /// <summary>The number of packet copies in all slots, which is the sum of their degrees.</summary>
+    public int TransmissionCount => Slots.EdgeCount;
 
-    internal PayloadTable Payloads { get; } = new();
+    /// <summary>Whether users are 64-bit ids, rather than indexes below a given count.</summary>
+    public bool HasIds => _store.HasIds;
 
-    internal UserIds Ids { get; } = new();
+    /// <summary>The slots. Their users are valid once <see cref="UserCount"/> has been read, since that numbers any ids.</summary>
+    internal SlotTable Slots => _store.Slots;
 
-    internal bool HasIds { get; private set; }
+    internal PayloadTable Payloads => _store.Payloads;
 
-    /// <summary>The most different ids that slots may bring.</summary>
-    internal int IdCapacity { get; set; }
+    internal SlotStore Store => _store;
 
-    /// <summary>The most slots that may be added.</summary>
-    internal int SlotCapacity { get; set; }
+    internal FrameIds Ids => _ids;
 
     /// <summary>Changes whenever slots are discarded, which makes earlier views of them stale.</summary>
     internal int Generation { get; private set; }
@@ -78,30 +88,19 @@ public sealed class Frame : IDisposable
     internal ref UseGuard Guard => ref _guard;
 
     /// <summary>Removes all slots and ids, and lets go of any memory that payloads were read from in place.</summary>
-    public void Clear()
-    {
-        _guard.ThrowIfNotIdle(this);
-        Generation++;
-        Slots.Reset(Field);
-        Payloads.Reset(PacketBytes);
-        if (HasIds)
-            Ids.Clear();
-    }
+    public void Clear() => Reshape(Field, PacketBytes, _store.IndexLimit);
 
     /// <summary>Clears the frame and reshapes it, as if made by <see cref="Frame(GaloisField, int, int)"/>.</summary>
-    [MemberNotNull(nameof(Field))]
     public void Reset(GaloisField field, int packetBytes, int userCount)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(userCount);
         if (userCount > Limits.MaxUsers)
             throw new ArgumentException($"{userCount} users are more than the limit of {Limits.MaxUsers}.", nameof(userCount));
-        Reshape(field, packetBytes, hasIds: false);
-        _denseUserCount = userCount;
+        Reshape(field, packetBytes, userCount);
     }
 
     /// <summary>Clears the frame and reshapes it, as if made by <see cref="Frame(GaloisField, int)"/>.</summary>
-    [MemberNotNull(nameof(Field))]
-    public void Reset(GaloisField field, int packetBytes) => Reshape(field, packetBytes, hasIds: true);
+    public void Reset(GaloisField field, int packetBytes) => Reshape(field, packetBytes, SlotStore.AnyIds);
 
     /// <summary>Adds the next slot, copying its payloads.</summary>
     /// <remarks>A user given as an <c>int</c> is always an index, so a frame of ids takes only <c>ulong</c>.</remarks>
@@ -112,21 +111,13 @@ public sealed class Frame : IDisposable
     /// <param name="payloads">The equations' payloads one after another, each <see cref="PacketBytes"/> long.</param>
     /// <exception cref="InvalidSlotException">The slot is malformed or passes a limit. The frame is unchanged.</exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddSlot(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
-    {
-        _guard.ThrowIfNotIdle(this);
-        _intake.Add(users, coefficients, payloads);
-        GC.KeepAlive(this);
-    }
+    public void AddSlot(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads) =>
+        Add(users, coefficients, payloads, firstRow: null);
 
     /// <inheritdoc cref="AddSlot(ReadOnlySpan{int}, ReadOnlySpan{uint}, ReadOnlySpan{byte})"/>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddSlot(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
-    {
-        _guard.ThrowIfNotIdle(this);
-        _intake.Add(users, coefficients, payloads);
-        GC.KeepAlive(this);
-    }
+    public void AddSlot(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads) =>
+        Add(users, coefficients, payloads, firstRow: null);
 
     /// <summary>
     /// Has this empty frame read its payloads in place: row r is the <see cref="PacketBytes"/> bytes at r ×
@@ -136,7 +127,23 @@ public sealed class Frame : IDisposable
     public void UsePayloadMemory(ReadOnlyMemory<byte> memory, int stride)
     {
         CheckCanBorrow(stride);
-        Payloads.Borrow(memory.Pin(), memory.Length, stride);
+        Borrow(memory.Pin(), memory.Length, stride);
+    }
+
+    /// <summary>Like <see cref="UsePayloadMemory(ReadOnlyMemory{byte}, int)"/>, for rows that are given as a matrix.</summary>
+    /// <exception cref="ArgumentException">The rows are not <see cref="PacketBytes"/> long.</exception>
+    public void UsePayloadMemory(ReadOnlyMemory2D<byte> rows)
+    {
+        CheckCanBorrow(int.MaxValue);
+        if (rows.IsEmpty)
+        {
+            Borrow(default, 0, Math.Max(PacketBytes, 1));
+            return;
+        }
+
+        if (rows.Width != PacketBytes)
+            throw new ArgumentException($"The rows have {rows.Width} bytes, but a payload has {PacketBytes}.", nameof(rows));
+        Payloads.Borrow(rows.Pin(), Rows.Of(rows.Span), rows.Height);
     }
 
     /// <summary>
@@ -147,7 +154,7 @@ public sealed class Frame : IDisposable
         ArgumentNullException.ThrowIfNull(memory);
         ArgumentOutOfRangeException.ThrowIfNegative(length);
         CheckCanBorrow(stride);
-        Payloads.Borrow(new MemoryHandle(memory), length, stride);
+        Borrow(new MemoryHandle(memory), length, stride);
     }
 
     /// <summary>Adds the next slot, whose payloads are consecutive rows of the memory given to <c>UsePayloadMemory</c>.</summary>
@@ -158,38 +165,39 @@ public sealed class Frame : IDisposable
     /// </param>
     /// <param name="firstRow">The row that holds the first equation's payload.</param>
     /// <exception cref="InvalidSlotException">The slot is malformed or passes a limit. The frame is unchanged.</exception>
-    public void AddSlotInPlace(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int firstRow)
-    {
-        _guard.ThrowIfNotIdle(this);
-        _intake.AddInPlace(users, coefficients, firstRow);
-        GC.KeepAlive(this);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddSlotInPlace(ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int firstRow) =>
+        Add(users, coefficients, [], firstRow);
 
     /// <inheritdoc cref="AddSlotInPlace(ReadOnlySpan{int}, ReadOnlySpan{uint}, int)"/>
-    public void AddSlotInPlace(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, int firstRow)
-    {
-        _guard.ThrowIfNotIdle(this);
-        _intake.AddInPlace(users, coefficients, firstRow);
-        GC.KeepAlive(this);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddSlotInPlace(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, int firstRow) =>
+        Add(users, coefficients, [], firstRow);
+
+    /// <summary>Adds the next slots, checked as strictly as one at a time, and much faster.</summary>
+    /// <remarks>
+    /// Payloads are copied, unless the frame was given memory by <c>UsePayloadMemory</c>. Then they must be consecutive rows of
+    /// that memory, and stay in place. <c>FrameDecoder.AddSlots</c> does the same on a decoder's threads.
+    /// </remarks>
+    /// <exception cref="InvalidSlotException">
+    /// A slot is malformed or passes a limit. The first such is named, and the frame is unchanged.
+    /// </exception>
+    /// <exception cref="ArgumentException">The batch's lists do not fit each other. The frame is unchanged.</exception>
+    public void AddSlots(in SlotBatch batch) => AddSlots(batch, _store.Lanes, team: null);
 
     /// <summary>The id of the user with this index. In a frame of dense indexes the two are equal.</summary>
     public ulong GetUserId(int userIndex)
     {
         ObjectDisposedException.ThrowIf(_guard.IsDisposed, this);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)userIndex, (uint)UserCount, nameof(userIndex));
-        ulong id = HasIds ? Ids[userIndex] : (ulong)userIndex;
-        GC.KeepAlive(this);
-        return id;
+        return HasIds ? Keep(_ids.Settled[userIndex]) : (ulong)userIndex;
     }
 
     /// <summary>The index of the user with this id, or −1 if the frame has no such user.</summary>
     public int IndexOfUser(ulong id)
     {
         ObjectDisposedException.ThrowIf(_guard.IsDisposed, this);
-        int user = HasIds ? Ids.Find(id) : id < (ulong)UserCount ? (int)id : -1;
-        GC.KeepAlive(this);
-        return user;
+        return HasIds ? Keep(_ids.Settled.Find(id)) : id < (ulong)UserCount ? (int)id : -1;
     }
 
     /// <summary>Reads the slots back in order, for <c>foreach</c>.</summary>
@@ -201,38 +209,105 @@ public sealed class Frame : IDisposable
         if (!_guard.TryDispose(this))
             return;
         Generation++;
-        Slots.Dispose();
-        Payloads.Dispose();
-        Ids.Dispose();
-        _intake.Dispose();
+        _store.Dispose();
+        _ids.Dispose();
     }
 
     /// <summary>The slot that starts at a segment. Step through them with <see cref="SlotTable.Next"/>.</summary>
-    internal SlotData SlotAt(int segment) => Slots.SlotAt(segment, Payloads.Rows);
+    internal SlotData SlotAt(int segment)
+    {
+        _ids.Settle();
+        return Slots.SlotAt(segment);
+    }
 
-    [MemberNotNull(nameof(Field))]
-    private void Reshape(GaloisField field, int packetBytes, bool hasIds)
+    internal void AddSlots(in SlotBatch batch, LaneWidth lanes, WorkerTeam? team)
+    {
+        if (HasIds && !batch.Users.IsEmpty)
+            ThrowTakesIds();
+        _guard.Enter(this);
+        try
+        {
+            AddSlotsOfAnyUsers(batch, lanes, team);
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
+
+    /// <summary>Adds a slot whose ids are needed at once. Their cache misses start first, and so overlap the checks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal void AddSlotOfStream(ReadOnlySpan<ulong> ids, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        _ids.Settled.Expect(ids[..Math.Min(ids.Length, Segment.MaxWidth)]);
+        var intake = new SlotIntake<ulong>(_store, ids, coefficients, payloads, borrowedRow: 0);
+        intake.Stage();
+        _ids.Add(ids, intake.Staged.Place.Edge);
+        _store.Commit(intake.Staged.Extent);
+    }
+
+    /// <summary>Adds a batch whose users, in a frame of ids, are ids even if they are given in 32 bits.</summary>
+    internal void AddSlotsOfAnyUsers(in SlotBatch batch, LaneWidth lanes, WorkerTeam? team)
+    {
+        StagedSlots staged;
+        try
+        {
+            staged = (_batches ??= new BatchIntake(_store)).Stage(batch, lanes, team);
+        }
+        catch (InvalidSlotException refusal) when (HasIds)
+        {
+            // An earlier slot may have one id too many.
+            _ids.CheckCapacity(batch, refusal.Slot - SlotCount);
+            throw;
+        }
+
+        if (HasIds)
+            _ids.Add(batch, staged.Place.Edge);
+        _store.Commit(staged.Extent);
+    }
+
+    /// <summary>Keeps the frame from being finalised until a value has been read from its native memory.</summary>
+    internal T Keep<T>(T value)
+    {
+        GC.KeepAlive(this);
+        return value;
+    }
+
+    private static void ThrowTakesIds() => throw new InvalidOperationException(
+        "This frame takes ids, which are ulong, as in [7UL, 9]. To give it indexes, create it with a userCount.");
+
+    private static void ThrowWrongPlace(bool isBorrowed) => throw new InvalidOperationException(isBorrowed
+        ? "This frame reads its payloads in place: use AddSlotInPlace, or clear it."
+        : "Call UsePayloadMemory before adding slots in place.");
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Add<TUser>(ReadOnlySpan<TUser> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads, int? firstRow)
+        where TUser : unmanaged, IBinaryInteger<TUser>
     {
         _guard.ThrowIfNotIdle(this);
-        ArgumentNullException.ThrowIfNull(field);
-        ArgumentOutOfRangeException.ThrowIfNegative(packetBytes);
-        if (packetBytes > Limits.MaxPacketBytes)
-        {
-            throw new ArgumentException(
-                $"{packetBytes} packet bytes are more than the limit of {Limits.MaxPacketBytes}.", nameof(packetBytes));
-        }
+        if (Payloads.IsBorrowed != firstRow.HasValue)
+            ThrowWrongPlace(Payloads.IsBorrowed);
+        if (typeof(TUser) == typeof(int) && HasIds)
+            ThrowTakesIds();
 
-        if (packetBytes % field.SymbolBytes != 0)
-        {
-            throw new ArgumentException(
-                $"{packetBytes} packet bytes are not a whole number of the {field.SymbolBytes}-byte symbols of {field}.",
-                nameof(packetBytes));
-        }
-
-        (Field, PacketBytes, HasIds) = (field, packetBytes, hasIds);
-        (IdCapacity, SlotCapacity) = (Limits.MaxUsers, Limits.MaxSlots);
-        Clear();
+        var intake = new SlotIntake<TUser>(_store, users, coefficients, payloads, firstRow.GetValueOrDefault());
+        intake.Stage();
+        if (typeof(TUser) == typeof(ulong) && HasIds)
+            _ids.Queue(MemoryMarshal.Cast<TUser, ulong>(users), intake.Staged.Place.Edge);
+        _store.Commit(intake.Staged.Extent);
+        GC.KeepAlive(this);
     }
+
+    private void Reshape(GaloisField field, int packetBytes, int indexLimit)
+    {
+        _guard.ThrowIfNotIdle(this);
+        _store.Reset(field, packetBytes, indexLimit);
+        Generation++;
+        _ids.Reset(HasIds);
+    }
+
+    private unsafe void Borrow(MemoryHandle pin, long length, int stride) => Payloads.Borrow(
+        pin, new Rows((byte*)pin.Pointer, stride), length < PacketBytes ? 0 : ((length - PacketBytes) / stride) + 1);
 
     private void CheckCanBorrow(int stride)
     {

@@ -1,3 +1,5 @@
+using Ncsa.Decode.Graph;
+
 namespace Ncsa.Decode;
 
 /// <summary>One slot of a <see cref="Frame"/>, read back. It is valid until the frame is cleared or disposed.</summary>
@@ -49,10 +51,5 @@ public readonly struct Slot
         GC.KeepAlive(_frame);
     }
 
-    // The frame must not be finalised until its native memory has been read.
-    private T Keep<T>(T value)
-    {
-        GC.KeepAlive(_frame);
-        return value;
-    }
+    private T Keep<T>(T value) => _frame!.Keep(value);
 }

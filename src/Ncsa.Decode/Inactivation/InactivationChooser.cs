@@ -1,6 +1,9 @@
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Solving;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Inactivation;
 
 /// <summary>Picks the user to inactivate when belief propagation has stalled.</summary>
 /// <remarks>

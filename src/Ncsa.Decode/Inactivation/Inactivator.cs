@@ -1,7 +1,15 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Planning;
+using Ncsa.Decode.Plans;
+using Ncsa.Decode.Replay;
+using Ncsa.Decode.Rules;
+using Ncsa.Decode.Solving;
+using Ncsa.Kernels.Lanes;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Inactivation;
 
 /// <summary>Takes a stalled planner on to every user that the whole system determines.</summary>
 /// <remarks>
@@ -10,6 +18,9 @@ namespace Ncsa.Decode;
 /// </remarks>
 internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes) : IDisposable
 {
+    public const int DefaultMaxInactivated = 32_768;
+    public const long DefaultMaxDenseBytes = 1L << 30;
+
     private readonly InactivationChooser _chooser = new();
     private readonly InactiveSystem _system = new();
     private readonly NativeList<LiveSlot> _liveSlots = new();
@@ -26,7 +37,10 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
     /// <param name="replayer">Does the payload work.</param>
     /// <param name="decoding">Receives the users, packets and counts.</param>
     /// <param name="distrusted">The first segments of slots that gave a wrong packet, to be kept out of the dense system.</param>
-    public void Finish(Planner planner, Replayer replayer, Decoding decoding, ReadOnlySpan<int> distrusted)
+    public void Finish<TRule, TLanes>(
+        Planner<TRule, TLanes> planner, Replayer replayer, Decoding decoding, ReadOnlySpan<int> distrusted)
+        where TRule : struct, ISlotRule<TRule>
+        where TLanes : unmanaged, ILanes<TLanes>
     {
         int firstStep = planner.Plan.Count;
         _inactive.Count = _liveSlots.Count = 0;
@@ -34,23 +48,23 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
             return;
 
         _chooser.Reset(decoding.Frame.UserCount);
-        planner.FindLiveSlots(_chooser, _liveSlots);
+        new SlotSurvey<TRule>(planner.States).FindLiveSlots(_chooser, _liveSlots);
         if (_liveSlots.Count == 0)
             return;
 
-        bool fits = TryInactivate(planner, decoding) && TryBuildSystem(planner, decoding, firstStep, distrusted);
+        bool fits = TryInactivate(planner, decoding) && TryBuildSystem(planner.Plan, decoding, firstStep, distrusted);
         decoding.InactivatedCount = _inactive.Count;
         decoding.PlanningWork += _chooser.Work;
         if (!fits)
         {
-            GiveUp(planner, decoding, firstStep);
+            GiveUp(planner.Plan, decoding, firstStep);
             return;
         }
 
         _system.ReduceStructure();
         if (decoding.Frame.PacketBytes > 0)
-            SolvePayloads(planner, replayer, decoding, firstStep);
-        _system.ForgetUndetermined(Inactive, planner.Plan.Items + firstStep);
+            SolvePayloads(planner.Plan, replayer, decoding, firstStep);
+        _system.ForgetUndetermined(Inactive, planner.Plan.Steps.Span[firstStep..]);
     }
 
     public void Dispose()
@@ -64,14 +78,17 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
 
     /// <summary>Inactivates and propagates in turn until no equation has an unknown user, or the budget is spent.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryInactivate(Planner planner, Decoding decoding)
+    private bool TryInactivate<TRule, TLanes>(Planner<TRule, TLanes> planner, Decoding decoding)
+        where TRule : struct, ISlotRule<TRule>
+        where TLanes : unmanaged, ILanes<TLanes>
     {
+        var survey = new SlotSurvey<TRule>(planner.States);
         for (int live = 0; ;)
         {
             int user = _chooser.Choose(decoding.Recovered);
             if (user == InactivationChooser.Nobody)
             {
-                while (live < _liveSlots.Count && planner.Survey(_liveSlots.Items[live].Segment, _chooser) == 0)
+                while (live < _liveSlots.Count && survey.Survey(_liveSlots.Items[live].Segment, _chooser) == 0)
                     live++;
                 if (live == _liveSlots.Count)
                     return true;
@@ -86,9 +103,8 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
             planner.Assume(user);
             planner.Exhaust();
 
-            var assumed = new Step(user, 0);
-            planner.Survey(&assumed, 1, _chooser);
-            planner.Survey(planner.Plan.Items + firstStep, planner.Plan.Count - firstStep, _chooser);
+            survey.Survey(planner.EdgesOf([new Step(user, 0)]), _chooser);
+            survey.Survey(planner.EdgesOf(planner.Plan.Steps.Span[firstStep..]), _chooser);
         }
     }
 
@@ -96,12 +112,12 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
     /// Gathers the checks. A slot that gave as many steps as it had independent equations has nothing more to say.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryBuildSystem(Planner planner, Decoding decoding, int firstStep, ReadOnlySpan<int> distrusted)
+    private bool TryBuildSystem(Plan plan, Decoding decoding, int firstStep, ReadOnlySpan<int> distrusted)
     {
         SlotTable slots = decoding.Frame.Slots;
         ushort* steps = _stepsOfSlot.Fill(slots.SegmentCount);
-        for (int step = firstStep; step < planner.Plan.Count; step++)
-            steps[slots.StartOf(planner.Plan.Items[step].Segment)]++;
+        foreach (Step step in plan.Steps.Span[firstStep..])
+            steps[slots.StartOf(step.Segment)]++;
         foreach (int segment in distrusted)
             steps[segment] = ushort.MaxValue;
 
@@ -114,29 +130,29 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
             equations += slots.Segments[slot.Segment].Equations;
         }
 
-        _system.Reset(decoding, planner, firstStep, Inactive, equations, maxDenseBytes);
+        _system.Reset(decoding, plan, firstStep, Inactive, equations, maxDenseBytes);
         for (int i = 0; i < kept; i++)
             _system.AddSlot(_liveSlots.Items[i].Segment);
         return _system.Fits;
     }
 
-    private void SolvePayloads(Planner planner, Replayer replayer, Decoding decoding, int firstStep)
+    private void SolvePayloads(Plan plan, Replayer replayer, Decoding decoding, int firstStep)
     {
         foreach (int user in Inactive)
             NativeMemory.Clear(decoding.Packets[user], (nuint)decoding.Frame.PacketBytes);
-        replayer.Run(planner, decoding, firstStep);
+        decoding.RowOperations += replayer.Run(plan, firstStep, decoding.ReplayRows);
         if (_system.Rank == 0)
             return;
         _system.SolvePayloads(Inactive);
-        replayer.Run(planner, decoding, firstStep);
+        decoding.RowOperations += replayer.Run(plan, firstStep, decoding.ReplayRows);
     }
 
-    private void GiveUp(Planner planner, Decoding decoding, int firstStep)
+    private void GiveUp(Plan plan, Decoding decoding, int firstStep)
     {
         foreach (int user in Inactive)
             decoding.Recovered.Remove(user);
-        for (int step = firstStep; step < planner.Plan.Count; step++)
-            decoding.Recovered.Remove(planner.Plan.Items[step].User);
+        foreach (Step step in plan.Steps.Span[firstStep..])
+            decoding.Recovered.Remove(step.User);
         decoding.StopReason = StopReason.InactivationLimit;
     }
 }

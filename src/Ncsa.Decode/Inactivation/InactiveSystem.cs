@@ -1,9 +1,13 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Dense;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Plans;
+using Ncsa.Decode.Solving;
 using Ncsa.Kernels;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Inactivation;
 
 /// <summary>The dense system that the equations left over from planning, the checks, impose on the inactivated users.</summary>
 internal sealed unsafe class InactiveSystem : IDisposable
@@ -42,12 +46,12 @@ internal sealed unsafe class InactiveSystem : IDisposable
 
     private int StripSymbols => _program.StripBytes * 8 / _packing.Bits;
 
-    public void Reset(Decoding decoding, Planner planner, int firstStep, ReadOnlySpan<int> inactive, int maxChecks, long maxBytes)
+    public void Reset(Decoding decoding, Plan plan, int firstStep, ReadOnlySpan<int> inactive, int maxChecks, long maxBytes)
     {
         (_decoding, _packing, _maxBytes) = (decoding, decoding.Frame.Slots.Packing, maxBytes);
-        (_columns, _stepCount, _checks.Count) = (inactive.Length, planner.Plan.Count - firstStep, 0);
+        (_columns, _stepCount, _checks.Count) = (inactive.Length, plan.Count - firstStep, 0);
         _program.Reset(decoding, inactive, (long)_stepCount + maxChecks, maxBytes);
-        _program.AddSteps(planner, firstStep);
+        _program.AddSteps(plan, firstStep);
     }
 
     /// <summary>Adds a slot's equations as checks.</summary>
@@ -110,7 +114,7 @@ internal sealed unsafe class InactiveSystem : IDisposable
     /// in every solution of the homogeneous system, so a basis of those solutions is run through the steps.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void ForgetUndetermined(ReadOnlySpan<int> inactive, Step* steps)
+    public void ForgetUndetermined(ReadOnlySpan<int> inactive, ReadOnlySpan<Step> steps)
     {
         _freeColumns.Count = 0;
         for (int column = 0; column < _columns; column++)

@@ -1,11 +1,14 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Rules;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Inactivation;
 
 /// <summary>Shows a chooser the combinations of stalled slots that still have unknown users.</summary>
 [SkipLocalsInit]
-internal sealed unsafe class SlotSurvey<TRule>(SlotStates<TRule> states)
+internal readonly unsafe struct SlotSurvey<TRule>(SlotStates<TRule> states)
     where TRule : struct, ISlotRule<TRule>
 {
     /// <summary>Surveys all slots, and lists those that have any such combination.</summary>
@@ -75,7 +78,7 @@ internal sealed unsafe class SlotSurvey<TRule>(SlotStates<TRule> states)
         return rank;
     }
 
-    [InlineArray(Segment.Width + 2)]
+    [InlineArray(Segment.MaxWidth + 2)]
     private struct Supports
     {
         private uint _first;

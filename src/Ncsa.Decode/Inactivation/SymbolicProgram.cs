@@ -1,8 +1,12 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Plans;
+using Ncsa.Decode.Solving;
 using Ncsa.Kernels;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Inactivation;
 
 /// <summary>
 /// How everything found after a stall depends on the inactivated users: the plan's steps without their payloads and known
@@ -31,7 +35,7 @@ internal sealed unsafe class SymbolicProgram : IDisposable
     private readonly NativeList<int> _ends = new();
     private readonly NativeList<nint> _sources = new();
     private readonly NativeList<uint> _factors = new();
-    private readonly ProgramBuffer _expanded = new();
+    private readonly Terms _expanded = new();
     private RowEngine _engine = null!;
     private Rows _rows;
     private int _inputCount;
@@ -65,22 +69,18 @@ internal sealed unsafe class SymbolicProgram : IDisposable
 
     /// <summary>Adds the steps from <paramref name="first"/> to the plan's end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddSteps(Planner planner, int first)
+    public void AddSteps(Plan plan, int first)
     {
-        // Expanded over the table of rows instead of over packets, every term points at its own row number.
-        int payloadRow = NoRow;
-        var payloads = new Rows((byte*)&payloadRow, 0);
-        var packets = new Rows((byte*)_rowOfUser.Pointer, sizeof(int));
-        ref RowProgram program = ref _expanded.Program;
-        for (; first < planner.Plan.Count && !IsOverBudget; first += program.Count)
+        int* rowOfUser = _rowOfUser.Pointer;
+        for (; first < plan.Count && !IsOverBudget; first += _expanded.StepCount)
         {
-            planner.Expand(first, planner.Plan.Count, payloads, packets, ref program);
-            MakeRoom(_expanded.TermCount);
-            for (int step = 0, term = 0; step < program.Count; step++)
+            plan.Expand(first, plan.Count, _expanded);
+            MakeRoom(_expanded.Count);
+            for (int step = 0, term = 0; step < _expanded.StepCount; step++)
             {
-                for (; term < program.Ends[step]; term++)
-                    AddTerm(*(int*)program.Sources[term], program.Factors[term]);
-                *(int*)program.Targets[step] = 1 + _inputCount + Count;
+                for (; term < _expanded.Ends[step]; term++)
+                    AddTerm(_expanded.Rows[term] is >= 0 and int user ? rowOfUser[user] : NoRow, _expanded.Factors[term]);
+                rowOfUser[plan.Steps.Items[first + step].User] = 1 + _inputCount + Count;
                 EndOutput();
             }
         }

@@ -1,7 +1,8 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Memory;
 
 /// <summary>
 /// A reusable native array that only grows. It starts on a cache line, may exceed 2 GiB, and is followed by
@@ -25,6 +26,7 @@ internal sealed unsafe class NativeBuffer<T> : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T* Reserve(long count)
     {
+        Debug.Assert(count >= 0);
         if (count > Capacity)
             Grow(count);
         return Pointer;
@@ -47,7 +49,13 @@ internal sealed unsafe class NativeBuffer<T> : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private static long BlockBytes(long capacity) => capacity < 0 ? 0 : checked((capacity * sizeof(T)) + SlackBytes + CacheLine);
+    /// <summary>Whether <paramref name="count"/> items from a place lie in the buffer or its slack, for assertions.</summary>
+    public bool Holds(T* first, long count = 1) =>
+        first >= Pointer && (byte*)(first + count) <= (byte*)(Pointer + Capacity) + SlackBytes;
+
+    // A block that ends at a guard page is aligned by its length, so that nothing but the slack comes before the guard.
+    private static long BlockBytes(long capacity) => capacity < 0 ? 0
+        : checked((capacity * sizeof(T)) + SlackBytes + CacheLine - 1) & (GuardPages.AreOn ? -CacheLine : -1);
 
     // Aligned by hand because realloc remaps a large block, where an aligned reallocation would hold two copies.
     [MethodImpl(MethodImplOptions.NoInlining)]

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Memory;
 
 /// <summary>
 /// The one door to native memory, which keeps count so that benchmarks and tests can see what the collector cannot.
@@ -22,19 +22,19 @@ internal static unsafe class NativeHeap
     public static void* Grow(void* block, long oldBytes, long newBytes)
     {
         void* grown;
-        if (!HugePages.Suit(newBytes))
+        if (!GuardPages.AreOn && !HugePages.Suit(newBytes))
         {
             grown = NativeMemory.Realloc(block, checked((nuint)newBytes));
         }
-        else if (HugePages.Suit(oldBytes))
+        else if (!GuardPages.AreOn && HugePages.Suit(oldBytes))
         {
             grown = HugePages.Grow(block, oldBytes, newBytes);
         }
         else
         {
-            grown = HugePages.Allocate(newBytes);
+            grown = GuardPages.AreOn ? GuardPages.Allocate(newBytes) : HugePages.Allocate(newBytes);
             NativeMemory.Copy(block, grown, (nuint)oldBytes);
-            NativeMemory.Free(block);
+            Release(block, oldBytes);
         }
 
         Count(newBytes - oldBytes);
@@ -43,16 +43,26 @@ internal static unsafe class NativeHeap
 
     public static void Free(void* block, long bytes)
     {
-        if (HugePages.Suit(bytes))
+        Release(block, bytes);
+        Count(-bytes);
+    }
+
+    /// <summary>Counts for the calling thread what another allocated on its behalf, or takes it off if negative.</summary>
+    public static void Charge(long bytes) => t_bytesAllocated += bytes;
+
+    private static void Release(void* block, long bytes)
+    {
+        if (GuardPages.AreOn)
+            GuardPages.Free(block, bytes);
+        else if (HugePages.Suit(bytes))
             HugePages.Free(block, bytes);
         else
             NativeMemory.Free(block);
-        Count(-bytes);
     }
 
     private static void Count(long bytes)
     {
         Interlocked.Add(ref s_bytesInUse, bytes);
-        t_bytesAllocated += bytes;
+        Charge(bytes);
     }
 }

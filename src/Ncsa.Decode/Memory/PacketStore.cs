@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Memory;
 
 /// <summary>
 /// Rows for recovered packets. They live on the pinned managed heap because callers get spans over them:
@@ -12,7 +12,13 @@ internal sealed unsafe class PacketStore
     // A page, so that no row whose length divides it needs two address translations.
     private const int Alignment = 4096;
 
+    // Huge pages are used only if at least one row in this many can be written, since one row takes a whole page.
+    private const int SparsestOnHugePages = 4;
+
     private Block[] _blocks = [];
+    private bool? _isOnHugePages;
+
+    public long Bytes => (long)_blocks.Length * sizeof(Block);
 
     private byte* Start =>
         (byte*)(((long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks)) + Alignment - 1) & -Alignment);
@@ -21,8 +27,13 @@ internal sealed unsafe class PacketStore
     /// Makes room for the users' packets. If they have to move, only those in <paramref name="keep"/> are copied, so that rows
     /// that were never written take no memory.
     /// </summary>
-    public Rows Reserve(int userCount, int packetBytes, ReadOnlySpan<int> keep = default)
+    /// <param name="userCount">The number of rows.</param>
+    /// <param name="packetBytes">Their length.</param>
+    /// <param name="mostWritten">How many of them can be written at most.</param>
+    /// <param name="keep">The rows whose contents are needed.</param>
+    public Rows Reserve(int userCount, int packetBytes, long mostWritten, ReadOnlySpan<int> keep = default)
     {
+        bool isDense = mostWritten * SparsestOnHugePages >= userCount;
         int stride = Rows.StrideFor(packetBytes);
         long blocks = ((((long)userCount * stride) + Alignment) / sizeof(Block)) + 1;
         if (blocks > _blocks.Length)
@@ -35,16 +46,25 @@ internal sealed unsafe class PacketStore
             Block[] old = _blocks;
             byte* kept = Start;
             _blocks = GC.AllocateUninitializedArray<Block>(length, pinned: true);
-            HugePages.Request(Start, (long)(length - 1) * sizeof(Block));
+            _isOnHugePages = null;
+            ChoosePages(isDense);
             foreach (int user in keep)
                 NativeMemory.Copy(kept + ((long)user * stride), Start + ((long)user * stride), (nuint)packetBytes);
             GC.KeepAlive(old);
         }
 
+        ChoosePages(isDense);
         return new Rows(Start, stride);
     }
 
     public void Release() => _blocks = [];
+
+    private void ChoosePages(bool huge)
+    {
+        if (_isOnHugePages != huge)
+            HugePages.Request(Start, Bytes - Alignment, huge);
+        _isOnHugePages = huge;
+    }
 
     // Large elements lift an array's limit from 2 GiB to 2 TiB.
     [InlineArray(1024)]

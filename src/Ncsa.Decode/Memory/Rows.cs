@@ -1,6 +1,8 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using CommunityToolkit.HighPerformance;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Memory;
 
 /// <summary>Equally spaced rows in pinned or native memory: a frame's payloads, or its users' packets.</summary>
 internal readonly unsafe struct Rows(byte* first, long stride)
@@ -10,6 +12,18 @@ internal readonly unsafe struct Rows(byte* first, long stride)
     public long Stride { get; } = stride;
 
     public byte* this[long row] => First + (row * Stride);
+
+    public Rows From(long row) => new(this[row], Stride);
+
+    /// <summary>The rows of a view whose memory is pinned.</summary>
+    public static Rows Of(ReadOnlySpan2D<byte> view)
+    {
+        if (view.IsEmpty)
+            return default;
+        ref byte first = ref view.DangerousGetReference();
+        long stride = view.Height > 1 ? Unsafe.ByteOffset(ref first, ref view.DangerousGetReferenceAt(1, 0)) : view.Width;
+        return new Rows((byte*)Unsafe.AsPointer(ref first), stride);
+    }
 
     /// <summary>The stride of rows in our own buffers: padded where a few bytes keep a row from straddling cache lines.</summary>
     public static int StrideFor(int rowBytes)

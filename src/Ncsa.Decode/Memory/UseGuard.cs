@@ -1,4 +1,4 @@
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Memory;
 
 /// <summary>
 /// Turns use after disposal, and use from two threads at once, into exceptions before they touch native memory.

@@ -1,85 +1,325 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Plans;
+using Ncsa.Decode.Rules;
+using Ncsa.Decode.Threading;
 using Ncsa.Kernels;
+using Ncsa.Kernels.Lanes;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Planning;
 
 /// <summary>
 /// Belief propagation on a frame's structure. It sees users and coefficients, never a payload, and writes a plan: the steps that
 /// recover each user, in order. One iteration is <see cref="Claim"/>, then <see cref="Propagate"/>.
 /// </summary>
-internal abstract unsafe class Planner : IDisposable
+/// <remarks>
+/// Threads need no locks, because each owns a range: of users while indexing, of segments while propagating. Every thread scans
+/// the edges of the users just recovered, and keeps those in its range. Only <see cref="Claim"/> is serial, and it takes offers
+/// block by block, so the plan is the same for any number of threads and any width of lanes.
+/// </remarks>
+internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
+    where TRule : struct, ISlotRule<TRule>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
-    public const int Families = 3;
+    // Testing all slots by vector beats following edges once this few slots come to each user learnt. It also leaves the steps in
+    // slot order, which replay likes. The ratio is fixed, so all sweeps together stay linear in the users.
+    private const int SlotsPerUserToSweep = 128;
+    private const int SweptSlotsPerWork = 16;
 
-    public NativeList<Step> Plan { get; } = new();
+    // A frame that fits one core's caches only gets slower by being spread over two.
+    private const int SegmentsPerPart = 64 * 1024;
+    private const int UsersPerPart = 1024;
+    private const int LargeIteration = 16;
 
-    /// <summary>The plan's larger iterations, in order. The steps of one iteration do not depend on each other.</summary>
-    public NativeList<(int First, int End)> LargeIterations { get; } = new();
+    // Each part scans all edges, so beyond this many the scanning outweighs the share of the work.
+    private const int MaxParts = 16;
+
+    private readonly UserIndex _index = new();
+    private readonly WorkerTeam _team;
+    private readonly PlannerPart<TRule, TLanes>[] _parts;
+    private SlotTable _slots = null!;
+    private UserSet _known = null!;
+    private int _openUsers;
+    private int _openSegments;
+    private int _indexedSegments;
+    private int _frameParts;
+
+    // The job in hand.
+    private Phase _phase;
+    private int _partCount;
+    private int _firstStep;
+
+    public Planner(WorkerTeam team)
+    {
+        _team = team;
+        Plan = new Plan(new StepExpander<TRule, TLanes>(States));
+        _parts = new PlannerPart<TRule, TLanes>[Math.Min(team.Size, MaxParts)];
+        for (int part = 0; part < _parts.Length; part++)
+            _parts[part] = new(States);
+    }
+
+    private enum Phase
+    {
+        Open,
+        Gather,
+        Learn,
+    }
+
+    public Plan Plan { get; }
+
+    public SlotStates<TRule> States { get; } = new();
+
+    /// <summary>Slots and edges looked at since the frame was opened, by which tests pin its growth without a clock.</summary>
+    public long Work { get; private set; }
 
     /// <summary>
     /// On one thread, the steps that the next <see cref="Claim"/> chooses from. They stay readable until slots are solved again.
     /// </summary>
-    public abstract ReadOnlySpan<Step> Offers { get; }
-
-    /// <summary>Fields of one family, from 0 up to <see cref="Families"/>, can share a planner.</summary>
-    public static int FamilyOf(GaloisField field) => field.Order == 2 ? 0 : ByteArithmetic.Serves(field) ? 1 : 2;
-
-    public static Planner Create(int family, bool peels, WorkerTeam team) => (family, peels) switch
-    {
-        (0, false) => new Planner<MaskRule<BinaryBatches>>(team),
-        (0, true) => new Planner<MaskRule<BinaryPeeling>>(team),
-        (_, true) => new Planner<MaskRule<FieldPeeling>>(team),
-        (1, false) => new Planner<PairRule<ByteArithmetic>>(team),
-        (_, false) => new Planner<PairRule<FieldArithmetic>>(team),
-    };
+    public ReadOnlySpan<Step> Offers => _parts[0].Offers.Span;
 
     /// <summary>Starts on a frame with no user known, and finds who the slots solve by themselves.</summary>
-    public abstract void Open(Decoding decoding);
+    public void Open(SlotTable slots, int userCount, UserSet known, RowEngine engine)
+    {
+        (_slots, _known, _openUsers) = (slots, known, userCount);
+        _openSegments = _indexedSegments = slots.SegmentCount;
+        _frameParts = Math.Min(_team.PartsFor(_openSegments, SegmentsPerPart), _parts.Length);
+        foreach (PlannerPart<TRule, TLanes> part in _parts)
+            part.Ready.Count = part.Offers.Count = 0;
+        Plan.Clear();
+        Plan.Steps.Room(Math.Min(userCount, slots.EquationCount));
+        _index.Reset(userCount);
+        States.Reset(slots, engine);
+        States.Reserve(0, _openSegments);
+
+        Run(Phase.Open, _frameParts);
+        for (int part = 0; part < _frameParts; part++)
+            _index.AddSpills(_parts[part].Spills);
+        Work = _openSegments + slots.EdgeCount;
+    }
 
     /// <summary>Makes room for more users than the frame had when it was opened.</summary>
-    public abstract void Grow(int userCount);
+    public void Grow(int userCount)
+    {
+        _index.Clear(_openUsers, userCount);
+        _openUsers = userCount;
+    }
 
-    /// <summary>Takes in the slot just added to the frame, and returns whether it solves anyone given the known users.</summary>
-    public abstract bool OpenLastSlot();
+    /// <summary>Takes in the slots added since the last call, and returns whether they solve anyone given the known users.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool OpenNewSlots()
+    {
+        CatchUpIndex();
+        int first = _openSegments, end = _openSegments = _slots.SegmentCount;
+        States.Reserve(first, end);
+        States.Open(first, end);
+
+        PlannerPart<TRule, TLanes> part = _parts[0];
+        UserSet known = _known;
+        for (int segment = first; segment < end; segment++)
+        {
+            Segment* record = _slots.Segments + segment;
+            if (record->Equations == 0)
+                continue;
+            int* users = _slots.Users + record->FirstEdge;
+            uint learnt = 0;
+            for (int position = 0, width = record->Width; position < width; position++)
+            {
+                learnt |= Bit(known.Contains(users[position])) << position;
+                _index.Expect(users[position]);
+            }
+
+            if (States.LearnAll(segment, learnt))
+                part.Ready.Add(segment);
+        }
+
+        if (part.Ready.Count > 0)
+            part.SolveListed();
+        return part.Offers.Count > 0;
+    }
 
     /// <summary>
-    /// Marks the users found as known, appends their steps and counts them. Of two offers for a user the first wins.
+    /// Marks the users on offer as known, appends their steps and counts them. Of two offers for a user the first wins.
     /// </summary>
-    public abstract int Claim();
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Claim()
+    {
+        NativeList<Step> steps = Plan.Steps;
+        int before = steps.Count;
+        ulong* known = _known.Words;
+        for (int part = 0; part < _partCount; part++)
+        {
+            NativeList<Step> offers = _parts[part].Offers;
+            Step* next = steps.Room(Math.Min(offers.Count, _openUsers - steps.Count));
+            foreach (Step offer in offers.Span)
+            {
+                Debug.Assert((uint)offer.User < _openUsers);
+                ulong word = known[(uint)offer.User >> 6];
+                known[(uint)offer.User >> 6] = word | (1UL << offer.User);
+                *next = offer;
+                next += (~word >> offer.User) & 1;
+            }
+
+            steps.EndAt(next);
+            Work += offers.Count;
+            offers.Count = 0;
+        }
+
+        if (_team.Size > 1 && steps.Count - before >= LargeIteration)
+            Plan.LargeIterations.Add((before, steps.Count));
+        return steps.Count - before;
+    }
 
     /// <summary>Tells the slots of the users from a step to the plan's end, and finds who they now solve.</summary>
-    public abstract void Propagate(int firstStep);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Propagate(int firstStep)
+    {
+        int learnt = Plan.Count - firstStep;
+        if ((long)learnt * SlotsPerUserToSweep < _openSegments)
+        {
+            FollowEdges(Plan.Steps.Span[firstStep..]);
+            return;
+        }
+
+        CatchUpIndex();
+        _firstStep = firstStep;
+        int parts = _team.PartsFor(learnt, UsersPerPart) < _frameParts ? 1 : _frameParts;
+        Run(Phase.Gather, parts);
+        Run(Phase.Learn, parts);
+        Work += learnt + (_openSegments / SweptSlotsPerWork);
+    }
 
     /// <summary>
     /// Iterates until nobody new is found or the cap is reached, and returns the iterations that found someone.
     /// </summary>
-    public abstract int Exhaust(int maxIterations = int.MaxValue);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Exhaust(int maxIterations = int.MaxValue)
+    {
+        int iterations = 0;
+        while (iterations < maxIterations && Claim() is > 0 and int found)
+        {
+            if (++iterations < maxIterations)
+                Propagate(Plan.Count - found);
+        }
+
+        return iterations;
+    }
 
     /// <summary>Treats a user as known although no step recovers it, and finds who its slots now solve.</summary>
-    public abstract void Assume(int user);
-
-    /// <summary>Takes back a step that was claimed and is not to be propagated. Its slot gives up an equation.</summary>
-    public abstract void Reject(Step step);
-
-    /// <summary>Finds who the slot of an earlier offer now solves. That offer's user must still be unknown.</summary>
-    public abstract void AskAgain(Step offer);
+    public void Assume(int user)
+    {
+        _known.Add(user);
+        FollowEdges([new Step(user, 0)]);
+    }
 
     /// <summary>
-    /// Turns as many of the steps from <paramref name="first"/> on as fit a <see cref="ProgramBuffer"/> into a program.
+    /// Takes back the claimed steps, from <paramref name="firstStep"/> on, whose users have since been removed from the known
+    /// ones. They must not have been propagated. The slot of each gives up an equation.
     /// </summary>
-    public abstract void Expand(int first, int end, Rows payloads, Rows packets, ref RowProgram program);
-
-    /// <summary>Shows a chooser the unsolved equations of all slots, and lists the slots that have any.</summary>
-    public abstract void FindLiveSlots(InactivationChooser chooser, NativeList<LiveSlot> live);
-
-    /// <summary>Shows a chooser the unsolved equations of one slot, and returns their rank.</summary>
-    public abstract int Survey(int segment, InactivationChooser chooser);
-
-    /// <summary>Shows a chooser the unsolved equations of the slots of some steps' users.</summary>
-    public abstract void Survey(Step* steps, int count, InactivationChooser chooser);
-
-    public virtual void Dispose()
+    public void Withdraw(int firstStep)
     {
+        Span<Step> steps = Plan.Steps.Span;
+        int kept = firstStep;
+        foreach (Step step in steps[firstStep..])
+        {
+            if (_known.Contains(step.User))
+                steps[kept++] = step;
+            else
+                States.Reject(step);
+        }
+
+        Plan.Steps.Count = kept;
+    }
+
+    /// <summary>Finds who the slot of an earlier offer now solves. That offer's user must still be unknown.</summary>
+    public void AskAgain(Step offer)
+    {
+        States.Recall(offer.Source);
+        States.Solve(offer.Segment, _parts[0].Offers);
+    }
+
+    /// <summary>
+    /// The edges of some steps' users, among cells at or above <see cref="Edge.Limit"/> that are none. They stay readable until
+    /// the planner is next used.
+    /// </summary>
+    public ReadOnlySpan<uint> EdgesOf(ReadOnlySpan<Step> steps)
+    {
+        CatchUpIndex();
+        _index.Gather(steps, _parts[0].EdgeRows);
+        return MemoryMarshal.Cast<Vector128<uint>, uint>(_parts[0].EdgeRows.Span);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    void IParallelJob.Execute(int part)
+    {
+        PlannerPart<TRule, TLanes> own = _parts[part];
+        if (_phase == Phase.Gather)
+        {
+            ReadOnlySpan<Step> learnt = Plan.Steps.Span[_firstStep..];
+            _index.Gather(learnt[Split(learnt.Length, part)..Split(learnt.Length, part + 1)], own.EdgeRows);
+            return;
+        }
+
+        int blocks = (_openSegments + ReadyBlock.Size - 1) / ReadyBlock.Size;
+        int firstBlock = Split(blocks, part), endBlock = Split(blocks, part + 1);
+        int first = StartOf(firstBlock), end = StartOf(endBlock);
+        if (_phase == Phase.Open)
+        {
+            own.Index(_index, Split(_openUsers, part), Split(_openUsers, part + 1), isWhole: _partCount == 1);
+            States.Open(first, end);
+        }
+        else
+        {
+            for (int other = 0; other < _partCount; other++)
+                own.Learn(_parts[other].EdgeRows, first, end);
+        }
+
+        for (int block = firstBlock; block < endBlock; block++)
+            own.Sweep(StartOf(block), StartOf(block + 1));
+    }
+
+    public void Dispose()
+    {
+        States.Dispose();
         Plan.Dispose();
-        LargeIterations.Dispose();
+        _index.Dispose();
+        foreach (PlannerPart<TRule, TLanes> part in _parts)
+            part.Dispose();
+    }
+
+    private void Run(Phase phase, int parts)
+    {
+        (_phase, _partCount) = (phase, parts);
+        _team.Run(this, parts);
+    }
+
+    /// <summary>Where a part's share of <paramref name="count"/> items starts.</summary>
+    private int Split(int count, int part) => part == 0 ? 0 : part == _partCount ? count : (int)((long)count * part / _partCount);
+
+    /// <summary>The first segment of a block. Blocks hold whole slots, and are the same for any number of parts.</summary>
+    private int StartOf(int block) => block * ReadyBlock.Size is var first && first < _openSegments ? _slots.StartOf(first) : _openSegments;
+
+    // New slots are indexed only when the next one comes or their edges are needed, by when their users' rows have been loaded.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void CatchUpIndex()
+    {
+        if (_indexedSegments < _openSegments)
+            _index.Add(_slots, _indexedSegments, _openSegments);
+        _indexedSegments = _openSegments;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void FollowEdges(ReadOnlySpan<Step> steps)
+    {
+        PlannerPart<TRule, TLanes> part = _parts[0];
+        _partCount = 1;
+        CatchUpIndex();
+        _index.Gather(steps, part.EdgeRows);
+        part.LearnAndList();
+        part.SolveListed();
+        Work += part.EdgeRows.Count;
     }
 }

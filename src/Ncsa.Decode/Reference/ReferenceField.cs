@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Reference;
 
 /// <summary>
 /// Field arithmetic from the definitions, with no tables, so that the reference shares no mistake with the kernels.

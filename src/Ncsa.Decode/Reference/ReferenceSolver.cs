@@ -1,4 +1,6 @@
-namespace Ncsa.Decode;
+using Ncsa.Decode.Solving;
+
+namespace Ncsa.Decode.Reference;
 
 /// <summary>
 /// The batched algorithm as Yang, Chen, Liew and You state it: in every iteration, for every batch, substitute the known packets

@@ -1,5 +1,10 @@
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Rules;
+using Ncsa.Decode.Solving;
+using Ncsa.Decode.Streaming;
 using Ncsa.Kernels;
+using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode;
 
@@ -7,26 +12,18 @@ namespace Ncsa.Decode;
 /// Batched belief propagation for a receiver that gets slots one at a time, and wants each packet as early as possible.
 /// </summary>
 /// <remarks>
-/// After any number of slots it has delivered exactly the users that <see cref="DecoderKind.Batched"/> recovers from those slots,
+/// After any number of slots it has delivered exactly the users that the batched decoder recovers from those slots,
 /// each once. It keeps its memory over <see cref="Reset()"/>, so once it has seen a frame as large it allocates nothing.
 /// One thread may use it at a time.
 /// </remarks>
-public sealed unsafe class StreamingDecoder : IDisposable
+public sealed class StreamingDecoder : IDisposable
 {
-    // The extra room that keeps a small frame from growing at every slot.
-    private const int SpareUsers = 64, SpareBytes = 256 * 1024;
-
     private readonly Frame _frame;
-    private readonly Decoding _decoding = new();
-    private readonly PacketStore _store = new();
-    private readonly BeliefPropagation _propagation;
-    private readonly NativeList<int> _delivered = new();
-    private readonly NativeList<int> _distrusted = new();
-    private readonly NativeList<Step> _fallbacks = new();
-    private Planner _planner = null!;
+    private readonly StreamState _state;
+    private readonly PerRule<IStreamDriver, StreamDriverFactory> _drivers;
+    private IStreamDriver _driver = null!;
     private UseGuard _guard;
     private long _generation;
-    private int _room;
     private bool _isOpen;
 
     /// <summary>Creates a decoder, ready for the first slot.</summary>
@@ -40,18 +37,16 @@ public sealed unsafe class StreamingDecoder : IDisposable
         Options = options;
         Kernel = options.Kernel ?? Kernel.Best;
         _frame = new Frame(field, packetBytes);
-        _propagation = new BeliefPropagation(new DecoderOptions
-        {
-            MaxInactivated = options.MaxInactivated,
-            MaxDenseBytes = options.MaxDenseBytes,
-        });
+        _frame.Store.Lanes = options.Lanes ?? LaneWidth.Of(Kernel);
+        _state = new StreamState(_frame, options);
+        _drivers = new(new StreamDriverFactory(_state), _frame.Store.Lanes);
         Reset();
     }
 
     /// <summary>The options that the decoder was made with.</summary>
     public StreamingOptions Options { get; }
 
-    /// <summary>The kernel that runs its row operations.</summary>
+    /// <summary>The kernel that runs its planning and row operations.</summary>
     public Kernel Kernel { get; }
 
     /// <inheritdoc cref="Frame.Field"/>
@@ -67,16 +62,16 @@ public sealed unsafe class StreamingDecoder : IDisposable
     public int UserCount => _frame.UserCount;
 
     /// <summary>The number of packets delivered in this frame.</summary>
-    public int RecoveredCount => _delivered.Count;
+    public int RecoveredCount => _state.Gate.Delivered.Count;
 
     /// <summary>How often the packet check has said no in this frame.</summary>
-    public int RejectedCount { get; private set; }
+    public int RejectedCount => _state.Gate.RejectedCount;
 
     /// <summary>Whether <see cref="Finish"/> ran out of its budget in this frame.</summary>
-    public StopReason StopReason => _decoding.StopReason;
+    public StopReason StopReason => _state.Decoding.StopReason;
 
     /// <inheritdoc cref="Decoding.PlanningWork"/>
-    internal long PlanningWork => _decoding.PlanningWork;
+    internal long PlanningWork => _state.Decoding.PlanningWork + _driver.PlanningWork;
 
     /// <summary>Adds the next slot, and returns the packets that it unlocked. The arguments are copied.</summary>
     /// <param name="users">The ids of those who sent in the slot, in any order, none twice.</param>
@@ -92,23 +87,29 @@ public sealed unsafe class StreamingDecoder : IDisposable
         try
         {
             ThrowIfEnded();
-            _frame.AddSlot(users, coefficients, payloads);
+            _frame.AddSlotOfStream(users, coefficients, payloads);
+            return Advance();
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
 
-            // If the packet check throws or memory runs out, the frame stays ended rather than half updated.
-            _isOpen = false;
-            int first = _delivered.Count;
-            if (_frame.UserCount > _room)
-                Grow();
-            if (_planner.OpenLastSlot())
-            {
-                if (Options.PacketCheck is null)
-                    Propagate();
-                else
-                    PropagateChecked();
-            }
-
-            _isOpen = true;
-            return new UnlockedPackets(this, _generation, first, _delivered.Count - first);
+    /// <summary>Adds the next slots, and returns the packets that they unlocked. The batch is copied.</summary>
+    /// <remarks><see cref="SlotBatch.Users"/> are taken as ids.</remarks>
+    /// <exception cref="InvalidSlotException">
+    /// A slot is malformed or passes the capacity. The first such is named, and the decoder is unchanged.
+    /// </exception>
+    /// <exception cref="ArgumentException">The batch's lists do not fit each other. The decoder is unchanged.</exception>
+    public UnlockedPackets AddSlots(in SlotBatch batch)
+    {
+        _guard.Enter(this);
+        try
+        {
+            ThrowIfEnded();
+            _frame.AddSlotsOfAnyUsers(batch, _frame.Store.Lanes, team: null);
+            return Advance();
         }
         finally
         {
@@ -127,12 +128,9 @@ public sealed unsafe class StreamingDecoder : IDisposable
         {
             ThrowIfEnded();
             _isOpen = false;
-            int first = _delivered.Count, firstStep = _planner.Plan.Count;
-            foreach (int user in _propagation.Inactivate(_planner, _decoding, _distrusted.Span))
-                DeliverIfSound(user);
-            for (int step = firstStep; step < _planner.Plan.Count; step++)
-                DeliverIfSound(_planner.Plan.Items[step].User);
-            return new UnlockedPackets(this, _generation, first, _delivered.Count - first);
+            int first = RecoveredCount;
+            _driver.Finish();
+            return new UnlockedPackets(this, _generation, first, RecoveredCount - first);
         }
         finally
         {
@@ -150,12 +148,12 @@ public sealed unsafe class StreamingDecoder : IDisposable
         try
         {
             _frame.Reset(field, packetBytes);
-            (_frame.IdCapacity, _frame.SlotCapacity) = (Options.MaxUsers, Options.MaxSlots);
+            (_frame.Ids.Capacity, _frame.Store.Capacity.Slots) = (Options.MaxUsers, Options.MaxSlots);
             _isOpen = false;
             _generation++;
-            _delivered.Count = _distrusted.Count = _fallbacks.Count = RejectedCount = _room = 0;
-            _decoding.Begin(_frame, Kernel, _store.Reserve(0, packetBytes));
-            _planner = _propagation.Open(_decoding);
+            _state.Reset(Kernel);
+            _driver = _drivers.For(field);
+            _driver.Open();
             _isOpen = true;
         }
         finally
@@ -170,12 +168,8 @@ public sealed unsafe class StreamingDecoder : IDisposable
         if (!_guard.TryDispose(this))
             return;
         _frame.Dispose();
-        _decoding.Dispose();
-        _store.Release();
-        _propagation.Dispose();
-        _delivered.Dispose();
-        _distrusted.Dispose();
-        _fallbacks.Dispose();
+        _state.Dispose();
+        _drivers.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -184,13 +178,11 @@ public sealed unsafe class StreamingDecoder : IDisposable
         _guard.ThrowIfNotIdle(this);
         if (generation != _generation)
             throw new InvalidOperationException("These packets are stale: their decoder has been reset since.");
-        int user = _delivered.Items[index];
-        var packet = new UserPacket(_frame.GetUserId(user), Packet(user));
+        int user = _state.Gate.Delivered.Span[index];
+        var packet = new UserPacket(_frame.GetUserId(user), _state.Decoding.Packet(user));
         GC.KeepAlive(this);
         return packet;
     }
-
-    private ReadOnlySpan<byte> Packet(int user) => new(_decoding.Packets[user], PacketBytes);
 
     private void ThrowIfEnded()
     {
@@ -198,109 +190,14 @@ public sealed unsafe class StreamingDecoder : IDisposable
             throw new InvalidOperationException("The frame has ended, by Finish or by a failure. Call Reset to start the next.");
     }
 
-    private void Grow()
-    {
-        int spare = SpareBytes / Math.Max(PacketBytes, SpareBytes / SpareUsers);
-        int room = (int)Math.Min((_frame.UserCount * 3L / 2) + spare, Options.MaxUsers);
-        _planner.Grow(room);
-        _decoding.Recovered.Grow(room);
-        _decoding.Packets = _store.Reserve(room, PacketBytes, keep: _delivered.Span);
-        _room = room;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Propagate()
-    {
-        NativeList<Step> plan = _planner.Plan;
-        int first = plan.Count;
-        _planner.Exhaust();
-        _propagation.Replayer.Run(_planner, _decoding, first);
-        for (int step = first; step < plan.Count; step++)
-            _delivered.Add(plan.Items[step].User);
-    }
-
-    // After a failure the slots that offered the same user are asked again one at a time. Asking all each time is quadratic.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void PropagateChecked()
-    {
-        IterateChecked();
-        while (_fallbacks.Count > 0)
-        {
-            Step offer = _fallbacks.Items[--_fallbacks.Count];
-            if (_decoding.Recovered.Contains(offer.User))
-                continue;
-            _planner.AskAgain(offer);
-            IterateChecked();
-        }
-    }
-
-    // Each iteration is replayed before it is propagated, so that a packet that fails its check reaches no other slot.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void IterateChecked()
-    {
-        NativeList<Step> plan = _planner.Plan;
-        while (true)
-        {
-            int first = plan.Count;
-            ReadOnlySpan<Step> offers = _planner.Offers;
-            int claimed = _planner.Claim();
-            if (claimed == 0)
-                return;
-
-            _propagation.Replayer.Run(_planner, _decoding, first);
-            KeepSoundSteps(first);
-            if (plan.Count - first < claimed)
-                NoteFallbacks(offers);
-            _planner.Propagate(first);
-        }
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void KeepSoundSteps(int first)
+    private UnlockedPackets Advance()
     {
-        NativeList<Step> plan = _planner.Plan;
-        Step* kept = plan.Items + first;
-        foreach (Step step in plan.Span[first..])
-        {
-            if (TryDeliver(step.User))
-            {
-                *kept++ = step;
-                continue;
-            }
-
-            _planner.Reject(step);
-            _distrusted.Add(_frame.Slots.StartOf(step.Segment));
-        }
-
-        plan.EndAt(kept);
-    }
-
-    // The failed offers are among them, because their slots may have another equation.
-    private void NoteFallbacks(ReadOnlySpan<Step> offers)
-    {
-        foreach (Step offer in offers)
-        {
-            if (!_decoding.Recovered.Contains(offer.User))
-                _fallbacks.Add(offer);
-        }
-    }
-
-    private void DeliverIfSound(int user)
-    {
-        if (_decoding.Recovered.Contains(user))
-            TryDeliver(user);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryDeliver(int user)
-    {
-        if (Options.PacketCheck?.Invoke(_frame.GetUserId(user), Packet(user)) == false)
-        {
-            RejectedCount++;
-            return false;
-        }
-
-        _delivered.Add(user);
-        return true;
+        // If the packet check throws or memory runs out, the frame stays ended rather than half updated.
+        _isOpen = false;
+        int first = RecoveredCount;
+        _driver.Advance();
+        _isOpen = true;
+        return new UnlockedPackets(this, _generation, first, RecoveredCount - first);
     }
 }

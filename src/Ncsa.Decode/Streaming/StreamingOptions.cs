@@ -1,4 +1,6 @@
+using Ncsa.Decode.Inactivation;
 using Ncsa.Kernels;
+using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode;
 
@@ -19,10 +21,13 @@ public sealed record StreamingOptions
     public Kernel? Kernel { get; init; }
 
     /// <summary>The most users that <see cref="StreamingDecoder.Finish"/> carries as symbolic unknowns.</summary>
-    public int MaxInactivated { get; init; } = DecoderOptions.DefaultMaxInactivated;
+    public int MaxInactivated { get; init; } = Inactivator.DefaultMaxInactivated;
 
     /// <summary>The most memory for the dense system of <see cref="StreamingDecoder.Finish"/>.</summary>
-    public long MaxDenseBytes { get; init; } = DecoderOptions.DefaultMaxDenseBytes;
+    public long MaxDenseBytes { get; init; } = Inactivator.DefaultMaxDenseBytes;
+
+    /// <inheritdoc cref="DecoderOptions.Lanes"/>
+    internal LaneWidth? Lanes { get; init; }
 
     internal void Validate()
     {

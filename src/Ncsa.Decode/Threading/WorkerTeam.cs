@@ -1,4 +1,4 @@
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Threading;
 
 /// <summary>A decoder's own threads, for fork and join without allocation. They start when a job first needs them.</summary>
 internal sealed class WorkerTeam(int size, int eagerness = 1) : IDisposable

@@ -1,4 +1,7 @@
 using Ncsa.Decode.Dense;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Solving;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Verification;

@@ -1,0 +1,226 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Ncsa.Decode.Memory;
+using Ncsa.Kernels;
+using Ncsa.Kernels.Lanes;
+
+namespace Ncsa.Decode.Graph;
+
+/// <summary>
+/// For each user, the edges to its slots. A user has a row of four edges, which is enough for most, so adding or finding them
+/// takes one cache miss and no counting pass. The last cell of a row may instead link to an overflow row of the same shape.
+/// </summary>
+internal sealed unsafe class UserIndex : IDisposable
+{
+    public const int RowCells = 4;
+
+    /// <summary>What <see cref="Build"/> needs: a block's users, then its edges, each with room to write and look ahead.</summary>
+    public const int ScratchWords = 2 * ((Block * Segment.MaxWidth) + (2 * Ahead));
+
+    // Links are Edge.Limit + the overflow row. Like empty cells they lie beyond every edge, so a range filter drops both.
+    private const uint Empty = uint.MaxValue;
+    private const int Block = 512;
+    private const int Ahead = 32;
+
+    private readonly NativeBuffer<Vector128<uint>> _rows = new();
+    private readonly NativeList<Vector128<uint>> _overflow = new();
+
+    public void Reset(int userCount)
+    {
+        _rows.Reserve(userCount);
+        _overflow.Count = 0;
+    }
+
+    /// <summary>Gives the users from <paramref name="first"/> up to <paramref name="end"/> empty rows.</summary>
+    public void Clear(int first, int end) =>
+        NativeMemory.Fill(_rows.Reserve(end) + first, (nuint)(end - first) * (nuint)sizeof(Vector128<uint>), byte.MaxValue);
+
+    /// <summary>
+    /// Indexes the users from <paramref name="first"/> up to <paramref name="end"/>, which are all if <paramref name="isWhole"/>.
+    /// Threads may do disjoint ranges at once. Edges that do not fit their row are left for <see cref="AddSpills"/>.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Build<TLanes>(SlotTable slots, int first, int end, bool isWhole, uint* scratch, NativeList<Spill> spills)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        Debug.Assert(end <= _rows.Capacity, "Threads must not grow the rows.");
+        Clear(first, end);
+        spills.Count = 0;
+        uint* users = scratch, edges = scratch + (ScratchWords / 2);
+        for (int segment = 0; segment < slots.SegmentCount; segment += Block)
+        {
+            nint count = ListEdges<TLanes>(slots, segment, Math.Min(segment + Block, slots.SegmentCount), users, edges);
+            Insert(users, edges, isWhole ? count : KeepRange<TLanes>(users, edges, count, first, end), spills);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddSpills(NativeList<Spill> spills)
+    {
+        for (int i = 0; i < spills.Count; i++)
+        {
+            Prefetch.Line(_rows.Pointer + spills.Items[i + Ahead].User);
+            AddToFullRow((uint*)(_rows.Pointer + spills.Items[i].User), spills.Items[i].Edge);
+        }
+    }
+
+    /// <summary>Starts loading a user's row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Expect(int user) => Prefetch.Readable(_rows.Pointer + user);
+
+    /// <summary>Indexes further segments.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Add(SlotTable slots, int firstSegment, int endSegment)
+    {
+        Vector128<uint>* rows = _rows.Pointer;
+        for (int segment = firstSegment; segment < endSegment; segment++)
+        {
+            Segment* record = slots.Segments + segment;
+            int* users = slots.Users + record->FirstEdge;
+            for (int position = 0, width = IndexedWidth(record); position < width; position++)
+            {
+                Debug.Assert((uint)users[position] < _rows.Capacity);
+                if (segment + Ahead < endSegment)
+                    Prefetch.Line(rows + users[position + Ahead]);
+                Vector128<uint>* row = rows + users[position];
+                if (((uint*)row)[RowCells - 1] == Empty)
+                    *row = ShiftIn(*row, Edge.At(segment, position));
+                else
+                    AddToFullRow((uint*)row, Edge.At(segment, position));
+            }
+        }
+    }
+
+    /// <summary>
+    /// Lists the rows of the steps' users, overflow rows included. Cells at or above <see cref="Edge.Limit"/> are no edges.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Gather(ReadOnlySpan<Step> steps, NativeList<Vector128<uint>> found)
+    {
+        int count = steps.Length;
+        found.Count = 0;
+        Vector128<uint>* rows = _rows.Pointer, copies = found.Room(count);
+        foreach (Step step in steps)
+            *copies++ = rows[(uint)step.User];
+
+        // Each round follows the links of the rows that the last one added.
+        for (int done = 0; done < count;)
+        {
+            found.Count = count;
+            Vector128<uint>* next = found.Room(count - done), overflow = _overflow.Items;
+            for (uint* last = (uint*)(found.Items + done) + RowCells - 1, end = (uint*)next; last < end; last += RowCells)
+            {
+                if (IsLink(*last))
+                    *next++ = overflow[*last - Edge.Limit];
+            }
+
+            found.EndAt(next);
+            (done, count) = (count, found.Count);
+        }
+    }
+
+    public void Dispose()
+    {
+        _rows.Dispose();
+        _overflow.Dispose();
+    }
+
+    private static bool IsLink(uint cell) => cell - Edge.Limit < Empty - Edge.Limit;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<uint> ShiftIn(Vector128<uint> row, uint edge) =>
+        Vector128.Shuffle(row, Vector128.Create(0u, 0, 1, 2)).WithElement(0, edge);
+
+    // Users of a slot without equations are left out: nothing can come of telling it.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int IndexedWidth(Segment* record)
+    {
+        int degree = record->Degree;
+        if (degree > Segment.MaxWidth)
+            degree = record->Width;
+        return degree & (-record->Equations >> 31);
+    }
+
+    /// <summary>Lists the users of some segments, and their edges.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static nint ListEdges<TLanes>(SlotTable slots, int firstSegment, int endSegment, uint* users, uint* edges)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        uint* slotUsers = (uint*)slots.Users;
+        TLanes segmentEdges = TLanes.Indices + TLanes.Repeat(Edge.At(firstSegment, 0));
+        nint count = 0;
+        for (Segment* record = slots.Segments + firstSegment, last = slots.Segments + endSegment; record < last; record++)
+        {
+            // Eight are copied whatever the width, so that the loop's end is predictable. The next segment overwrites the rest.
+            nint width = IndexedWidth(record), done = 0;
+            uint* from = slotUsers + (uint)record->FirstEdge;
+            TLanes someEdges = segmentEdges;
+            do
+            {
+                TLanes.Load(from + done).Store(users + count + done);
+                someEdges.Store(edges + count + done);
+                someEdges += TLanes.Repeat((uint)TLanes.Count);
+                done += TLanes.Count;
+            }
+            while (done < 8 || done < width);
+            count += width;
+            segmentEdges += TLanes.Repeat(Edge.At(1, 0));
+        }
+
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static nint KeepRange<TLanes>(uint* users, uint* edges, nint count, int first, int end)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        TLanes.Repeat(uint.MaxValue).Store(users + count);
+        nint kept = 0;
+        for (nint i = 0; i < count; i += TLanes.Count)
+        {
+            TLanes some = TLanes.Load(users + i), keep = Mask.InRange(some, (uint)first, (uint)end);
+            TLanes.Compress(TLanes.Load(edges + i), keep, edges + kept);
+            kept += TLanes.Compress(some, keep, users + kept);
+        }
+
+        return kept;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Insert(uint* users, uint* edges, nint count, NativeList<Spill> spills)
+    {
+        Vector128<uint>* rows = _rows.Pointer;
+        Spill* spill = spills.Room(count);
+        for (nint i = 0; i < count; i++)
+        {
+            Debug.Assert(users[i] < _rows.Capacity);
+            Prefetch.Line(rows + users[i + Ahead]);
+
+            // Without a branch on the row, the processor overlaps these misses even where there are no hints.
+            uint user = users[i], oldest = ((uint*)(rows + user))[RowCells - 1];
+            rows[user] = ShiftIn(rows[user], edges[i]);
+            *spill = new Spill(user, oldest);
+            spill += Bit(oldest != Empty);
+        }
+
+        spills.EndAt(spill);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddToFullRow(uint* row, uint edge)
+    {
+        uint last = row[RowCells - 1];
+        if (IsLink(last) && _overflow.Items + (last - Edge.Limit) is var linked && linked->GetElement(RowCells - 2) == Empty)
+        {
+            *linked = ShiftIn(*linked, edge).WithElement(RowCells - 1, linked->GetElement(RowCells - 1));
+            return;
+        }
+
+        _overflow.Add(Vector128.Create(edge, Empty, Empty, last));
+        row[RowCells - 1] = Edge.Limit + (uint)_overflow.Count - 1;
+    }
+
+    internal readonly record struct Spill(uint User, uint Edge);
+}

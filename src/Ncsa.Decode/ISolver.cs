@@ -1,8 +1,0 @@
-namespace Ncsa.Decode;
-
-/// <summary>A decoding algorithm with its reusable working memory.</summary>
-internal interface ISolver : IDisposable
-{
-    /// <summary>Fills in the recovered users, their packets and the counts.</summary>
-    void Solve(Decoding decoding);
-}

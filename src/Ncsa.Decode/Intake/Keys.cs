@@ -1,0 +1,11 @@
+using System.Runtime.CompilerServices;
+using Ncsa.Decode.Graph;
+
+namespace Ncsa.Decode.Intake;
+
+/// <summary>Scratch for the users of a narrow slot while they are checked.</summary>
+[InlineArray(Segment.MaxWidth + 1)]
+internal struct Keys
+{
+    private uint _first;
+}

@@ -1,0 +1,104 @@
+using System.Diagnostics;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Kernels.Lanes;
+
+namespace Ncsa.Decode.Intake;
+
+/// <summary>Checks one slot and stages it in a store.</summary>
+/// <param name="store">Where the slot is to go.</param>
+/// <param name="users">Who sent: indexes, or ids.</param>
+/// <param name="coefficients">The equations one after another.</param>
+/// <param name="payloads">Their payloads, if the store copies them.</param>
+/// <param name="borrowedRow">The row of the first, if it reads them in place.</param>
+internal unsafe ref struct SlotIntake<TUser>(
+    SlotStore store, ReadOnlySpan<TUser> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads, int borrowedRow)
+    : ILaneJob<bool>
+    where TUser : unmanaged, IBinaryInteger<TUser>
+{
+    private readonly ReadOnlySpan<TUser> _users = users;
+    private readonly ReadOnlySpan<uint> _coefficients = coefficients;
+    private readonly ReadOnlySpan<byte> _payloads = payloads;
+
+    public StagedSlots Staged;
+
+    /// <exception cref="InvalidSlotException">The slot is malformed or passes a limit.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Stage()
+    {
+        Debug.Assert(sizeof(TUser) == sizeof(ulong) || !store.HasIds);
+        if (!store.Slots.Packing.IsBinary || !store.Lanes.Run<SlotIntake<TUser>, bool>(ref this))
+            StageAny();
+    }
+
+    /// <summary>Stages a valid narrow slot over GF(2), and returns false for any other.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public bool Run<TLanes>()
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        int degree = _users.Length, count = _coefficients.Length, equations = 1 + (int)Bit(count > degree);
+        PayloadTable table = store.Payloads;
+        var extent = Extent.OfMasks(degree, equations);
+        if ((uint)(degree - 1) >= Segment.MaxWidth || count != equations * degree || !store.HasRoomFor(extent)
+            || (table.IsBorrowed ? !table.Has(borrowedRow, equations) : _payloads.Length != equations * table.PacketBytes))
+        {
+            return false;
+        }
+
+        Place place = store.Reserve(extent, borrowedRow);
+        fixed (TUser* users = &MemoryMarshal.GetReference(_users))
+        fixed (uint* coefficients = &MemoryMarshal.GetReference(_coefficients))
+        {
+            // In a ring the room beyond this slot may belong to another, so ids' keys do not go where their numbers will.
+            Unsafe.SkipInit(out Keys keys);
+            uint* copy = store.HasIds ? (uint*)&keys : (uint*)store.Slots.Users + place.Edge;
+            if (!NarrowSlot<TLanes>.AreValid(users, degree, store.IndexLimit, copy, hasSlack: false)
+                || !NarrowSlot<TLanes>.TryReadMasks(coefficients, degree, count, out uint masks))
+            {
+                return false;
+            }
+
+            SlotTable.WriteMasks(store.Slots.Segments + place.Segment, place.Edge, place.Row, degree, equations, masks);
+        }
+
+        (Staged.Place, Staged.Extent) = (place, extent);
+        CopyPayloads(place.Row, equations);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void StageAny()
+    {
+        PayloadTable table = store.Payloads;
+        var validator = new SlotValidator(store, store.NextSlot);
+        int degree = _users.Length;
+        int equations = validator.CountEquations(degree, _coefficients.Length, table.IsBorrowed ? null : _payloads.Length);
+        Extent total = store.Slots.Held;
+        validator.CheckSize(degree, equations, ref total);
+        if (table.IsBorrowed && equations > 0 && !table.Has(borrowedRow, equations))
+            validator.Refuse($"its payloads lie outside the memory's {table.RowCount} rows");
+        fixed (byte* payloads = _payloads)
+            validator.CheckPayloads(table.IsBorrowed ? table.Rows.From(borrowedRow) : new(payloads, table.PacketBytes), equations);
+        validator.CheckCoefficients(_coefficients, degree);
+        validator.CheckUsers(_users);
+
+        Staged.Extent = store.Slots.ExtentOf(degree, equations);
+        Place place = Staged.Place = store.Reserve(Staged.Extent, borrowedRow);
+        store.Slots.Write(place, degree, equations, _coefficients);
+        for (int position = 0; !store.HasIds && position < degree; position++)
+            store.Slots.Users[place.Edge + position] = int.CreateTruncating(_users[position]);
+        CopyPayloads(place.Row, equations);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void CopyPayloads(int firstRow, int equations)
+    {
+        if (_payloads.IsEmpty)
+            return;
+        fixed (byte* payloads = &MemoryMarshal.GetReference(_payloads))
+            store.Payloads.Copy(new Rows(payloads, store.PacketBytes), firstRow, equations);
+    }
+}
