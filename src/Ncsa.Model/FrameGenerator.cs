@@ -1,6 +1,5 @@
-using System.Runtime.Intrinsics;
+using CommunityToolkit.HighPerformance;
 using Ncsa.Decode;
-using Ncsa.Kernels;
 
 namespace Ncsa.Model;
 
@@ -16,14 +15,12 @@ public sealed class FrameGenerator
     // A frame's other random streams are its users' packets, numbered like the users.
     private const long StructureStream = -1;
 
-    // Sizing buffers for at least this many users in a slot spares later growth at any useful load.
-    private const int UsualWidestSlot = 32;
+    // A frame is filled in batches of about this size, so that it is never in memory twice.
+    private const int BatchBytes = 1 << 18;
 
     private readonly SlotAssignment _assignment;
-    private readonly RowOperations _rows;
-    private uint[] _coefficients = [];
-    private byte[] _payloads = [];
-    private byte[] _packet = [];
+    private readonly TransferMatrices _matrices;
+    private readonly PayloadEncoder _encoder;
 
     /// <summary>Prepares to generate the frames that <paramref name="seed"/> names. The default is the tool's.</summary>
     public FrameGenerator(Traffic traffic, ulong seed = 1)
@@ -31,7 +28,8 @@ public sealed class FrameGenerator
         ArgumentNullException.ThrowIfNull(traffic);
         (Traffic, Seed) = (traffic, seed);
         _assignment = new(traffic);
-        _rows = new(traffic.PhysicalLayer.Field);
+        _matrices = new(traffic.PhysicalLayer);
+        _encoder = new(traffic.PhysicalLayer.Field, seed, traffic.MostUsers);
     }
 
     /// <summary>The traffic that the frames follow.</summary>
@@ -47,7 +45,7 @@ public sealed class FrameGenerator
     /// <inheritdoc cref="Fill"/>
     public Frame Generate(long index, int packetBytes)
     {
-        var frame = new Frame(_rows.Field, packetBytes, 0);
+        var frame = new Frame(Traffic.PhysicalLayer.Field, packetBytes, 0);
         try
         {
             Fill(frame, index, packetBytes);
@@ -65,41 +63,46 @@ public sealed class FrameGenerator
     /// <param name="index">Which frame of the seed, from 0.</param>
     /// <param name="packetBytes">The packet length, or 0 for the structure alone.</param>
     /// <exception cref="TrafficException">A slot came out wider than a frame or the physical layer's field allows.</exception>
-    public unsafe void Fill(Frame frame, long index, int packetBytes)
+    public void Fill(Frame frame, long index, int packetBytes)
     {
         ArgumentNullException.ThrowIfNull(frame);
-        ArgumentOutOfRangeException.ThrowIfNegative(index);
-        var random = new RandomStream(Seed, index, StructureStream);
-        _assignment.Draw(ref random);
-        frame.Reset(_rows.Field, packetBytes, _assignment.UserCount);
-
-        PhysicalLayer layer = Traffic.PhysicalLayer;
-        int maxUsers = layer.MaxUsers ?? int.MaxValue;
-        Grow(ref _coefficients, layer.WorkspaceLength(Math.Min(Math.Max(_assignment.WidestSlot, UsualWidestSlot), maxUsers)));
-
-        // Monte Carlo lives on this shortcut. A loop over a slot's users, however short, ends in a mispredicted branch.
-        uint[][] masks = packetBytes == 0 && layer.Field.Order == 2 ? layer.Masks : [];
-        uint listedUsers = (uint)Math.Min(masks.Length, maxUsers);
-        ReadOnlySpan<int> users = _assignment.Users;
-        for (int slot = 0, start = 0; slot < _assignment.SlotCount; slot++)
+        RandomStream random = Assign(index);
+        frame.Reset(Traffic.PhysicalLayer.Field, packetBytes, _assignment.UserCount);
+        while (frame.SlotCount < Traffic.Slots)
         {
-            int degree = _assignment.EndOf(slot) - start;
-            if ((uint)(degree - 1) < listedUsers)
-            {
-                uint matrix = random.Pick(masks[degree - 1]);
-                int equations = 1 + (matrix > ushort.MaxValue ? 1 : 0);
-                Vector512.Create(users[start..]).Store(frame.Slots.ReserveMasks());
-                frame.Slots.AppendMasks(degree, matrix, equations, frame.EquationCount);
-                frame.Payloads.Append([], equations);
-            }
-            else
-            {
-                int equations = degree == 0 || degree > maxUsers ? 0 : layer.Draw(degree, ref random, _coefficients);
-                Append(frame, index, users.Slice(start, degree), equations);
-            }
-            start += degree;
+            SlotBatch slots = Draw(frame.SlotCount, ref random, enough: 1 + (BatchBytes / Math.Max(packetBytes, 1)));
+            if (frame.EquationCount + slots.EquationOffsets[^1] > Limits.MaxEquations)
+                throw new TrafficException($"A frame has more than the limit of {Limits.MaxEquations} equations.");
+            frame.AddSlots(_encoder.Encode(index, slots, packetBytes));
         }
-        GC.KeepAlive(frame);
+    }
+
+    /// <summary>Generates a frame as plain arrays, without payloads. <see cref="GetPayloads"/> computes those.</summary>
+    /// <param name="index">Which frame of the seed, from 0.</param>
+    /// <param name="userCount">Receives the number of users, which are the indexes below it.</param>
+    /// <returns>
+    /// All slots, with offsets from 0, and with coefficients as bytes if the field has at most 256 elements. The arrays are the
+    /// generator's, and hold until it generates another frame.
+    /// </returns>
+    /// <exception cref="TrafficException">A slot came out too wide, or the coefficients do not fit in one array.</exception>
+    public SlotBatch GenerateSlots(long index, out int userCount)
+    {
+        RandomStream random = Assign(index);
+        userCount = _assignment.UserCount;
+        return Draw(0, ref random, enough: int.MaxValue);
+    }
+
+    /// <summary>Computes the payloads of slots that <see cref="GenerateSlots"/> gave.</summary>
+    /// <param name="index">Which frame of the seed the slots are from.</param>
+    /// <param name="slots">All of the frame's slots, or some consecutive ones.</param>
+    /// <param name="payloads">Receives a row for each equation. Its width is the packet length.</param>
+    public void GetPayloads(long index, in SlotBatch slots, Span2D<byte> payloads)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        int equations = slots.SlotCount == 0 ? 0 : slots.EquationOffsets[^1] - slots.EquationOffsets[0];
+        if (payloads.Width > 0 && payloads.Height != equations)
+            throw new ArgumentException($"The slots have {equations} equations, not {payloads.Height}.", nameof(payloads));
+        _encoder.Encode(index, slots, payloads);
     }
 
     /// <summary>Recomputes the packet that a user sent. A shorter packet is a prefix of a longer one.</summary>
@@ -110,48 +113,20 @@ public sealed class FrameGenerator
     {
         ArgumentOutOfRangeException.ThrowIfNegative(index);
         ArgumentOutOfRangeException.ThrowIfNegative(user);
-        RandomPackets.Fill(packet, _rows.Field, new(Seed, index, user));
+        _encoder.GetPacket(index, user, packet);
     }
 
-    // These slots are valid by construction, and checking them as AddSlot does would cost as much as drawing them.
-    private void Append(Frame frame, long index, ReadOnlySpan<int> users, int equations)
+    private RandomStream Assign(long index)
     {
-        ReadOnlySpan<uint> coefficients = _coefficients.AsSpan(0, equations * users.Length);
-        ReadOnlySpan<byte> payloads = Encode(index, users, coefficients, equations, frame.PacketBytes);
-        if (frame.EquationCount + equations > Limits.MaxEquations)
-            throw new TrafficException($"A frame has more than the limit of {Limits.MaxEquations} equations.");
-        frame.Payloads.Reserve(equations);
-        frame.Slots.Reserve(users.Length, equations);
-        frame.Slots.Append(users, coefficients, equations, (int)frame.Payloads.RowCount);
-        frame.Payloads.Append(payloads, equations);
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        var random = new RandomStream(Seed, index, StructureStream);
+        _assignment.Draw(ref random);
+        return random;
     }
 
-    private Span<byte> Encode(
-        long index, ReadOnlySpan<int> users, ReadOnlySpan<uint> coefficients, int equations, int packetBytes)
+    private SlotBatch Draw(int firstSlot, scoped ref RandomStream random, int enough)
     {
-        if (equations == 0 || packetBytes == 0)
-            return [];
-
-        Span<byte> packet = Grow(ref _packet, packetBytes), payloads = Grow(ref _payloads, (long)equations * packetBytes);
-        payloads.Clear();
-        for (int position = 0; position < users.Length; position++)
-        {
-            GetPacket(index, users[position], packet);
-            for (int equation = 0; equation < equations; equation++)
-            {
-                uint coefficient = coefficients[equation * users.Length + position];
-                _rows.MultiplyAdd(payloads.Slice(equation * packetBytes, packetBytes), packet, coefficient);
-            }
-        }
-        return payloads;
-    }
-
-    private static Span<T> Grow<T>(ref T[] buffer, long length)
-    {
-        if (length > Array.MaxLength)
-            throw new TrafficException($"A slot's payloads take {length} bytes; the limit is {Array.MaxLength}.");
-        if (length > buffer.Length)
-            buffer = new T[Math.Min(2 * length, Array.MaxLength)];
-        return buffer.AsSpan(0, (int)length);
+        SlotBatch slots = _matrices.Draw(_assignment.UserOffsets[firstSlot..], ref random, enough);
+        return slots with { Users = _assignment.Users[slots.UserOffsets[0]..slots.UserOffsets[^1]] };
     }
 }

@@ -25,10 +25,10 @@ public abstract class PhysicalLayer
     internal virtual string Identity => Name;
 
     /// <summary>
-    /// For slots of 1, 2, … users, as far as they can be listed: equally likely binary matrices, as two 16-bit masks of users of
-    /// which the second may be 0. Picking one with a single random draw must give the frames that <see cref="Draw"/> does.
+    /// For slots of 1, 2, … users, as far as they can be listed: equally likely binary matrices of one or two equations, with a
+    /// bit for each coefficient, in order. Picking one with a single random draw must give the frames that <see cref="Draw"/> does.
     /// </summary>
-    internal virtual uint[][] Masks => [];
+    internal virtual ushort[][] ListedMatrices => [];
 
     /// <summary>
     /// Reads <c>pnc:N</c>, <c>xor[:N]</c>, <c>mud:N</c>, <c>mds:B[:N]</c>, <c>random:B[:N]</c> or the path of a layer file.

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using System.Text;
 using System.Text.Json;
 using Ncsa.Analysis;
 using Ncsa.Decode;
@@ -62,6 +64,23 @@ public class GenerateTests
             .Json.GetProperty("seed").GetUInt64();
         Assert.Equal(seed, new FrameGenerator(traffic).Seed);
         Assert.Equal(seed, new SimulationPlan { Traffic = [traffic], MaxFrames = 1 }.Seed);
+    }
+
+    // The digests are of what version 0.1.0 wrote. Its users' saved results name frames by seed and index.
+    [Theory]
+    [InlineData("--phy pnc:10 --users 200 --load 1.4 --packet-bytes 0", "57ae61bf898c6517")]
+    [InlineData("--phy pnc:20 --users 300 --load 4 --poisson --packet-bytes 64", "2b22f489dda13620")]
+    [InlineData("--phy pnc:3 --field 65536 --users 100 --load 1 --packet-bytes 6", "69377dd56054fd22")]
+    [InlineData("--phy pnc:10 --users 90000 --load 1.65 --packet-bytes 1", "937185bff6c82d9e")]
+    [InlineData("--phy xor --users 200 --load 5 --packet-bytes 0", "ea8916b02f2aa9ff")]
+    [InlineData("--phy xor:2 --field 7 --users 50 --slots 8 --packet-bytes 3", "8ebbab26d9fea2dd")]
+    [InlineData("--phy mud:3 --field 16 --users 200 --load 1 --packet-bytes 4096", "2601cbda24b05f0b")]
+    [InlineData("--phy mds:3 --users 200 --load 2 --packet-bytes 9", "6feb8af7b6a2d6fb")]
+    [InlineData("--phy random:2 --field 32 --users 200 --load 1 --packet-bytes 9", "369664f3abc543e5")]
+    public void A_released_seed_gives_the_same_file(string options, string digest)
+    {
+        ToolRun run = ToolRun.Of($"generate --degrees 0.3x^2+0.6x^3+0.1x^8 --frames 2 --first-frame 5 --seed 9 {options}");
+        Assert.Equal(digest, Convert.ToHexStringLower(SHA256.HashData(Encoding.ASCII.GetBytes(run.Succeeded().Output)))[..16]);
     }
 
     [Fact]

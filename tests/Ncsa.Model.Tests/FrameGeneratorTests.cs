@@ -65,6 +65,23 @@ public class FrameGeneratorTests
         }
     }
 
+    // Long packets, so that Fill takes many batches.
+    [Theory]
+    [MemberData(nameof(Layers))]
+    public void Plain_arrays_hold_the_same_frame(string layer, long order)
+    {
+        const int PacketBytes = 2048;
+        FrameGenerator generator = Generator(layer, order, 200, 1.5, Arrivals.Poisson);
+        using Frame filled = generator.Generate(5, PacketBytes);
+        SlotBatch slots = generator.GenerateSlots(5, out int userCount);
+        byte[,] payloads = new byte[slots.EquationOffsets[^1], PacketBytes];
+        generator.GetPayloads(5, slots, payloads);
+        using var added = new Frame(filled.Field, PacketBytes, userCount);
+        added.AddSlots(slots with { Payloads = payloads });
+        Assert.Equal(Show(filled, PacketBytes), Show(added, PacketBytes));
+        Assert.Throws<ArgumentException>(() => generator.GetPayloads(5, generator.GenerateSlots(5, out _), new byte[1, 4]));
+    }
+
     [Fact]
     public void Degrees_follow_the_distribution_and_slots_are_distinct_and_uniform()
     {

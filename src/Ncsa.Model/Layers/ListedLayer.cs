@@ -21,6 +21,7 @@ internal sealed class ListedLayer : PhysicalLayer
     private readonly ListedMatrix[][] _matrices;
     private readonly DiscreteSampler?[] _samplers;
     private readonly int _longestMatrix;
+    private string? _identity;
 
     /// <summary>Takes matrices whose probabilities add up to 1 for each degree.</summary>
     public ListedLayer(string name, GaloisField field, IReadOnlyList<ListedMatrix> matrices)
@@ -33,15 +34,7 @@ internal sealed class ListedLayer : PhysicalLayer
         _longestMatrix = matrices.Max(matrix => matrix.Coefficients.Length);
     }
 
-    internal override string Identity
-    {
-        get
-        {
-            string contents = string.Join(';', _matrices.SelectMany(listed => listed).Select(matrix =>
-                $"{matrix.Users}:{BitConverter.DoubleToUInt64Bits(matrix.Probability)}:{string.Join(',', matrix.Coefficients)}"));
-            return "sha256:" + Convert.ToHexStringLower(SHA256.HashData(Encoding.ASCII.GetBytes(contents)));
-        }
-    }
+    internal override string Identity => _identity ??= Digest();
 
     /// <summary>The matrices of a slot of so many users. Their probabilities add up to 1, unless there are none.</summary>
     public IReadOnlyList<ListedMatrix> MatricesOf(int users) => users < _matrices.Length ? _matrices[users] : [];
@@ -62,5 +55,12 @@ internal sealed class ListedLayer : PhysicalLayer
                 (workspace[at + user], workspace[at + other]) = (workspace[at + other], workspace[at + user]);
         }
         return matrix.Equations;
+    }
+
+    private string Digest()
+    {
+        string contents = string.Join(';', _matrices.SelectMany(listed => listed).Select(matrix =>
+            $"{matrix.Users}:{BitConverter.DoubleToUInt64Bits(matrix.Probability)}:{string.Join(',', matrix.Coefficients)}"));
+        return "sha256:" + Convert.ToHexStringLower(SHA256.HashData(Encoding.ASCII.GetBytes(contents)));
     }
 }

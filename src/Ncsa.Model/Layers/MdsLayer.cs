@@ -39,7 +39,7 @@ internal sealed class MdsLayer : PhysicalLayer
             point = point % units + 1;
             uint coefficient = workspace[user] = random.Below(units) + 1;
             for (int equation = 1; equation < equations; equation++)
-                workspace[equation * users + user] = coefficient = Field.MultiplyUnchecked(coefficient, point);
+                workspace[equation * users + user] = coefficient = Field.Multiply(coefficient, point);
         }
         return equations;
     }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Ncsa.Kernels;
 
 namespace Ncsa.Model;
@@ -12,30 +13,28 @@ internal sealed class PncLayer(GaloisField field, int maxUsers) : PhysicalLayer(
     /// <summary>Slots up to this wide are drawn from a list of their matrices; wider ones have too many.</summary>
     public const int ListedUsers = 8;
 
-    private static readonly uint[][] Matrices = [.. Enumerable.Range(1, ListedUsers).Select(List)];
+    private static readonly ushort[][] Matrices = [.. Enumerable.Range(1, ListedUsers).Select(List)];
 
-    internal override uint[][] Masks => Matrices;
+    internal override ushort[][] ListedMatrices => Matrices;
 
     internal override int WorkspaceLength(int users) => 2 * users;
 
     internal override int Draw(int users, ref RandomStream random, Span<uint> workspace)
     {
-        Span<uint> first = workspace[..users], second = workspace.Slice(users, users);
         if (users > ListedUsers)
-            return DrawByRejection(ref random, first, second);
+            return DrawByRejection(ref random, workspace[..users], workspace.Slice(users, users));
 
-        uint masks = random.Pick(Matrices[users - 1]);
-        for (int user = 0; user < users; user++)
-        {
-            first[user] = (masks >> user) & 1;
-            second[user] = (masks >> (16 + user)) & 1;
-        }
-        return masks >> 16 == 0 ? 1 : 2;
+        uint bits = random.Pick(Matrices[users - 1]);
+        for (int i = 0; i < 2 * users; i++)
+            workspace[i] = (bits >> i) & 1;
+        return bits >> users == 0 ? 1 : 2;
     }
 
     // Of the 3^d ways to give each user a row, about half are matrices of the layer. All rows [1,1] stands for the single sum.
-    private static int DrawByRejection(ref RandomStream random, Span<uint> first, Span<uint> second)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int DrawByRejection(ref RandomStream stream, Span<uint> first, Span<uint> second)
     {
+        RandomStream random = stream; // A local stays in registers.
         while (true)
         {
             uint onlyFirst = 0, onlySecond = 0;
@@ -46,6 +45,7 @@ internal sealed class PncLayer(GaloisField field, int maxUsers) : PhysicalLayer(
                 onlyFirst += 1 - second[user];
                 onlySecond += 1 - first[user];
             }
+            stream = random;
             if (onlyFirst + onlySecond == 0)
                 return 1;
             if (onlySecond > 0 && onlySecond <= onlyFirst)
@@ -53,17 +53,17 @@ internal sealed class PncLayer(GaloisField field, int maxUsers) : PhysicalLayer(
         }
     }
 
-    private static uint[] List(int users)
+    private static ushort[] List(int users)
     {
         uint all = (1u << users) - 1;
-        List<uint> matrices = [all];
+        List<ushort> matrices = [(ushort)all];
         for (uint onlyFirst = 1; onlyFirst <= all; onlyFirst++)
         {
             uint rest = all & ~onlyFirst;
             for (uint onlySecond = rest; onlySecond != 0; onlySecond = (onlySecond - 1) & rest)
             {
                 if (BitOperations.PopCount(onlySecond) <= BitOperations.PopCount(onlyFirst))
-                    matrices.Add((all & ~onlySecond) | (rest << 16));
+                    matrices.Add((ushort)((all & ~onlySecond) | (rest << users)));
             }
         }
         return [.. matrices];

@@ -1,4 +1,3 @@
-using Ncsa.Decode;
 using Ncsa.Kernels;
 
 namespace Ncsa.Model;
@@ -6,8 +5,8 @@ namespace Ncsa.Model;
 /// <summary><c>xor[:N]</c>: the sum of all packets. With BP and no limit this is IRSA with ideal cancellation.</summary>
 internal sealed class XorLayer(GaloisField field, int? maxUsers) : PhysicalLayer(NameOf("xor", maxUsers), field, maxUsers)
 {
-    internal override uint[][] Masks { get; } =
-        [.. Enumerable.Range(1, Segment.Width).Select(users => new[] { (1u << users) - 1 })];
+    internal override ushort[][] ListedMatrices { get; } =
+        [.. Enumerable.Range(1, 8 * sizeof(ushort)).Select(users => new[] { (ushort)((1 << users) - 1) })];
 
     internal override int WorkspaceLength(int users) => users;
 

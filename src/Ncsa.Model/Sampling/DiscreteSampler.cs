@@ -43,21 +43,21 @@ internal sealed class DiscreteSampler
     }
 
     /// <summary>The Poisson distribution, without the tails that hold less than 2^-64.</summary>
-    public static DiscreteSampler Poisson(int mean)
+    public static DiscreteSampler Poisson(double mean)
     {
         // Weights relative to the mode need no exponential, whose last bit differs between platforms.
-        int first = Math.Max(0, mean - PoissonReach(mean)), last = mean + PoissonReach(mean);
+        int mode = (int)mean, first = Math.Max(0, mode - PoissonReach(mean)), last = mode + PoissonReach(mean);
         double[] weights = new double[last - first + 1];
-        weights[mean - first] = 1;
-        for (int k = mean + 1; k <= last; k++)
+        weights[mode - first] = 1;
+        for (int k = mode + 1; k <= last; k++)
             weights[k - first] = weights[k - first - 1] * mean / k;
-        for (int k = mean; k > first; k--)
+        for (int k = mode; k > first; k--)
             weights[k - first - 1] = weights[k - first] * k / mean;
         return new(weights.Select((weight, i) => (first + i, weight)));
     }
 
     /// <summary>How far from its mean a draw of <see cref="Poisson"/> can be.</summary>
-    public static int PoissonReach(int mean) => (int)(10 * Math.Sqrt(mean)) + 20;
+    public static int PoissonReach(double mean) => (int)(10 * Math.Sqrt(mean)) + 20;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Draw(ref RandomStream random)

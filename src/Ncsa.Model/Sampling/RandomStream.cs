@@ -14,6 +14,7 @@ internal struct RandomStream
     private ulong _s0, _s1, _s2, _s3;
 
     /// <summary>Starts the stream that three keys name. Different keys always give different states.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public RandomStream(ulong seed, long frame, long stream)
     {
         // Each line is a bijection of one word given the others. The second round lets every key reach every word.
@@ -46,7 +47,7 @@ internal struct RandomStream
 
     /// <summary>One of the items, uniformly.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public uint Pick(uint[] items) => items[Below((uint)items.Length)];
+    public ushort Pick(ushort[] items) => items[Below((uint)items.Length)];
 
     // One step of SplitMix64.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

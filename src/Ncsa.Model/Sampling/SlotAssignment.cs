@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Ncsa.Decode;
 
 namespace Ncsa.Model;
@@ -14,9 +15,10 @@ internal sealed class SlotAssignment
     private readonly DiscreteSampler? _arrivals;
     private readonly int _meanUsers;
 
-    // While drawing, how many copies a slot has and who sent the last. After sorting, Count is where its users end.
+    // While drawing, how many copies a slot has and who sent the last. While sorting, Count is where the next one goes.
     private readonly (int Count, int LastUser)[] _slots;
 
+    private readonly int[] _offsets;
     private readonly ushort[] _classes;
 
     // For each copy: 1 if it is its user's first, and its slot. Then the copies' users, sorted by slot.
@@ -32,25 +34,21 @@ internal sealed class SlotAssignment
         _arrivals = traffic.Arrivals == Arrivals.Poisson ? DiscreteSampler.Poisson(traffic.Users) : null;
         _meanUsers = traffic.Users;
         _slots = new (int, int)[traffic.Slots];
+        _offsets = new int[traffic.Slots + 1];
         _classes = new ushort[traffic.MostUsers];
         Reserve((long)(traffic.Users * degrees.Mean));
     }
 
     public int UserCount { get; private set; }
 
-    public int SlotCount => _slots.Length;
+    /// <summary>Where each slot's users start in <see cref="Users"/>, and where the last one's end.</summary>
+    public ReadOnlySpan<int> UserOffsets => _offsets;
 
-    /// <summary>The most users that any slot has.</summary>
-    public int WidestSlot { get; private set; }
-
-    /// <summary>The users of every slot, one slot after another, in increasing order within a slot, then padding.</summary>
+    /// <summary>The users of every slot, one slot after another, in increasing order within a slot.</summary>
     public ReadOnlySpan<int> Users => _users;
 
     /// <summary>For each user, the place of its degree in <see cref="DegreeDistribution.Degrees"/>.</summary>
     public ReadOnlySpan<ushort> DegreeClasses => _classes.AsSpan(0, UserCount);
-
-    /// <summary>Where the slot's users end in <see cref="Users"/>.</summary>
-    public int EndOf(int slot) => _slots[slot].Count;
 
     public void Draw(ref RandomStream random)
     {
@@ -58,10 +56,9 @@ internal sealed class SlotAssignment
         int copies = DrawDegrees(ref random);
         DrawSlots(ref random, copies);
         SortBySlot(copies);
-        if (WidestSlot > Limits.MaxSlotUsers)
-            throw new TrafficException($"A slot has {WidestSlot} users; the limit is {Limits.MaxSlotUsers}. Lower the load.");
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int DrawDegrees(ref RandomStream stream)
     {
         RandomStream random = stream; // A local stays in registers.
@@ -90,6 +87,7 @@ internal sealed class SlotAssignment
         return first;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DrawSlots(ref RandomStream stream, int copies)
     {
         RandomStream random = stream;
@@ -113,16 +111,20 @@ internal sealed class SlotAssignment
         stream = random;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SortBySlot(int copies)
     {
         Span<(int Count, int LastUser)> slots = _slots;
         int start = 0, widest = 0;
-        foreach (ref var slot in slots)
+        Span<int> ends = _offsets.AsSpan(1, slots.Length);
+        for (int slot = 0; slot < slots.Length; slot++)
         {
-            widest = Math.Max(widest, slot.Count);
-            (slot.Count, start) = (start, start + slot.Count);
+            int count = slots[slot].Count;
+            widest = Math.Max(widest, count);
+            slots[slot].Count = start;
+            ends[slot] = start += count;
         }
-        WidestSlot = widest;
+        TrafficException.ThrowIfTooWide(widest);
 
         ReadOnlySpan<byte> isFirst = _isFirst.AsSpan(0, copies);
         ReadOnlySpan<int> slotOfCopy = _slotOfCopy.AsSpan(0, copies);
@@ -143,6 +145,6 @@ internal sealed class SlotAssignment
             copies + 10 * Math.Sqrt((double)copies * _degrees[^1]) + 20.0 * _degrees[^1], Limits.MaxTransmissions);
         _isFirst = GC.AllocateUninitializedArray<byte>(capacity);
         _slotOfCopy = GC.AllocateUninitializedArray<int>(capacity);
-        _users = GC.AllocateUninitializedArray<int>(capacity + Segment.Width);
+        _users = GC.AllocateUninitializedArray<int>(capacity);
     }
 }

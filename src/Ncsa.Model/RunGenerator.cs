@@ -1,0 +1,111 @@
+using Ncsa.Decode;
+
+namespace Ncsa.Model;
+
+/// <summary>
+/// Generates runs of frame-asynchronous traffic, a batch of slots at a time, in memory that depends on the span and not on the
+/// run's length. A seed and a run's index fix that run on every platform, whatever the batches and the packet length.
+/// </summary>
+/// <remarks>Use one for each thread: only <see cref="GetPacket"/> is thread-safe.</remarks>
+public sealed class RunGenerator
+{
+    // A run's other random streams are its users' packets, numbered like the users.
+    private const long ArrivalStream = -2, CopyStream = -3, MatrixStream = -4;
+
+    // A batch ends early where its arrays would pass about this size.
+    private const int BatchBytes = 1 << 22;
+
+    private readonly SpanAssignment _assignment;
+    private readonly TransferMatrices _matrices;
+    private readonly PayloadEncoder _encoder;
+    private RandomStream _matrixStream;
+    private long _index;
+    private int _packetBytes, _handedOut, _newUsers;
+
+    /// <summary>Prepares to generate the runs that <paramref name="seed"/> names. The default is the tool's.</summary>
+    public RunGenerator(AsynchronousTraffic traffic, ulong seed = 1)
+    {
+        ArgumentNullException.ThrowIfNull(traffic);
+        (Traffic, Seed) = (traffic, seed);
+        _assignment = new(traffic);
+        _matrices = new(traffic.PhysicalLayer);
+        _encoder = new(traffic.PhysicalLayer.Field, seed, activeUsers: 1 + (long)(traffic.Load * traffic.Span));
+    }
+
+    /// <summary>The traffic that the runs follow.</summary>
+    public AsynchronousTraffic Traffic { get; }
+
+    /// <summary>The seed that the runs come from.</summary>
+    public ulong Seed { get; }
+
+    /// <summary>
+    /// The users that have arrived so far, whose ids count from 0 in order of arrival. It is the run's total once that has ended.
+    /// </summary>
+    public long UserCount => _assignment.UserCount;
+
+    /// <summary>The users that the last batch added to <see cref="UserCount"/>.</summary>
+    internal ReadOnlySpan<Arrival> Arrivals => _assignment.Arrivals[.._newUsers];
+
+    /// <summary>Starts a run from silence.</summary>
+    /// <param name="index">Which run of the seed, from 0.</param>
+    /// <param name="packetBytes">The packet length, or 0 for the structure alone.</param>
+    /// <param name="maxUsers">Ends the arrivals early, with the slot that brings this many users.</param>
+    public void Begin(long index, int packetBytes, long maxUsers = long.MaxValue)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxUsers);
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        ArgumentOutOfRangeException.ThrowIfNegative(packetBytes);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(packetBytes, Limits.MaxPacketBytes);
+        var field = Traffic.PhysicalLayer.Field;
+        if (packetBytes % field.SymbolBytes != 0)
+        {
+            throw new ArgumentException(
+                $"{packetBytes} packet bytes are not a whole number of the {field.SymbolBytes}-byte symbols of {field}.",
+                nameof(packetBytes));
+        }
+
+        (_index, _packetBytes, _handedOut) = (index, packetBytes, 0);
+        _matrixStream = new(Seed, index, MatrixStream);
+        _assignment.Begin(new(Seed, index, ArrivalStream), new(Seed, index, CopyStream), maxUsers);
+    }
+
+    /// <summary>Generates the run's next slots.</summary>
+    /// <param name="maxSlots">The most slots to give. There may be fewer, where slots are wide or packets long.</param>
+    /// <param name="slots">Receives slots with <see cref="SlotBatch.Ids"/> and payloads, valid until the next call.</param>
+    /// <returns>False if the run has ended, or none was begun.</returns>
+    /// <exception cref="TrafficException">A slot came out wider than the decoders or the layer's field allow.</exception>
+    public bool TryNext(int maxSlots, out SlotBatch slots)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxSlots);
+        slots = default;
+
+        // Who sends is drawn first, so slots whose payloads do not fit in this batch wait for the next.
+        _newUsers = 0;
+        if (_handedOut == _assignment.UserOffsets.Length - 1)
+        {
+            if (_assignment.SlotsLeft <= 0)
+                return false;
+            _assignment.Draw(Math.Min(maxSlots, BatchBytes / sizeof(int)), BatchBytes / sizeof(ulong));
+            (_handedOut, _newUsers) = (0, _assignment.Arrivals.Length);
+        }
+
+        ReadOnlySpan<int> offsets = _assignment.UserOffsets[_handedOut..];
+        offsets = offsets[..(Math.Min(offsets.Length - 1, maxSlots) + 1)];
+        slots = _matrices.Draw(offsets, ref _matrixStream, enough: 1 + (BatchBytes / Math.Max(_packetBytes, 1)));
+        slots = slots with { Ids = _assignment.Ids[slots.UserOffsets[0]..slots.UserOffsets[^1]] };
+        slots = _encoder.Encode(_index, slots, _packetBytes);
+        _handedOut += slots.SlotCount;
+        return true;
+    }
+
+    /// <summary>Recomputes the packet that a user sent. A shorter packet is a prefix of a longer one.</summary>
+    /// <param name="index">Which run of the seed, from 0.</param>
+    /// <param name="user">The user's id in that run.</param>
+    /// <param name="packet">Receives the packet.</param>
+    public void GetPacket(long index, long user, Span<byte> packet)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        ArgumentOutOfRangeException.ThrowIfNegative(user);
+        _encoder.GetPacket(index, user, packet);
+    }
+}
