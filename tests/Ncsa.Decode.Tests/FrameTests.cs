@@ -89,7 +89,7 @@ public sealed class FrameTests
     [Fact]
     public void The_limits_leave_every_edge_and_overflow_row_a_32_bit_number()
     {
-        Assert.InRange(Limits.MaxSlots + (Limits.MaxTransmissions / Segment.Width), 0, Edge.SegmentOf(Edge.Limit));
+        Assert.InRange(Limits.MaxSlots + (Limits.MaxTransmissions / Segment.MaxWidth), 0, Edge.SegmentOf(Edge.Limit));
         Assert.InRange(Edge.Limit + (Limits.MaxTransmissions / (UserIndex.RowCells - 1L)), 0, uint.MaxValue - 1);
     }
 
