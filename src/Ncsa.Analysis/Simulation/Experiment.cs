@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json.Serialization;
 using Ncsa.Decode;
 using Ncsa.Model;
 
@@ -20,7 +21,8 @@ internal sealed record Experiment(
     ulong Seed,
     long MaxFrames,
     long? MaxFrameErrors,
-    int ListedFailures)
+    int ListedFailures,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] Experiment.RunShape? Runs = null)
 {
     /// <summary>How many frames all shards together have run at the end of a round, when the error count is looked at.</summary>
     /// <returns>Null if there is no such round: no count is set, or the frame limit comes first.</returns>
@@ -47,6 +49,10 @@ internal sealed record Experiment(
             return $"The limits on frames and frame errors must be from 1 to {SimulationPlan.FrameLimit}.";
         if (ListedFailures < 0 || ListedFailures > SimulationPlan.ListedFailureLimit)
             return $"From 0 to {SimulationPlan.ListedFailureLimit} failing frames can be listed.";
+        if (Runs is not null && (Runs.Span < 1 || Runs.Window < 1 || !Enum.IsDefined(Runs.FirstCopy)))
+            return "The span and the window must be at least one slot long, and the first copy random or now.";
+        if (Runs is not null && (Decoders is not [DecoderKind.Batched] || MaxIterations is not null))
+            return "A window decodes by batched BP to its end, so it takes no other decoder and no iteration cap.";
         return Enum.IsDefined(Arrivals) ? null : "The arrivals must be fixed or Poisson.";
     }
 
@@ -63,6 +69,9 @@ internal sealed record Experiment(
         yield return ("field", $"GF({Field})");
         yield return ("polynomial", $"0x{Polynomial:X}");
         yield return ("degree distribution", Degrees);
+        yield return ("span", Show(Runs?.Span));
+        yield return ("first copy", $"{Runs?.FirstCopy}".ToLowerInvariant());
+        yield return ("window", Show(Runs?.Window));
         yield return ("number of users", $"{Arrivals}");
         yield return ("number of loads", $"{Points.Length}");
         foreach (var (load, users, slots) in Points)
@@ -78,4 +87,7 @@ internal sealed record Experiment(
     private static string Show(long? limit) => limit?.ToString(CultureInfo.InvariantCulture) ?? "none";
 
     internal sealed record Point(double Load, int Users, int Slots);
+
+    /// <summary>What frame-asynchronous traffic adds. A point's slots are then those in which users arrive.</summary>
+    internal sealed record RunShape(int Span, FirstCopy FirstCopy, int Window);
 }

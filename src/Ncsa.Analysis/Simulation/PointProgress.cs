@@ -53,7 +53,7 @@ internal sealed record PointProgress(Tally Total, Tally[] Rounds, long[][] Faile
 
     /// <summary>Whether a shard of this experiment could have come to this.</summary>
     public bool IsPossible(Experiment experiment, Shard shard, int degrees) =>
-        Rounds.Append(Total).All(tally => tally?.IsPossible(degrees, experiment.Decoders.Length) == true)
+        Rounds.Append(Total).All(tally => tally?.IsPossible(experiment, degrees) == true)
         && Rounds.Index().All(round => experiment.EndOfRound(round.Index) is long end && shard.ShareOf(end) == round.Item.Frames)
         && Total.Frames >= (Rounds.LastOrDefault()?.Frames ?? 0) && Total.Frames <= NextPause(experiment, shard)
         && FailedFrames.Length == experiment.Decoders.Length && !FailedFrames.Contains(null);

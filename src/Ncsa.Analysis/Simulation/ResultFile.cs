@@ -10,11 +10,13 @@ internal sealed partial record ResultFile(
     string Format, int Version, Experiment Experiment, Shard Shard, PointProgress[] Progress)
 {
     private const string FormatName = "ncsa-simulation";
-    private const int CurrentVersion = 1;
+
+    // A reader of version 1 skips keys that it does not know, and so would take runs for frames.
+    private const int FramesVersion = 1, RunsVersion = 2;
 
     public static void Write(SimulationResult result, Stream stream)
     {
-        var file = new ResultFile(FormatName, CurrentVersion, result.Experiment, result.Shard, result.Progress);
+        var file = new ResultFile(FormatName, VersionOf(result.Experiment), result.Experiment, result.Shard, result.Progress);
         JsonSerializer.Serialize(stream, file, Json.Default.ResultFile);
         stream.Write("\n"u8);
     }
@@ -49,15 +51,19 @@ internal sealed partial record ResultFile(
 
         if (Raw("format") != $"\"{FormatName}\"")
             throw new InvalidDataException("It is not a result file of a simulation.");
-        if (Raw("version") != $"{CurrentVersion}")
-            throw new InvalidDataException($"It has version {Raw("version") ?? "none"}; this program reads {CurrentVersion}.");
+        if (Raw("version") is var version && version != $"{FramesVersion}" && version != $"{RunsVersion}")
+            throw new InvalidDataException($"It has version {version ?? "none"}; this program reads up to {RunsVersion}.");
     }
+
+    private static int VersionOf(Experiment experiment) => experiment.Runs is null ? FramesVersion : RunsVersion;
 
     private SimulationResult ToResult()
     {
         var degrees = DegreeDistribution.Parse(Experiment.Degrees);
         if (Experiment.FindFault() is string fault)
             throw new FormatException(fault);
+        if (Version != VersionOf(Experiment))
+            throw new FormatException($"It has version {Version}, but the traffic of version {VersionOf(Experiment)}.");
         if (Progress.Length != Experiment.Points.Length
             || !Progress.All(point => point?.IsPossible(Experiment, Shard, degrees.Degrees.Count) == true))
         {

@@ -6,6 +6,8 @@ namespace Ncsa.Analysis;
 /// <summary>What to simulate and when to stop. It fixes every number of the result.</summary>
 public sealed record SimulationPlan
 {
+    private const int SpansInWindow = 5, LongestRun = 2_000_000_000;
+
     /// <summary>The largest <see cref="MaxFrames"/>, which serves as no limit.</summary>
     public static long FrameLimit => 1_000_000_000_000_000;
 
@@ -13,7 +15,16 @@ public sealed record SimulationPlan
     internal static int ListedFailureLimit => 100_000;
 
     /// <summary>The points of a sweep. They may differ in users and slots, and in nothing else.</summary>
-    public required IReadOnlyList<Traffic> Traffic { get; init; }
+    public IReadOnlyList<Traffic> Traffic { get; init; } = [];
+
+    /// <summary>
+    /// In place of <see cref="Traffic"/>, the points of a sweep without frames. They may differ in load and slots. Each run is
+    /// decoded by batched BP through a window, and counts as one frame in every limit and result.
+    /// </summary>
+    public IReadOnlyList<AsynchronousTraffic> AsynchronousTraffic { get; init; } = [];
+
+    /// <summary>The slots in the decoder's window, for <see cref="AsynchronousTraffic"/>. Default: five spans.</summary>
+    public int? Window { get; init; }
 
     /// <summary>The most frames for each point, over all shards.</summary>
     public required long MaxFrames { get; init; }
@@ -39,24 +50,53 @@ public sealed record SimulationPlan
     /// <summary>The share of the frames to run here.</summary>
     public Shard Shard { get; init; } = Shard.Whole;
 
+    /// <summary>What all points share.</summary>
+    internal DegreeDistribution Degrees => Traffic is [var first, ..] ? first.Degrees : AsynchronousTraffic[0].Degrees;
+
     internal static bool TakesIterationCap(DecoderKind kind) => kind is not (DecoderKind.Inactivation or DecoderKind.Gaussian);
+
+    /// <summary>The window that a point needs: one longer than its runs would only take memory.</summary>
+    internal int WindowFor(AsynchronousTraffic traffic) =>
+        (int)Math.Min(Window ?? (SpansInWindow * traffic.Span), traffic.Slots + traffic.Span - 1);
 
     internal Experiment ToExperiment()
     {
-        if (Traffic is not [var first, ..])
-            throw new ArgumentException("A simulation needs at least one point of traffic.");
-        PhysicalLayer layer = first.PhysicalLayer;
-        string identity = layer.Identity;
-        bool Fits(Traffic each) => each.Degrees.Equals(first.Degrees) && each.Arrivals == first.Arrivals
-            && each.PhysicalLayer.Field == layer.Field
-            && (each.PhysicalLayer == layer || each.PhysicalLayer.Identity == identity);
-        if (!Traffic.All(Fits))
+        Experiment[] points = (Traffic.Count, AsynchronousTraffic.Count) switch
+        {
+            (0, 0) => throw new ArgumentException("A simulation needs at least one point of traffic."),
+            (_, 0) when Window is not null => throw new ArgumentException("A window is for frame-asynchronous traffic."),
+            (_, 0) => [.. Traffic.Select(Describe)],
+            (0, _) => [.. AsynchronousTraffic.Select(Describe)],
+            _ => throw new ArgumentException("A simulation has frames or frame-asynchronous traffic, not both."),
+        };
+        if (points.Any(point => points[0].FindDifference(point with { Points = points[0].Points }) is not null))
             throw new ArgumentException("The points of a simulation may differ only in users and slots.");
 
-        var experiment = new Experiment(
-            layer.Name, identity, layer.Field.Order, layer.Field.Polynomial, first.Degrees.ToString(), first.Arrivals,
-            [.. Traffic.Select(each => new Experiment.Point(each.Load, each.Users, each.Slots))],
-            [.. Decoders], MaxIterations, Seed, MaxFrames, MaxFrameErrors, ListedFailures);
+        Experiment experiment = points[0] with { Points = [.. points.SelectMany(point => point.Points)] };
         return experiment.FindFault() is string fault ? throw new ArgumentException(fault) : experiment;
     }
+
+    private Experiment Describe(Traffic traffic) =>
+        Describe(traffic.PhysicalLayer, traffic.Degrees, traffic.Arrivals, new(traffic.Load, traffic.Users, traffic.Slots));
+
+    private Experiment Describe(AsynchronousTraffic traffic)
+    {
+        double users = Math.Max(Math.Round(traffic.Load * traffic.Slots), 1);
+        if (Math.Max(users, traffic.Slots) > LongestRun)
+            throw new ArgumentException($"A simulated run can have at most {LongestRun} slots and users. Take more runs instead.");
+        if (WindowFor(traffic) > 1 << 24)
+            throw new ArgumentException($"A window can have at most {1 << 24} slots, not {WindowFor(traffic)}.");
+        if (traffic.MostArrivals((long)traffic.Span + WindowFor(traffic)) is var open && open > Limits.MaxUsers)
+            throw new ArgumentException($"The window would hold up to {open} users; the limit is {Limits.MaxUsers}.");
+
+        var point = new Experiment.Point(traffic.Load, (int)users, (int)traffic.Slots);
+        return Describe(traffic.PhysicalLayer, traffic.Degrees, Arrivals.Poisson, point) with
+        {
+            Runs = new(traffic.Span, traffic.FirstCopy, Window ?? (SpansInWindow * traffic.Span)),
+        };
+    }
+
+    private Experiment Describe(PhysicalLayer layer, DegreeDistribution degrees, Arrivals arrivals, Experiment.Point point) => new(
+        layer.Name, layer.Identity, layer.Field.Order, layer.Field.Polynomial, degrees.ToString(), arrivals, [point],
+        [.. Decoders], MaxIterations, Seed, MaxFrames, MaxFrameErrors, ListedFailures);
 }

@@ -36,11 +36,13 @@ public sealed class SimulationPoint
     private readonly Experiment.Point _traffic;
     private readonly Tally _tally;
     private readonly LossTally _losses;
+    private readonly int _slotsAfterArrivals;
 
     internal SimulationPoint(SimulationResult result, int point, int decoder)
     {
         PointProgress progress = result.Progress[point];
         (_traffic, _tally, _losses) = (result.Experiment.Points[point], progress.Total, progress.Total.Losses[decoder]);
+        _slotsAfterArrivals = result.Span - 1 ?? 0;
         Decoder = result.Experiment.Decoders[decoder];
         Stop = progress.StopOf(result.Experiment, result.Shard);
         FailedFrames = progress.FailedFrames[decoder].AsReadOnly();
@@ -57,7 +59,7 @@ public sealed class SimulationPoint
     /// <summary>The users in a frame, or their mean.</summary>
     public int UsersPerFrame => _traffic.Users;
 
-    /// <summary>The slots in a frame.</summary>
+    /// <summary>The slots in a frame, or the slots of a run in which users arrive.</summary>
     public int SlotsPerFrame => _traffic.Slots;
 
     /// <summary>The frames that were run.</summary>
@@ -81,8 +83,20 @@ public sealed class SimulationPoint
     /// <summary>The frames that ended with <see cref="StopReason.InactivationLimit"/>, whose losses may be too high.</summary>
     public long BudgetStops => _losses.BudgetStops;
 
-    /// <summary>The packets recovered per slot.</summary>
-    public double Throughput => (Users - Lost) / ((double)Frames * SlotsPerFrame);
+    /// <summary>The packets recovered per slot. A run's slots include those after its last arrivals.</summary>
+    public double Throughput => (Users - Lost) / (Frames * ((double)SlotsPerFrame + _slotsAfterArrivals));
+
+    /// <summary>
+    /// The mean delay of recovered packets, in slots: 1 for a packet recovered in its slot of arrival. It is NaN for frames, and
+    /// if nothing was recovered.
+    /// </summary>
+    public double MeanDelay => _losses.Delays?.Mean() ?? double.NaN;
+
+    /// <summary>The least delay that half of the recovered packets stayed within. From 4,096 on it may be 0.05% high.</summary>
+    public double MedianDelay => _losses.Delays?.Percentile(50) ?? double.NaN;
+
+    /// <summary>Like <see cref="MedianDelay"/>, for 99% of the recovered packets.</summary>
+    public double P99Delay => _losses.Delays?.Percentile(99) ?? double.NaN;
 
     /// <summary>The users and losses of each degree.</summary>
     public IReadOnlyList<DegreeLoss> ByDegree { get; }

@@ -22,6 +22,15 @@ public sealed class SimulationResult
     /// <summary>Whether the number of users was fixed or random.</summary>
     public Arrivals Arrivals => Experiment.Arrivals;
 
+    /// <summary>The span of frame-asynchronous traffic, or null for frames.</summary>
+    public int? Span => Experiment.Runs?.Span;
+
+    /// <summary>Where users sent their first copy. In a frame that is always at random.</summary>
+    public FirstCopy FirstCopy => Experiment.Runs?.FirstCopy ?? FirstCopy.Random;
+
+    /// <summary>The slots in the decoder's window, or null for frames.</summary>
+    public int? Window => Experiment.Runs?.Window;
+
     /// <summary>The iteration cap of belief propagation, if there was one.</summary>
     public int? MaxIterations => Experiment.MaxIterations;
 

@@ -1,94 +1,69 @@
-using Ncsa.Decode;
 using Ncsa.Kernels;
-using Ncsa.Model;
 
 namespace Ncsa.Analysis;
 
-/// <summary>
-/// One thread's generator, frame and decoders, and its counts since it last began. It allocates nothing per frame.
-/// </summary>
-internal sealed class SimulationWorker : IDisposable
+/// <summary>One thread's share of a simulation, and its counts since it last began. It allocates nothing per frame.</summary>
+internal abstract class SimulationWorker(SimulationPlan plan) : IDisposable
 {
-    private readonly SimulationPlan _plan;
-    private readonly Frame _frame = new(GaloisField.Binary, 0, 0);
-    private readonly FrameDecoder[] _decoders;
-    private FrameGenerator? _generator;
-    private LossCounter[] _losses = [];
-    private long[] _usersByDegree = [];
     private UInt128 _usersSquared;
     private long _frames;
 
-    public SimulationWorker(SimulationPlan plan, Kernel? kernel)
-    {
-        _plan = plan;
-        _decoders = [.. plan.Decoders.Select(kind => new FrameDecoder(new()
-        {
-            Kind = kind,
-            Kernel = kernel,
-            MaxIterations = SimulationPlan.TakesIterationCap(kind) ? plan.MaxIterations : null,
-        }))];
-    }
+    protected SimulationPlan Plan => plan;
 
-    public void Begin(Traffic traffic)
+    protected long[] UsersByDegree { get; private set; } = [];
+
+    /// <summary>One for each decoder.</summary>
+    protected LossCounter[] Losses { get; private set; } = [];
+
+    public static SimulationWorker For(SimulationPlan plan, Kernel? kernel) => plan.Traffic.Count > 0
+        ? new FrameWorker(plan, kernel)
+        : throw new NotSupportedException("Runs need a windowed decoder.");
+
+    public virtual void Begin(int point)
     {
-        if (_generator?.Traffic != traffic)
-            _generator = new(traffic, _plan.Seed);
-        int degrees = traffic.Degrees.Degrees.Count;
-        (_frames, _usersSquared, _usersByDegree) = (0, 0, new long[degrees]);
-        _losses = [.. _decoders.Select(_ => new LossCounter(degrees, _plan.ListedFailures))];
+        int degrees = plan.Degrees.Degrees.Count;
+        (_frames, _usersSquared, UsersByDegree) = (0, 0, new long[degrees]);
+        Losses = [.. plan.Decoders.Select(_ => new LossCounter(degrees, plan.ListedFailures))];
     }
 
     /// <summary>Runs a frame. Between two calls of <see cref="Begin"/>, frames must come in increasing order.</summary>
-    public void Run(long index)
-    {
-        _generator!.Fill(_frame, index, packetBytes: 0);
-        _frames++;
-        _usersSquared += (ulong)Math.BigMul(_frame.UserCount, _frame.UserCount);
-        foreach (ushort degreeClass in _generator.DegreeClasses)
-            _usersByDegree[degreeClass]++;
-        for (int decoder = 0; decoder < _decoders.Length; decoder++)
-        {
-            DecodeResult result = _decoders[decoder].Decode(_frame);
-            if (result.RecoveredCount < result.UserCount)
-                _losses[decoder].Add(index, result, _generator);
-        }
-    }
+    /// <exception cref="OperationCanceledException">The frame was given up, and the counts are void.</exception>
+    public abstract void Run(long index, CancellationToken cancellation);
 
     public PointProgress End() => new(
-        new(_frames, _usersSquared, _usersByDegree, [.. _losses.Select(losses => losses.ToTally())]),
+        new(_frames, _usersSquared, UsersByDegree, [.. Losses.Select(losses => losses.ToTally() with { Delays = Delays() })]),
         Rounds: [],
-        [.. _losses.Select(losses => losses.FailedFrames.ToArray())]);
+        [.. Losses.Select(losses => losses.FailedFrames.ToArray())]);
 
-    public void Dispose()
+    public abstract void Dispose();
+
+    protected virtual DelayTally? Delays() => null;
+
+    protected void CountFrame(long users)
     {
-        _frame.Dispose();
-        foreach (FrameDecoder decoder in _decoders)
-            decoder.Dispose();
+        _frames++;
+        _usersSquared += Math.BigMul((ulong)users, (ulong)users);
     }
 
-    private sealed class LossCounter(int degrees, int listedFailures)
+    protected sealed class LossCounter(int degrees, int listedFailures)
     {
-        private readonly long[] _lostByDegree = new long[degrees];
         private long _frameErrors, _budgetStops;
         private UInt128 _lostSquared, _lostTimesUsers;
 
+        public long[] LostByDegree { get; } = new long[degrees];
+
         public List<long> FailedFrames { get; } = [];
 
-        public void Add(long frame, DecodeResult result, FrameGenerator generator)
+        public void CountFailure(long frame, long users, long lost, bool ranOutOfBudget = false)
         {
-            int lost = result.UserCount - result.RecoveredCount;
             _frameErrors++;
-            _budgetStops += result.StopReason == StopReason.InactivationLimit ? 1 : 0;
-            _lostSquared += (ulong)Math.BigMul(lost, lost);
-            _lostTimesUsers += (ulong)Math.BigMul(lost, result.UserCount);
+            _budgetStops += ranOutOfBudget ? 1 : 0;
+            _lostSquared += Math.BigMul((ulong)lost, (ulong)lost);
+            _lostTimesUsers += Math.BigMul((ulong)lost, (ulong)users);
             if (FailedFrames.Count < listedFailures)
                 FailedFrames.Add(frame);
-
-            ReadOnlySpan<ushort> classes = generator.DegreeClasses;
-            for (int user = 0; user < classes.Length; user++)
-                _lostByDegree[classes[user]] += result.IsRecovered(user) ? 0 : 1;
         }
 
-        public LossTally ToTally() => new(_frameErrors, _budgetStops, _lostSquared, _lostTimesUsers, _lostByDegree);
+        public LossTally ToTally() => new(_frameErrors, _budgetStops, _lostSquared, _lostTimesUsers, LostByDegree);
     }
 }

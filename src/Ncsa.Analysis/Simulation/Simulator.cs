@@ -32,17 +32,23 @@ public sealed class Simulator : IDisposable
         ArgumentNullException.ThrowIfNull(plan);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(threads);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(threads, Limits.MaxThreads);
-        _plan = plan with { Traffic = [.. plan.Traffic], Decoders = [.. plan.Decoders] };
+        _plan = plan with
+        {
+            Traffic = [.. plan.Traffic],
+            AsynchronousTraffic = [.. plan.AsynchronousTraffic],
+            Decoders = [.. plan.Decoders],
+        };
         _experiment = _plan.ToExperiment();
-        _workers = [.. Enumerable.Range(0, threads).Select(_ => new Lazy<SimulationWorker>(() => new(_plan, kernel)))];
+        _workers =
+            [.. Enumerable.Range(0, threads).Select(_ => new Lazy<SimulationWorker>(() => SimulationWorker.For(_plan, kernel)))];
 
-        var nothing = Tally.Empty(plan.Traffic[0].Degrees.Degrees.Count, plan.Decoders.Count);
+        var nothing = Tally.Empty(_experiment, plan.Degrees.Degrees.Count);
         var start = new PointProgress(nothing, Rounds: [], FailedFrames: [.. plan.Decoders.Select(_ => Array.Empty<long>())]);
-        _progress = [.. Enumerable.Repeat(start.CloseRounds(_experiment, plan.Shard), plan.Traffic.Count)];
+        _progress = [.. Enumerable.Repeat(start.CloseRounds(_experiment, plan.Shard), _experiment.Points.Length)];
     }
 
     /// <summary>What has been found so far.</summary>
-    public SimulationResult Result => new(_experiment, _plan.Traffic[0].Degrees, _plan.Shard, [.. _progress]);
+    public SimulationResult Result => new(_experiment, _plan.Degrees, _plan.Shard, [.. _progress]);
 
     /// <summary>The frames run so far at all points, resumed ones included.</summary>
     public long FramesDone => _progress.Sum(point => point.Total.Frames);
@@ -54,7 +60,10 @@ public sealed class Simulator : IDisposable
     internal long UsersDone => _progress.Sum(point => point.Total.UsersByDegree.Sum());
 
     /// <summary>The users still to run, going by the frame error rates so far.</summary>
-    internal double UsersLeft => _progress.Zip(_plan.Traffic, (point, traffic) => FramesLeft(point) * traffic.Users).Sum();
+    internal double UsersLeft => UsersLeftIf(errors => errors);
+
+    /// <summary>The users still to run if errors are as common as the counts so far allow.</summary>
+    internal double FewestUsersLeft => UsersLeftIf(errors => errors + (2 * Math.Sqrt(errors)) + 3);
 
     /// <summary>Continues from an earlier result of the same plan. Its frame limit alone may have been different.</summary>
     /// <exception cref="ArgumentException">The result is from another plan, or is past the frame limit.</exception>
@@ -97,7 +106,7 @@ public sealed class Simulator : IDisposable
         bool ShouldPause() => cancellation.IsCancellationRequested || Stopwatch.GetElapsedTime(start) >= time;
         do
         {
-            PointProgress[] added = RunFrames(_plan.Traffic[point], _progress[point], ShouldPause);
+            PointProgress[] added = RunFrames(point, ShouldPause, cancellation);
             _progress[point] =
                 PointProgress.Sum([_progress[point], .. added], _plan.ListedFailures).CloseRounds(_experiment, _plan.Shard);
         }
@@ -122,26 +131,30 @@ public sealed class Simulator : IDisposable
         .FirstOrDefault(point => IsUnfinished(_progress[point!.Value]));
 
     // Workers take chunks in order and finish each one that they take, so the frames done never have a gap.
-    private PointProgress[] RunFrames(Traffic traffic, PointProgress point, Func<bool> shouldPause)
+    private PointProgress[] RunFrames(int point, Func<bool> shouldPause, CancellationToken cancellation)
     {
-        long taken = point.Total.Frames, end = point.NextPause(_experiment, _plan.Shard);
-        long chunk = Math.Clamp((end - taken) / _workers.Length, 1, Math.Max(UsersPerChunk / traffic.Users, 1));
+        long taken = _progress[point].Total.Frames, end = _progress[point].NextPause(_experiment, _plan.Shard);
+        long chunk = Math.Clamp((end - taken) / _workers.Length, 1, Math.Max(UsersPerChunk / _experiment.Points[point].Users, 1));
         var added = new PointProgress[Math.Min(_workers.Length, end - taken)];
         try
         {
             Parallel.For(0, added.Length, new ParallelOptions { MaxDegreeOfParallelism = added.Length }, thread =>
             {
                 SimulationWorker worker = _workers[thread].Value;
-                worker.Begin(traffic);
+                worker.Begin(point);
                 for (long first; (first = Interlocked.Add(ref taken, chunk) - chunk) < end;)
                 {
                     for (long frame = first; frame < Math.Min(first + chunk, end); frame++)
-                        worker.Run(_plan.Shard.FrameAt(frame));
+                        worker.Run(_plan.Shard.FrameAt(frame), cancellation);
                     if (shouldPause())
                         break;
                 }
                 added[thread] = worker.End();
             });
+        }
+        catch (AggregateException errors) when (errors.InnerExceptions.All(error => error is OperationCanceledException))
+        {
+            return [];
         }
         catch (AggregateException errors)
         {
@@ -150,14 +163,17 @@ public sealed class Simulator : IDisposable
         return added;
     }
 
-    private double FramesLeft(PointProgress point)
+    private double UsersLeftIf(Func<double, double> errors) =>
+        _progress.Zip(_experiment.Points, (point, traffic) => FramesLeft(point, errors) * traffic.Users).Sum();
+
+    private double FramesLeft(PointProgress point, Func<double, double> errors)
     {
         if (!IsUnfinished(point))
             return 0;
 
         Tally total = point.Total;
         double forEnoughErrors =
-            (double)total.Frames * (_plan.MaxFrameErrors ?? 0) / total.Losses.Min(losses => losses.FrameErrors);
+            (double)total.Frames * (_plan.MaxFrameErrors ?? 0) / errors(total.Losses.Min(losses => losses.FrameErrors));
         for (int round = point.Rounds.Length; _experiment.EndOfRound(round) is long end; round++)
         {
             if (_plan.Shard.ShareOf(end) >= forEnoughErrors)

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Ncsa.Analysis;
 
 /// <summary>
@@ -9,8 +11,11 @@ namespace Ncsa.Analysis;
 /// <param name="Losses">What each decoder lost.</param>
 internal sealed record Tally(long Frames, UInt128 UsersSquared, long[] UsersByDegree, LossTally[] Losses)
 {
-    public static Tally Empty(int degrees, int decoders) =>
-        new(0, 0, new long[degrees], [.. Enumerable.Repeat(new LossTally(0, 0, 0, 0, new long[degrees]), decoders)]);
+    public static Tally Empty(Experiment experiment, int degrees)
+    {
+        var losses = new LossTally(0, 0, 0, 0, new long[degrees], experiment.Runs is null ? null : DelayTally.Empty);
+        return new(0, 0, new long[degrees], [.. experiment.Decoders.Select(_ => losses)]);
+    }
 
     public static Tally operator +(Tally a, Tally b) => new(
         checked(a.Frames + b.Frames), checked(a.UsersSquared + b.UsersSquared), Add(a.UsersByDegree, b.UsersByDegree),
@@ -20,13 +25,16 @@ internal sealed record Tally(long Frames, UInt128 UsersSquared, long[] UsersByDe
 
     public static long[] Add(long[] a, long[] b) => [.. a.Zip(b, (x, y) => checked(x + y))];
 
-    /// <summary>Whether this could be the tally of frames with so many degrees and decoders.</summary>
-    public bool IsPossible(int degrees, int decoders) =>
-        Frames >= 0 && UsersByDegree.Length == degrees && Losses.Length == decoders && Losses.All(losses =>
+    /// <summary>Whether this could be the tally of an experiment with so many degrees.</summary>
+    public bool IsPossible(Experiment experiment, int degrees) =>
+        Frames >= 0 && UsersByDegree.Length == degrees && Losses.Length == experiment.Decoders.Length && Losses.All(losses =>
             losses is not null && losses.BudgetStops >= 0 && losses.BudgetStops <= losses.FrameErrors
             && losses.FrameErrors <= Frames
             && losses.LostByDegree.Length == degrees
-            && losses.LostByDegree.Zip(UsersByDegree).All(counts => counts.First >= 0 && counts.First <= counts.Second));
+            && losses.LostByDegree.Zip(UsersByDegree).All(counts => counts.First >= 0 && counts.First <= counts.Second)
+            && (experiment.Runs is null
+                ? losses.Delays is null
+                : losses.Delays?.IsPossible(UsersByDegree.Sum() - losses.LostByDegree.Sum()) == true));
 }
 
 /// <summary>One decoder's part of a <see cref="Tally"/>.</summary>
@@ -35,10 +43,13 @@ internal sealed record Tally(long Frames, UInt128 UsersSquared, long[] UsersByDe
 /// <param name="LostSquared">The sum of each frame's lost users squared.</param>
 /// <param name="LostTimesUsers">The sum of each frame's lost users times its users.</param>
 /// <param name="LostByDegree">The lost users of each degree of the distribution.</param>
+/// <param name="Delays">The delays of the others, in frame-asynchronous traffic.</param>
 internal sealed record LossTally(
-    long FrameErrors, long BudgetStops, UInt128 LostSquared, UInt128 LostTimesUsers, long[] LostByDegree)
+    long FrameErrors, long BudgetStops, UInt128 LostSquared, UInt128 LostTimesUsers, long[] LostByDegree,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)] DelayTally? Delays = null)
 {
     public static LossTally operator +(LossTally a, LossTally b) => checked(new(
         a.FrameErrors + b.FrameErrors, a.BudgetStops + b.BudgetStops, a.LostSquared + b.LostSquared,
-        a.LostTimesUsers + b.LostTimesUsers, Tally.Add(a.LostByDegree, b.LostByDegree)));
+        a.LostTimesUsers + b.LostTimesUsers, Tally.Add(a.LostByDegree, b.LostByDegree),
+        a.Delays is null ? null : a.Delays + b.Delays!));
 }
