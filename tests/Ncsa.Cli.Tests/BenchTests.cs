@@ -26,7 +26,40 @@ public sealed class BenchTests
             Assert.True(result.GetProperty("verified").GetBoolean());
             Assert.InRange(Whole(result, "recovered"), 2700, 3000);
             AssertNumbers(result, "seconds", "p99Seconds", "firstSeconds", "copySeconds", "allocatedBytes", "runs");
+            AssertNumbers(result, "receiveSeconds", "scatterSeconds", "copyRatio", "usersPerSecond", "workingBytes");
+            Assert.Equal("batch", result.GetProperty("intake").GetString());
         });
+    }
+
+    [Theory]
+    [InlineData("cell")]
+    [InlineData("million-gf256")]
+    public void Every_intake_gives_the_same_verified_packets_without_allocating(string workload)
+    {
+        string[] intakes = ["batch", "batch-ids", "slot", "slot-ids"];
+        using var tool = ToolProcess.Start(
+            $"bench --workload {workload} --users 3000 --packet-bytes 5 --intake {string.Join(',', intakes)} {Quick}");
+        JsonElement[] rows = Rows(tool.Finish());
+        Assert.Equal(intakes, rows.Select(row => row.GetProperty("intake").GetString()));
+        Assert.All(rows, row => Assert.Equal(
+            (true, Whole(rows[0], "recovered"), 0),
+            (row.GetProperty("verified").GetBoolean(), Whole(row, "recovered"), Whole(row, "allocatedBytes"))));
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(13)]
+    [InlineData(64)]
+    [InlineData(188)]
+    public void The_scattered_floor_reads_every_row_three_times_and_writes_every_row(int packetBytes)
+    {
+        using var floors = new Floors(100, packetBytes);
+        floors.Source.Clear();
+        floors.Source.GetRowSpan(17).Fill(7);
+        floors.Target.Fill(0xFF);
+        floors.Scatter();
+        byte[] written = [.. floors.Target.ToArray().Cast<byte>()];
+        Assert.Equal((3 * packetBytes, 97 * packetBytes), (written.Count((byte)7), written.Count((byte)0)));
     }
 
     // In a process of its own, because allocation is counted on all threads.
@@ -59,8 +92,8 @@ public sealed class BenchTests
         using var frames = new WorkloadFrames(workload, seed: 1);
         using var decoder = new FrameDecoder();
         DecodeResult first = decoder.Decode(frames.Frames[0]);
-        Assert.True(frames.AllWereSent(0, first));
-        Assert.False(frames.AllWereSent(1, first));
+        Assert.True(frames.AllWereSent(0, frames.Frames[0], first));
+        Assert.False(frames.AllWereSent(1, frames.Frames[0], first));
     }
 
     [Theory]
@@ -80,7 +113,7 @@ public sealed class BenchTests
     public void The_table_shows_the_rates_and_the_kernel()
     {
         string[] lines = ToolRun.Of("bench --workload satellite --seconds 0.001").Succeeded().Lines;
-        Assert.Matches("Kernel.*Users/s.*GB/s.*Verified", lines[0]);
+        Assert.Matches("Kernel.*Arrays to packets.*Users/s.*GB/s.*Decode alone.*Verified", lines[0]);
         Assert.Matches($"^satellite .* {Kernel.Best.Name} .* yes$", lines[1]);
     }
 
@@ -102,6 +135,7 @@ public sealed class BenchTests
     [InlineData("--users 5", "cannot send 10 copies")]
     [InlineData("--users 1e8 --packet-bytes 1e7", "this machine has")]
     [InlineData("--threads 0", "--threads")]
+    [InlineData("--intake bulk", "batch, batch-ids, slot, slot-ids")]
     [InlineData("--seconds 0", "--seconds")]
     [InlineData("--kernel abacus", "scalar")]
     [InlineData("--stream --format csv", "--format json")]

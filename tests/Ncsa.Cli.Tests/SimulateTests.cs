@@ -147,6 +147,14 @@ public class SimulateTests
         Assert.Equal(frames, Points(rerun)[0].GetProperty("frames").GetInt64());
     }
 
+    [Theory]
+    [InlineData(37_000, 37_000, false, "")]
+    [InlineData(3, 3, false, ", 3 s left")]
+    [InlineData(4, 37_000, true, ", at least 4 s left")]
+    [InlineData(30_000, 37_000, true, ", 10.3 h left")]
+    public void A_long_wait_is_announced_only_once_it_is_known(double least, double likely, bool isWarm, string text) =>
+        Assert.Equal(text, ProgressDisplay.TimeLeft(least, likely, isWarm));
+
     [Fact]
     public void A_terminal_gets_a_bar_that_is_erased_at_the_end()
     {

@@ -13,19 +13,20 @@ internal static class BenchReport
     public static Figure TimeAgainstUsers(IEnumerable<FrameBenchmark> results) => new(
         new("Users in a frame, K", Logarithmic: true),
         new("Time per user (ns)", Min: 0),
-        Curves(results, result => new(result.Workload.Users, result.Seconds * 1e9 / result.Workload.Users)));
+        Curves(results, result => new(result.Workload.Users, result.ReceiveSeconds * 1e9 / result.Workload.Users)));
 
     public static Figure ThroughputAgainstLength(IEnumerable<FrameBenchmark> results) => new(
         new("Packet length (bytes)", Logarithmic: true),
         new("Recovered packets (GB/s)", Min: 0),
-        Curves(results, result => new(result.Workload.PacketBytes, result.GigabytesPerSecond)));
+        Curves(results, result => new(result.Workload.PacketBytes, result.Gigabytes / result.ReceiveSeconds)));
 
     private static PlotSeries[] Curves(IEnumerable<FrameBenchmark> results, Func<FrameBenchmark, PlotPoint> point) =>
     [
         .. from result in results
-           group result by (result.Workload.Name, result.Options.Threads) into curve
+           group result by (result.Workload.Name, result.Options.Threads, result.Intake) into curve
            select new PlotSeries(
-               $"{curve.Key.Name}, {curve.Key.Threads} {(curve.Key.Threads == 1 ? "thread" : "threads")}",
+               $"{curve.Key.Name}, {curve.Key.Threads} {(curve.Key.Threads == 1 ? "thread" : "threads")}"
+                   + (curve.Key.Intake == Intake.Batch ? "" : $", {curve.Key.Intake.Name}"),
                curve.Select(point).OrderBy(each => each.X)),
     ];
 
@@ -35,13 +36,22 @@ internal static class BenchReport
         .Add("packetBytes", "Bytes", result.Workload.PacketBytes, "N0")
         .Add("threads", "Threads", result.Options.Threads)
         .Add("kernel", "Kernel", result.Kernel)
-        .AddTime("seconds", "Time", result.Seconds, format)
-        .AddTime("p99Seconds", "p99", result.P99Seconds, format)
-        .AddTime("firstSeconds", "First", result.FirstSeconds, format)
-        .Add("copySeconds", null, result.CopySeconds)
-        .Add("copyRatio", "÷ copy", result.Seconds / result.CopySeconds, "F1")
-        .Add("usersPerSecond", "Users/s", result.UsersPerSecond, "0,,.0 'M'")
-        .Add("gigabytesPerSecond", "GB/s", result.GigabytesPerSecond, "F2")
+        .Add("intake", "Intake", result.Intake.Name)
+        .AddTime("receiveSeconds", "Arrays to packets", result.ReceiveSeconds, format)
+        .AddTime("receiveP99Seconds", "p99", result.ReceiveP99Seconds, format)
+        .Add("receiveUsersPerSecond", "Users/s", result.Recovered / result.ReceiveSeconds, "0,,.0 'M'")
+        .Add("receiveGigabytesPerSecond", "GB/s", result.Gigabytes / result.ReceiveSeconds, "F2")
+        .AddTime("addSeconds", "Adding", result.AddSeconds, format)
+        .AddTime("seconds", "Decode alone", result.Seconds, format)
+        .Add("receiveRatio", "Whole ÷ decode", result.ReceiveSeconds / result.Seconds, "F2")
+        .Add("p99Seconds", null, result.P99Seconds)
+        .Add("firstSeconds", null, result.FirstSeconds)
+        .AddTime("copySeconds", "Copy", result.CopySeconds, format)
+        .AddTime("scatterSeconds", "Scatter", result.ScatterSeconds, format)
+        .Add("copyRatio", null, result.Seconds / result.CopySeconds)
+        .Add("usersPerSecond", null, result.Recovered / result.Seconds)
+        .Add("gigabytesPerSecond", null, result.Gigabytes / result.Seconds)
+        .Add("workingBytes", null, result.WorkingBytes)
         .Add("runs", null, result.Runs)
         .Add("workingBytesPerUser", null, (double)result.WorkingBytes / result.Workload.Users)
         .Add("allocatedBytes", "Allocated", result.AllocatedBytes)

@@ -1,18 +1,25 @@
-using System.Runtime.InteropServices;
 using Ncsa.Decode;
 
 namespace Ncsa.Cli.Benchmarking;
 
 /// <summary>
-/// Times a frame decoder, from slots in memory to packets in a buffer, in turn with a plain copy of the packets.
+/// Times a receiver from its plain arrays to packets, in turn with the decode alone and with the <see cref="Floors"/>.
 /// </summary>
-internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options)
+internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options, Intake Intake)
 {
     private const int LeastRounds = 7;
     private const int MostRuns = 1 << 19;
 
     public required string Kernel { get; init; }
 
+    public required double ReceiveSeconds { get; init; }
+
+    public required double ReceiveP99Seconds { get; init; }
+
+    /// <summary>The part of <see cref="ReceiveSeconds"/> before the decode.</summary>
+    public required double AddSeconds { get; init; }
+
+    /// <summary>The decode alone, of a frame that already holds its slots and payloads, with users numbered from 0.</summary>
     public required double Seconds { get; init; }
 
     public required double P99Seconds { get; init; }
@@ -21,6 +28,8 @@ internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options)
     public required double FirstSeconds { get; init; }
 
     public required double CopySeconds { get; init; }
+
+    public required double ScatterSeconds { get; init; }
 
     public required int Runs { get; init; }
 
@@ -33,34 +42,31 @@ internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options)
 
     public required bool Verified { get; init; }
 
-    public double UsersPerSecond => Recovered / Seconds;
+    public double Gigabytes => (double)Recovered * Workload.PacketBytes / 1e9;
 
-    public double GigabytesPerSecond => UsersPerSecond * Workload.PacketBytes / 1e9;
-
-    /// <summary>
-    /// Times one decoder for each set of options. They take turns, so that all meet the machine at the same speed.
-    /// </summary>
-    public static FrameBenchmark[] Run(WorkloadFrames frames, IEnumerable<DecoderOptions> options, double seconds)
+    /// <summary>Times each of the receivers. They take turns, so that all meet the machine at the same speed.</summary>
+    public static FrameBenchmark[] Run(
+        WorkloadFrames frames, IEnumerable<(DecoderOptions Options, Intake Intake)> receivers, double seconds)
     {
-        Runner[] runners = [.. options.Select(each => new Runner(frames, each))];
+        Runner[] runners = [.. receivers.Select(each => new Runner(frames, each.Options, each.Intake))];
         try
         {
-            var copies = new Timings(MostRuns);
-            using var copy = new Copy((long)frames.Workload.Users * frames.Workload.PacketBytes);
-            long allocated =
-                Rounds.Run(Round, seconds * runners.Length, LeastRounds, [copies, .. runners.Select(each => each.Times)]);
-            return [.. runners.Select(runner => runner.Result(copies.Median, allocated))];
+            Timings copies = new(MostRuns), scatters = new(MostRuns);
+            using var floors = new Floors(frames.Workload.Users, frames.Workload.PacketBytes);
+            Action copy = floors.Copy, scatter = floors.Scatter;
+            Timings[] all = [copies, scatters, .. runners.SelectMany(each => each.Times)];
+            long allocated = Rounds.Run(Round, seconds * runners.Length, LeastRounds, all);
+            return [.. runners.Select(runner => runner.Result(copies.Median, scatters.Median, allocated))];
 
             void Round()
             {
                 foreach (Runner runner in runners)
-                    runner.DecodeAll();
-                for (int i = 0; i < frames.Frames.Length; i++)
                 {
-                    long start = Timings.Now;
-                    copy.Run();
-                    copies.AddSince(start);
+                    runner.DecodeAll();
+                    runner.ReceiveAll();
                 }
+                copies.Time(copy, frames.Frames.Length);
+                scatters.Time(scatter, frames.Frames.Length);
             }
         }
         finally
@@ -70,80 +76,95 @@ internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options)
     }
 
     /// <summary>
-    /// A decoder under test. Its first pass over the frames is checked in full, and so is its last frame of all.
+    /// A receiver under test. Its first passes over the frames are checked in full, and so is its last frame of all.
     /// </summary>
     private sealed class Runner : IDisposable
     {
+        private readonly Timings _decodes = new(MostRuns), _receptions = new(MostRuns), _additions = new(MostRuns);
         private readonly WorkloadFrames _frames;
+        private readonly Intake _intake;
         private readonly FrameDecoder _decoder;
+        private readonly Frame _received;
         private readonly double _firstSeconds;
         private readonly long _workingBytes;
         private readonly long _recovered;
         private readonly bool _verified = true;
         private DecodeResult _last;
 
-        public Runner(WorkloadFrames frames, DecoderOptions options)
+        public Runner(WorkloadFrames frames, DecoderOptions options, Intake intake)
         {
-            long nativeBefore = NativeHeap.BytesInUse, start = Timings.Now;
-            (_frames, _decoder) = (frames, new FrameDecoder(options));
+            long start = Timings.Now, received = 0;
+            (_frames, _intake, _decoder) = (frames, intake, new FrameDecoder(options));
             for (int index = 0; index < frames.Frames.Length; index++)
             {
                 _last = _decoder.Decode(frames.Frames[index]);
                 if (index == 0)
                     _firstSeconds = Timings.SecondsSince(start);
-                _verified &= frames.AllWereSent(index, _last);
+                _verified &= frames.AllWereSent(index, frames.Frames[index], _last);
                 _recovered += _last.RecoveredCount;
             }
+            _workingBytes = _decoder.WorkingBytes;
 
-            _workingBytes = NativeHeap.BytesInUse - nativeBefore;
+            _received = new(frames.Frames[0].Field, frames.Workload.PacketBytes);
+            for (int index = 0; index < frames.Frames.Length; index++)
+            {
+                Receive(frames.Recordings[index]);
+                _verified &= frames.AllWereSent(index, _received, _last);
+                received += _last.RecoveredCount;
+            }
+            _verified &= received == _recovered;
         }
 
-        public Timings Times { get; } = new(MostRuns);
+        public Timings[] Times => [_decodes, _receptions, _additions];
 
         public void DecodeAll()
         {
             foreach (Frame frame in _frames.Frames)
             {
                 long start = Timings.Now;
-                _last = _decoder.Decode(frame);
-                Times.AddSince(start);
+                _decoder.Decode(frame);
+                _decodes.AddSince(start);
             }
         }
 
-        public FrameBenchmark Result(double copySeconds, long allocated) => new(_frames.Workload, _decoder.Options)
+        public void ReceiveAll()
         {
-            Kernel = _decoder.Kernel.Name,
-            Seconds = Times.Median,
-            P99Seconds = Times.Quantile(0.99),
-            FirstSeconds = _firstSeconds,
-            CopySeconds = copySeconds,
-            Runs = Times.Count,
-            AllocatedBytes = (allocated + Times.Count - 1) / Times.Count,
-            WorkingBytes = _workingBytes,
-            Recovered = (int)(_recovered / _frames.Frames.Length),
-            Verified = _verified && _frames.AllWereSent(_frames.Frames.Length - 1, _last),
-        };
-
-        public void Dispose() => _decoder.Dispose();
-    }
-
-    /// <summary>The least that any decoder must do: move every packet once, in the same kind of memory as ours.</summary>
-    private sealed unsafe class Copy : IDisposable
-    {
-        private readonly NativeBuffer<byte> _source = new(), _target = new();
-
-        public Copy(long bytes)
-        {
-            _source.Fill(bytes, 1);
-            _target.Fill(bytes);
+            foreach (Recording recording in _frames.Recordings)
+                Receive(recording);
         }
 
-        public void Run() => NativeMemory.Copy(_source.Pointer, _target.Pointer, (nuint)_source.Capacity);
+        public FrameBenchmark Result(double copySeconds, double scatterSeconds, long allocated) =>
+            new(_frames.Workload, _decoder.Options, _intake)
+            {
+                Kernel = _decoder.Kernel.Name,
+                ReceiveSeconds = _receptions.Median,
+                ReceiveP99Seconds = _receptions.Quantile(0.99),
+                AddSeconds = _additions.Median,
+                Seconds = _decodes.Median,
+                P99Seconds = _decodes.Quantile(0.99),
+                FirstSeconds = _firstSeconds,
+                CopySeconds = copySeconds,
+                ScatterSeconds = scatterSeconds,
+                Runs = _decodes.Count,
+                AllocatedBytes = (allocated + _decodes.Count - 1) / _decodes.Count,
+                WorkingBytes = _workingBytes,
+                Recovered = (int)(_recovered / _frames.Frames.Length),
+                Verified = _verified && _frames.AllWereSent(_frames.Frames.Length - 1, _received, _last),
+            };
 
         public void Dispose()
         {
-            _source.Dispose();
-            _target.Dispose();
+            _decoder.Dispose();
+            _received.Dispose();
+        }
+
+        private void Receive(Recording recording)
+        {
+            long start = Timings.Now;
+            recording.Fill(_received, _intake, _decoder);
+            _additions.AddSince(start);
+            _last = _decoder.Decode(_received);
+            _receptions.AddSince(start);
         }
     }
 }

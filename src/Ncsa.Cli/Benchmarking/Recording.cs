@@ -1,61 +1,96 @@
+using System.Runtime.CompilerServices;
 using Ncsa.Decode;
+using Ncsa.Kernels;
+using Ncsa.Model;
 
 namespace Ncsa.Cli.Benchmarking;
 
-/// <summary>A frame's slots in the form that <see cref="StreamingDecoder.AddSlot"/> takes.</summary>
-internal sealed class Recording
+/// <summary>A frame as a receiver has it: plain arrays in ordinary memory, over a field of at most 256 elements.</summary>
+internal sealed class Recording : IDisposable
 {
-    // An odd multiplier spreads indexes over all 64 bits, and its inverse brings them back.
-    private const ulong Spread = 0x9E3779B97F4A7C15, Gather = 0xF1DE83E19937733D;
+    private readonly GaloisField _field;
+    private readonly int _packetBytes, _userCount;
+    private readonly int[] _userOffsets, _equationOffsets, _coefficientOffsets, _users;
+    private readonly byte[] _coefficients;
+    private readonly RowMemory _payloads;
 
-    private readonly ulong[] _ids;
-    private readonly uint[] _coefficients;
-    private readonly byte[] _payloads;
-    private readonly (int Id, int Coefficient, int Payload)[] _starts;
-
-    public Recording(Frame frame)
+    public Recording(FrameGenerator generator, int index, int packetBytes)
     {
-        if ((long)frame.EquationCount * frame.PacketBytes > Array.MaxLength)
-            throw new UsageException("--stream holds a frame's payloads in one array, so they must stay under 2 GiB.");
+        (_field, _packetBytes) = (generator.Traffic.PhysicalLayer.Field, packetBytes);
+        SlotBatch slots = generator.GenerateSlots(index, out _userCount);
+        (_userOffsets, _equationOffsets) = ([.. slots.UserOffsets], [.. slots.EquationOffsets]);
+        (_users, _coefficients) = ([.. slots.Users], [.. slots.Coefficients]);
+        _payloads = new(_equationOffsets[^1], packetBytes);
+        generator.GetPayloads(index, slots, _payloads.Rows);
 
-        List<ulong> ids = [];
-        List<uint> coefficients = [];
-        _payloads = new byte[frame.EquationCount * frame.PacketBytes];
-        _starts = new (int, int, int)[frame.SlotCount + 1];
-        int payload = 0;
-        foreach (Slot slot in frame)
-        {
-            for (int position = 0; position < slot.Degree; position++)
-                ids.Add((ulong)slot.GetUser(position) * Spread);
-            for (int equation = 0; equation < slot.EquationCount; equation++, payload += frame.PacketBytes)
-            {
-                slot.CopyPayload(equation, _payloads.AsSpan(payload));
-                for (int position = 0; position < slot.Degree; position++)
-                    coefficients.Add(slot.GetCoefficient(equation, position));
-            }
-
-            _starts[slot.Index + 1] = (ids.Count, coefficients.Count, payload);
-        }
-
-        (_ids, _coefficients) = ([.. ids], [.. coefficients]);
+        _coefficientOffsets = new int[slots.SlotCount + 1];
+        for (int slot = 0; slot < slots.SlotCount; slot++)
+            _coefficientOffsets[slot + 1] = _coefficientOffsets[slot] + (Of(_users, _userOffsets, slot).Length * EquationsOf(slot));
     }
 
-    public static int IndexOf(ulong id) => (int)(id * Gather);
+    // These two are made on first use, which is never timed.
+    private ulong[] Ids => field ??= Array.ConvertAll(_users, user => SpreadIds.IdOf(user));
 
-    public UnlockedPackets Feed(StreamingDecoder stream, int slot) =>
-        stream.AddSlot(Ids(slot), Coefficients(slot), Payloads(slot));
+    private uint[] WideCoefficients => field ??= Array.ConvertAll(_coefficients, coefficient => (uint)coefficient);
 
-    public Frame Fill(Frame frame)
+    /// <summary>A new frame that holds these slots, payloads and all.</summary>
+    public Frame ToFrame()
     {
-        frame.Clear();
-        for (int slot = 0; slot < _starts.Length - 1; slot++)
-            frame.AddSlot(Ids(slot), Coefficients(slot), Payloads(slot));
+        var frame = new Frame(_field, _packetBytes, _userCount);
+        frame.AddSlots(Batch(hasIds: false));
         return frame;
     }
 
-    private Span<ulong> Ids(int slot) => _ids.AsSpan(_starts[slot].Id.._starts[slot + 1].Id);
+    /// <summary>Replaces what a frame holds with these slots. A batch is added on the decoder's threads.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public unsafe void Fill(Frame frame, Intake intake, FrameDecoder decoder)
+    {
+        if (intake.HasIds)
+            frame.Reset(_field, _packetBytes);
+        else
+            frame.Reset(_field, _packetBytes, _userCount);
 
-    private Span<uint> Coefficients(int slot) => _coefficients.AsSpan(_starts[slot].Coefficient.._starts[slot + 1].Coefficient);
+        if (intake.IsBatch)
+        {
+            frame.UsePayloadMemory(_payloads.Start, _payloads.Length, _packetBytes);
+            decoder.AddSlots(frame, Batch(intake.HasIds));
+            return;
+        }
 
-    private Span<byte> Payloads(int slot) => _payloads.AsSpan(_starts[slot].Payload.._starts[slot + 1].Payload);
+        for (int slot = 0; slot < _userOffsets.Length - 1; slot++)
+        {
+            if (intake.HasIds)
+                frame.AddSlot(Of(Ids, _userOffsets, slot), CoefficientsOf(slot), PayloadsOf(slot));
+            else
+                frame.AddSlot(Of(_users, _userOffsets, slot), CoefficientsOf(slot), PayloadsOf(slot));
+        }
+    }
+
+    public UnlockedPackets Feed(StreamingDecoder stream, int slot) =>
+        stream.AddSlot(Of(Ids, _userOffsets, slot), CoefficientsOf(slot), PayloadsOf(slot));
+
+    public void Dispose() => _payloads.Dispose();
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ReadOnlySpan<T> Of<T>(T[] items, int[] offsets, int slot) =>
+        new(items, offsets[slot], offsets[slot + 1] - offsets[slot]);
+
+    private SlotBatch Batch(bool hasIds) => new()
+    {
+        UserOffsets = _userOffsets,
+        EquationOffsets = _equationOffsets,
+        Users = hasIds ? [] : _users,
+        Ids = hasIds ? Ids : [],
+        Coefficients = _coefficients,
+        Payloads = _payloads.Rows,
+    };
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int EquationsOf(int slot) => _equationOffsets[slot + 1] - _equationOffsets[slot];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<uint> CoefficientsOf(int slot) => Of(WideCoefficients, _coefficientOffsets, slot);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> PayloadsOf(int slot) => _payloads.Slice(_equationOffsets[slot], EquationsOf(slot));
 }

@@ -28,7 +28,7 @@ internal sealed record StreamBenchmark(Workload Workload)
 
     public static StreamBenchmark Run(WorkloadFrames frames, DecoderOptions options, double seconds)
     {
-        Recording[] recordings = [.. frames.Frames.Select(frame => new Recording(frame))];
+        Recording[] recordings = frames.Recordings;
         Frame first = frames.Frames[0];
         bool finishes = frames.Workload.Decoder == DecoderKind.Inactivation, verified = true;
         var capacity = new StreamingOptions { MaxUsers = first.UserCount, MaxSlots = first.SlotCount, Kernel = options.Kernel };
@@ -65,7 +65,7 @@ internal sealed record StreamBenchmark(Workload Workload)
         void Check(int index, UnlockedPackets packets)
         {
             foreach (UserPacket packet in packets)
-                verified &= frames.WasSent(index, Recording.IndexOf(packet.User), packet.Packet);
+                verified &= frames.WasSent(index, (int)SpreadIds.UserOf(packet.User), packet.Packet);
         }
 
         void Race()
@@ -81,7 +81,8 @@ internal sealed record StreamBenchmark(Workload Workload)
             foreach (Recording recording in recordings)
             {
                 long start = Timings.Now;
-                decoder.Decode(recording.Fill(filled));
+                recording.Fill(filled, Intake.SlotIds, decoder);
+                decoder.Decode(filled);
                 fills.AddSince(start);
             }
         }

@@ -20,6 +20,16 @@ internal sealed class Timings(int capacity)
 
     public void AddSince(long start) => _ticks[_count++] = Now - start;
 
+    public void Time(Action run, int times)
+    {
+        for (int i = 0; i < times; i++)
+        {
+            long start = Now;
+            run();
+            AddSince(start);
+        }
+    }
+
     public void Clear() => _count = 0;
 
     /// <summary>The least duration, in seconds, that at least this share of the runs stayed within.</summary>

@@ -36,15 +36,16 @@ internal sealed record Workload(string Name, int Users, int PacketBytes)
     public int FrameCount => Math.Clamp((120_000 + Users - 1) / Users, 1, 1024);
 
     /// <summary>
-    /// About what a measurement holds at once: payloads, packets and the two sides of the copy, and the structure.
+    /// About what a measurement holds at once: payloads as arrays and in frames, the two sides of the copy, each decoder's
+    /// packets, one more frame, and the structure of them all.
     /// </summary>
-    public long Bytes => (long)Users * (((FrameCount * 5L / 4) + 4) * PacketBytes + (FrameCount * 30L) + 70);
+    public long Bytes(int decoders) =>
+        Users * (((FrameCount * 5L / 2) + 4 + decoders) * PacketBytes + (FrameCount * 100L) + 120 + (decoders * 70L));
 
     public static Workload Named(string name) =>
         All.FirstOrDefault(workload => workload.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new FormatException($"There is no workload named '{name}'. The workloads are {Names}.");
 
-    public FrameGenerator Generator(ulong seed) =>
-        new(Traffic.FromUsers(
-            PhysicalLayer.Parse(Phy, GaloisField.Create(Field)), DegreeDistribution.Parse(Degrees), Users, Load), seed);
+    public Traffic ToTraffic() =>
+        Traffic.FromUsers(PhysicalLayer.Parse(Phy, GaloisField.Create(Field)), DegreeDistribution.Parse(Degrees), Users, Load);
 }

@@ -11,12 +11,17 @@ internal sealed class WorkloadFrames : IDisposable
 
     public WorkloadFrames(Workload workload, ulong seed)
     {
-        (Workload, _generator, _sent) = (workload, workload.Generator(seed), new byte[workload.PacketBytes]);
-        Frames = [.. Enumerable.Range(0, workload.FrameCount).Select(index => _generator.Generate(index, workload.PacketBytes))];
+        (Workload, _generator, _sent) = (workload, new(workload.ToTraffic(), seed), new byte[workload.PacketBytes]);
+        Recordings =
+            [.. Enumerable.Range(0, workload.FrameCount).Select(index => new Recording(_generator, index, workload.PacketBytes))];
+        Frames = Array.ConvertAll(Recordings, recording => recording.ToFrame());
     }
 
     public Workload Workload { get; }
 
+    public Recording[] Recordings { get; }
+
+    /// <summary>The same frames, already added, for timing the decode alone.</summary>
     public Frame[] Frames { get; }
 
     public bool WasSent(int frame, int user, ReadOnlySpan<byte> packet)
@@ -25,16 +30,21 @@ internal sealed class WorkloadFrames : IDisposable
         return packet.SequenceEqual(_sent);
     }
 
-    public bool AllWereSent(int frame, DecodeResult result)
+    public bool AllWereSent(int index, Frame frame, DecodeResult result)
     {
         for (int user = 0; user < result.UserCount; user++)
         {
-            if (result.IsRecovered(user) && !WasSent(frame, user, result.GetPacket(user)))
+            int sender = frame.HasIds ? (int)SpreadIds.UserOf(frame.GetUserId(user)) : user;
+            if (result.IsRecovered(user) && !WasSent(index, sender, result.GetPacket(user)))
                 return false;
         }
 
         return true;
     }
 
-    public void Dispose() => Array.ForEach(Frames, frame => frame.Dispose());
+    public void Dispose()
+    {
+        Array.ForEach(Frames, frame => frame.Dispose());
+        Array.ForEach(Recordings, recording => recording.Dispose());
+    }
 }

@@ -15,6 +15,10 @@ internal sealed class BenchCommand : ToolCommand
         "--threads", "N,...", "Threads within a frame, or 'all' for one on each core. A list compares them.",
         text => Values.List(text, CommonOptions.ThreadCount), "1");
 
+    private readonly Option<Intake[]> _intakes = new ValueOption<Intake[]>(
+        "--intake", "WAY,...", $"How slots reach the decoder: any of {Intake.Names}. A list compares them.",
+        text => Values.List(text, Intake.Named), "batch");
+
     private readonly Option<int[]?> _users = new ValueOption<int[]?>(
         "--users", "K,...", "Users in a frame, in place of the workload's.",
         text => Values.List(text, each => Values.Integer(each, 1, Limits.MaxUsers)));
@@ -35,15 +39,17 @@ internal sealed class BenchCommand : ToolCommand
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
 
     public BenchCommand()
-        : base("bench", "Time the decoder on standard workloads, and check every packet against the one sent.")
+        : base("bench", "Time standard workloads from plain arrays to packets, and check every packet against the one sent.")
     {
-        Option[] options = [_workloads, _threads, _kernel, _users, _packetBytes, _stream, _seconds, _seed, _plot, _format];
+        Option[] options =
+            [_workloads, _intakes, _threads, _kernel, _users, _packetBytes, _stream, _seconds, _seed, _plot, _format];
         Array.ForEach(options, Add);
     }
 
     public override IReadOnlyList<Example> Examples =>
     [
         new("Decode a million users", "ncsa bench --workload million"),
+        new("Compare batches with single slots", "ncsa bench --workload million --intake batch,slot"),
         new("Compare one thread with two", "ncsa bench --workload million,million-long --threads 1,2"),
         new("Latency of the streaming decoder", "ncsa bench --workload cell --stream"),
         new("Draw how time grows with the frame", "ncsa bench --workload million --users 100,10000,1000000 --plot scaling.png"),
@@ -59,7 +65,8 @@ internal sealed class BenchCommand : ToolCommand
                from length in packetBytes.DefaultIfEmpty(named.PacketBytes)
                select named with { Users = count, PacketBytes = length },
         ];
-        Array.ForEach(workloads, CheckFits);
+        int decoders = arguments.GetRequiredValue(_threads).Length * arguments.GetRequiredValue(_intakes).Length;
+        Array.ForEach(workloads, workload => CheckFits(workload, decoders));
         if (arguments.Has(_plot) && (users.Length > 1) == (packetBytes.Length > 1))
             throw new UsageException("--plot needs a list of values for either --users or --packet-bytes.");
         if (arguments.GetValue(_stream) && arguments.GetValue(_format) == ReportFormat.Csv)
@@ -86,16 +93,11 @@ internal sealed class BenchCommand : ToolCommand
         return ExitCode.Contradiction;
     }
 
-    private static void CheckFits(Workload workload)
+    private static void CheckFits(Workload workload, int decoders)
     {
-        _ = workload.Generator(seed: 0);
-        long available = TrafficMemory.Available;
-        if (workload.Bytes > available)
-        {
-            throw new UsageException(
-                $"Workload '{workload.Name}' needs about {workload.Bytes / 1e9:F1} GB, " +
-                $"and this machine has {available / 1e9:F1} GB. Choose another --workload, or fewer --users.");
-        }
+        _ = workload.ToTraffic();
+        TrafficMemory.Check(
+            workload.Bytes(decoders), $"Workload '{workload.Name}' needs", "Choose another --workload, or fewer --users.");
     }
 
     private void Measure(Workload workload, ParseResult arguments, List<FrameBenchmark> results, List<StreamBenchmark> streams)
@@ -103,8 +105,11 @@ internal sealed class BenchCommand : ToolCommand
         double seconds = (double)arguments.GetValue(_seconds);
         var options = new DecoderOptions { Kind = workload.Decoder, Kernel = arguments.GetValue(_kernel) };
         using var frames = new WorkloadFrames(workload, arguments.GetValue(_seed));
-        IEnumerable<int> threads = arguments.GetRequiredValue(_threads);
-        results.AddRange(FrameBenchmark.Run(frames, threads.Select(count => options with { Threads = count }), seconds));
+        var receivers =
+            from intake in arguments.GetRequiredValue(_intakes)
+            from threads in arguments.GetRequiredValue(_threads)
+            select (options with { Threads = threads }, intake);
+        results.AddRange(FrameBenchmark.Run(frames, receivers, seconds));
         if (arguments.GetValue(_stream))
             streams.Add(StreamBenchmark.Run(frames, options, seconds));
     }

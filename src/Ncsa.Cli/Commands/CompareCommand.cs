@@ -109,9 +109,8 @@ internal sealed class CompareCommand : ToolCommand
         // The other two are skipped long before a frame fills memory.
         int decoders = arguments.GetRequiredValue(_decoders)
             .Count(kind => kind is not (DecoderKind.Gaussian or DecoderKind.Reference));
-        int packetBytes = arguments.GetValue(_packetBytes);
         foreach (Traffic each in traffic)
-            TrafficMemory.CheckPackets(new(each, _traffic.GetSeed(arguments)), index: 0, packetBytes, decoders);
+            TrafficMemory.CheckFrame(each, arguments.GetValue(_packetBytes), decoders);
     }
 
     private Comparison CompareFile(string path, ParseResult arguments, Terminal terminal)

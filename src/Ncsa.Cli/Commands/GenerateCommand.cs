@@ -43,9 +43,10 @@ internal sealed class GenerateCommand : ToolCommand
 
     public override int Run(ParseResult arguments, Terminal terminal)
     {
-        var generator = new FrameGenerator(_traffic.Get(arguments, terminal)[0], _traffic.GetSeed(arguments));
+        Traffic traffic = _traffic.Get(arguments, terminal)[0];
+        TrafficMemory.CheckFrame(traffic, arguments.GetValue(_packetBytes), decoders: 0);
+        var generator = new FrameGenerator(traffic, _traffic.GetSeed(arguments));
         _traffic.CheckOutputs(arguments, _output, _packets);
-        TrafficMemory.CheckPackets(generator, arguments.GetValue(_firstFrame), arguments.GetValue(_packetBytes), decoders: 0);
         using OutputFile frameFile = OutputFile.Open(arguments.GetValue(_output), terminal);
         using OutputFile? packetFile = arguments.GetValue(_packets) is { } path ? OutputFile.Open(path, terminal) : null;
         if (frameFile.IsStandardOutput && packetFile?.IsStandardOutput == true)

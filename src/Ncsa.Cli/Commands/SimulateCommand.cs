@@ -59,7 +59,7 @@ internal sealed class SimulateCommand : ToolCommand
     public override int Run(ParseResult arguments, Terminal terminal)
     {
         SimulationPlan plan = Plan(arguments, terminal);
-        int threads = TrafficMemory.ThreadsThatFit(plan.Traffic, arguments.GetValue(_threads), TrafficMemory.Available);
+        int threads = TrafficMemory.ThreadsThatFit(plan.Traffic, plan.Decoders.Count, arguments.GetValue(_threads), TrafficMemory.Available);
         if (threads < arguments.GetValue(_threads))
             terminal.Notice($"Using {threads} {Plural.Of(threads, "thread")}: memory has no room for more frames of this size.");
 

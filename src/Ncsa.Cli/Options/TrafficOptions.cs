@@ -9,7 +9,8 @@ namespace Ncsa.Cli;
 /// </summary>
 /// <param name="sweepsLoad">Whether <c>--load</c> takes <c>first:step:last</c>.</param>
 /// <param name="listsUsers">Whether <c>--users</c> takes a list.</param>
-internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = false)
+/// <param name="takesSpan">Whether <c>--span</c> is there, to ask for frame-asynchronous traffic.</param>
+internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = false, bool takesSpan = false)
 {
     private readonly Option<string?> _phy = new ValueOption<string?>(
         "--phy", "P", "The physical layer: pnc:N, xor[:N], mud:N, mds:B[:N], random:B[:N], or a JSON file.", text => text);
@@ -22,8 +23,9 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
         "--users", listsUsers ? "K,..." : "K", "The users in a frame. Give two of --users, --slots and --load.",
         text => listsUsers ? Values.List(text, UserCount) : [UserCount(text)]);
 
-    private readonly Option<int?> _slots =
-        new ValueOption<int?>("--slots", "n", "The slots in a frame.", text => Values.Integer(text, 1, Limits.MaxSlots));
+    private readonly Option<long?> _slots = new ValueOption<long?>(
+        "--slots", "n", takesSpan ? "The slots in a frame, or with --span those in which users arrive." : "The slots in a frame.",
+        text => Values.Long(text, 1, takesSpan ? AsynchronousTraffic.MaxSlots : Limits.MaxSlots));
 
     private readonly Option<decimal[]?> _load = sweepsLoad
         ? CommonOptions.Sweep("--load", "R", "Users per slot.")
@@ -33,7 +35,19 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
 
     private readonly Option<bool> _poisson = CommonOptions.Flag("--poisson", "Draw a Poisson number of users, with mean K.");
 
-    private Option[] All => [_phy, _degrees, _users, _slots, _load, _poisson, _field.Order, _field.Polynomial, _seed];
+    private readonly Option<int?> _span = new ValueOption<int?>(
+        "--span", "N", "Drop frames: users arrive in every slot, and each sends within the N slots from its arrival on.",
+        text => Values.Integer(text, 1, AsynchronousTraffic.MaxSpan));
+
+    private readonly Option<FirstCopy> _firstCopy = new ValueOption<FirstCopy>(
+        "--first-copy", "WHEN", "With --span, send the first copy at random, or now: in the slot of arrival.",
+        Values.Choice<FirstCopy>, "random");
+
+    private Option[] All =>
+    [
+        _phy, _degrees, _users, _slots, _load, _poisson, .. takesSpan ? [_span, _firstCopy] : Array.Empty<Option>(),
+        _field.Order, _field.Polynomial, _seed,
+    ];
 
     public void AddTo(Command command)
     {
@@ -46,16 +60,21 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
 
     public ulong GetSeed(ParseResult arguments) => arguments.GetValue(_seed);
 
+    /// <summary>Whether to call <see cref="GetAsynchronous"/> in place of <see cref="Get"/>.</summary>
+    public bool HasSpan(ParseResult arguments) => arguments.Has(_span);
+
     /// <summary>The traffic for each user count and load, in the order given. There is always at least one.</summary>
     public Traffic[] Get(ParseResult arguments, Terminal terminal)
     {
-        string name = arguments.GetValue(_phy) ?? throw new UsageException("Option '--phy' is required, such as --phy pnc:10.");
-        var layer = PhysicalLayer.Parse(name, _field.Get(arguments));
-        DegreeDistribution degrees = arguments.GetDegrees(_degrees, terminal);
+        if (arguments.Has(_firstCopy))
+            throw new UsageException("--first-copy is for frame-asynchronous traffic, and needs --span.");
+        if (arguments.GetValue(_slots) > Limits.MaxSlots)
+            throw new UsageException($"--slots: a frame can have at most {Limits.MaxSlots}. With --span, a run can have more.");
+        var (layer, degrees) = GetModel(arguments, terminal);
         Arrivals arrivals = arguments.GetValue(_poisson) ? Arrivals.Poisson : Arrivals.Fixed;
 
         T? Given<T>(Option<T?> option) => arguments.Has(option) ? arguments.GetValue(option) : default;
-        return (Given(_users), Given(_slots), Given(_load)) switch
+        return (Given(_users), (int?)Given(_slots), Given(_load)) switch
         {
             ({ } counts, int slots, null) => [.. counts.Select(users => new Traffic(layer, degrees, users, slots, arrivals))],
             (null, int slots, { } loads) =>
@@ -64,6 +83,16 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
                 loads.Select(load => Traffic.FromUsers(layer, degrees, users, (double)load, arrivals)))],
             _ => throw new UsageException("Give exactly two of --users, --slots and --load."),
         };
+    }
+
+    /// <summary>The frame-asynchronous traffic for each load, in the order given. There is always at least one.</summary>
+    public AsynchronousTraffic[] GetAsynchronous(ParseResult arguments, Terminal terminal)
+    {
+        if (arguments.Has(_users) || !arguments.Has(_load) || arguments.GetValue(_slots) is not long slots)
+            throw new UsageException("With --span, give --load and --slots, and no --users: they arrive at random.");
+        var (layer, degrees) = GetModel(arguments, terminal);
+        return [.. arguments.GetValue(_load)!.Select(load => new AsynchronousTraffic(
+            layer, degrees, (double)load, slots, arguments.GetValue(_span)!.Value, arguments.GetValue(_firstCopy)))];
     }
 
     /// <summary>Refuses to write a result over the file that the physical layer was read from, or over another result.</summary>
@@ -84,4 +113,11 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
     }
 
     private static int UserCount(string text) => Values.Integer(text, 1, Limits.MaxUsers);
+
+    private (PhysicalLayer Layer, DegreeDistribution Degrees) GetModel(ParseResult arguments, Terminal terminal)
+    {
+        string name = arguments.GetValue(_phy) ?? throw new UsageException("Option '--phy' is required, such as --phy pnc:10.");
+        var layer = PhysicalLayer.Parse(name, _field.Get(arguments));
+        return (layer, arguments.GetDegrees(_degrees, terminal));
+    }
 }

@@ -13,10 +13,14 @@ internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, do
     private const double FirstLineSeconds = 2, LongestSilenceSeconds = 600;
     private const double RedrawSeconds = 0.1;
 
+    // A run starts with compiling, so until it is warm its speed says only that it will not take longer.
+    private const double WarmSeconds = 0.5, ShortSeconds = 10;
+
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private readonly long _resumedUsers = simulator.UsersDone;
     private readonly long _resumedFrames = simulator.FramesDone;
     private double _nextLineAt = terminal.ErrorIsInteractive ? 0 : FirstLineSeconds;
+    private (double Seconds, long Users) _cold = (0, simulator.UsersDone);
     private bool _barIsShown;
 
     public double Seconds => _clock.Elapsed.TotalSeconds;
@@ -25,12 +29,17 @@ internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, do
 
     public void Update()
     {
+        if (Seconds < WarmSeconds)
+            _cold = (Seconds, simulator.UsersDone);
         if (Seconds < _nextLineAt)
             return;
 
-        double secondsLeft = Math.Max(Math.Min(simulator.UsersLeft / UsersPerSecond, secondsAllowed - Seconds), 0);
+        bool isWarm = Seconds >= 2 * WarmSeconds;
+        double rate = isWarm ? (simulator.UsersDone - _cold.Users) / (Seconds - _cold.Seconds) : UsersPerSecond;
+        double Takes(double users) => Math.Max(Math.Min(users / rate, secondsAllowed - Seconds), 0);
+        string left = TimeLeft(Takes(simulator.FewestUsersLeft), Takes(simulator.UsersLeft), isWarm);
         double share = Math.Max(simulator.Progress, Seconds / secondsAllowed);
-        string status = $"{(int)(100 * Math.Min(share, 1))}%, {Frames(simulator.FramesDone)}, {Duration(secondsLeft)} left";
+        string status = $"{(int)(100 * Math.Min(share, 1))}%, {Frames(simulator.FramesDone)}{left}";
         if (terminal.ErrorIsInteractive)
         {
             string bar = new string('#', (int)(BarCells * Math.Min(share, 1))).PadRight(BarCells, '-');
@@ -60,6 +69,14 @@ internal sealed class ProgressDisplay(Terminal terminal, Simulator simulator, do
     }
 
     public static string Frames(long count) => $"{count:N0} {Plural.Of(count, "frame")}";
+
+    /// <summary>
+    /// A load that has seen no error yet may run to its frame limit, or end in a moment. Only the shorter time is then named.
+    /// </summary>
+    public static string TimeLeft(double least, double likely, bool isWarm) =>
+        likely <= ShortSeconds || (isWarm && likely <= 2 * least) ? $", {Duration(likely)} left"
+        : isWarm ? $", at least {Duration(least)} left"
+        : "";
 
     private static string Duration(double seconds) => seconds switch
     {

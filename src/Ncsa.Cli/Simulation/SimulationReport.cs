@@ -18,9 +18,14 @@ internal static class SimulationReport
             .Add("iterations", null, result.MaxIterations)
             .Add("seed", null, result.Seed)
             .Add("shard", null, result.Shard.ToString())
-            .Add("complete", null, result.IsComplete)
-            .AddTable("points", result.Points, point =>
-                format == ReportFormat.Json ? WithLists(point, load) : Describe(point, load));
+            .Add("complete", null, result.IsComplete);
+        if (result.Span is not null)
+            report.Add("span", null, result.Span).Add("firstCopy", null, result.FirstCopy).Add("window", null, result.Window);
+        report.AddTable("points", result.Points, point =>
+        {
+            Report row = Describe(point, load, ofRuns: result.Span is not null);
+            return format == ReportFormat.Json ? WithLists(row, point) : row;
+        });
         if (format == ReportFormat.Table && result.Degrees.Degrees.Count > 1)
             report.AddTable("byDegree", result.Points, point => DescribeDegrees(point, load));
         report.Print(terminal, format);
@@ -34,27 +39,37 @@ internal static class SimulationReport
         .Range(FewestLoadDecimals, MostLoadDecimals - FewestLoadDecimals + 1)
         .FirstOrDefault(decimals => points.All(point => ((decimal)point.Load).Scale <= decimals), OddLoadDecimals);
 
-    private static Report Describe(SimulationPoint point, string loadFormat) => new Report()
-        .Add("decoder", "Decoder", point.Decoder)
-        .Add("load", "Load", point.Load, loadFormat)
-        .Add("usersPerFrame", null, point.UsersPerFrame)
-        .Add("slotsPerFrame", null, point.SlotsPerFrame)
-        .Add("frames", "Frames", point.Frames)
-        .Add("users", null, point.Users)
-        .Add("lost", "Lost", point.Lost)
-        .Add("lossRate", "Loss rate", point.LossRate.Value, Rate)
-        .Add("lossLow", "95% low", point.LossRate.Low, Rate)
-        .Add("lossHigh", "95% high", point.LossRate.High, Rate)
-        .Add("throughput", "Throughput", point.Throughput, "F4")
-        .Add("frameErrors", null, point.FrameErrors)
-        .Add("frameErrorRate", "Frame error rate", point.FrameErrorRate.Value, Rate)
-        .Add("frameErrorLow", null, point.FrameErrorRate.Low)
-        .Add("frameErrorHigh", null, point.FrameErrorRate.High)
-        .Add("budgetStops", null, point.BudgetStops)
-        .Add("firstFailedFrame", "First failure", point.FailedFrames is [var first, ..] ? first : null)
-        .Add("stop", "Stop", point.Stop);
+    private static Report Describe(SimulationPoint point, string loadFormat, bool ofRuns)
+    {
+        Report row = new Report()
+            .Add("decoder", "Decoder", point.Decoder)
+            .Add("load", "Load", point.Load, loadFormat)
+            .Add("usersPerFrame", null, point.UsersPerFrame)
+            .Add("slotsPerFrame", null, point.SlotsPerFrame)
+            .Add("frames", ofRuns ? "Runs" : "Frames", point.Frames)
+            .Add("users", null, point.Users)
+            .Add("lost", "Lost", point.Lost)
+            .Add("lossRate", "Loss rate", point.LossRate.Value, Rate)
+            .Add("lossLow", "95% low", point.LossRate.Low, Rate)
+            .Add("lossHigh", "95% high", point.LossRate.High, Rate)
+            .Add("throughput", "Throughput", point.Throughput, "F4");
+        if (ofRuns)
+        {
+            row.Add("meanDelay", "Mean delay", point.MeanDelay, "F1")
+                .Add("medianDelay", "Median", point.MedianDelay)
+                .Add("p99Delay", "p99", point.P99Delay);
+        }
+        return row
+            .Add("frameErrors", null, point.FrameErrors)
+            .Add("frameErrorRate", ofRuns ? null : "Frame error rate", point.FrameErrorRate.Value, Rate)
+            .Add("frameErrorLow", null, point.FrameErrorRate.Low)
+            .Add("frameErrorHigh", null, point.FrameErrorRate.High)
+            .Add("budgetStops", null, point.BudgetStops)
+            .Add("firstFailedFrame", "First failure", point.FailedFrames is [var first, ..] ? first : null)
+            .Add("stop", "Stop", point.Stop);
+    }
 
-    private static Report WithLists(SimulationPoint point, string loadFormat) => Describe(point, loadFormat)
+    private static Report WithLists(Report row, SimulationPoint point) => row
         .Add("failedFrames", null, point.FailedFrames)
         .AddTable("byDegree", point.ByDegree, loss => new Report()
             .Add("degree", null, loss.Degree)
