@@ -29,16 +29,28 @@ public sealed class OutputFileTests : IDisposable
         Assert.Equal(["out"], _scratch.Names);
     }
 
-    [Fact]
-    public void A_commit_replaces_the_file_and_keeps_it_private()
+    [Theory]
+    [InlineData("600")]
+    [InlineData("664")]
+    [InlineData("777")]
+    public void A_commit_replaces_the_file_and_keeps_its_mode(string octal)
     {
-        const UnixFileMode Private = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        File.SetUnixFileMode(_scratch.Write("out", "a longer text"), Private);
+        var mode = (UnixFileMode)Convert.ToInt32(octal, 8);
+        File.SetUnixFileMode(_scratch.Write("out", "a longer text"), mode);
         Save(_scratch["out"]);
 
         Assert.Equal("new", _scratch.Read("out"));
-        Assert.Equal(Private, File.GetUnixFileMode(_scratch["out"]));
+        Assert.Equal(mode, File.GetUnixFileMode(_scratch["out"]));
         Assert.Equal(["out"], _scratch.Names);
+    }
+
+    [Fact]
+    public void A_replaced_file_keeps_its_owner_and_group()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux() && Environment.IsPrivilegedProcess, "Needs the right to give files away.");
+        ToolProcess.Shell("touch out && chown 12:34 out", _scratch).Succeeded();
+        Save(_scratch["out"]);
+        Assert.Equal("12:34 3\n", ToolProcess.Shell("stat -c '%u:%g %s' out", _scratch).Output);
     }
 
     [Fact]

@@ -22,11 +22,11 @@ internal sealed partial class DescriptorStream(int descriptor, FileAccess access
         OperatingSystem.IsWindows() ? Console.OpenStandardInput() : new DescriptorStream(0, FileAccess.Read, "standard input");
 
     public static Stream StandardOutput() => OperatingSystem.IsWindows()
-        ? Console.OpenStandardOutput()
+        ? new WindowsOutput(isError: false)
         : new DescriptorStream(OutputDescriptor, FileAccess.Write, "standard output");
 
     public static Stream StandardError() => OperatingSystem.IsWindows()
-        ? Console.OpenStandardError()
+        ? new WindowsOutput(isError: true)
         : new DescriptorStream(ErrorDescriptor, FileAccess.Write, "standard error");
 
     public override int Read(Span<byte> buffer)

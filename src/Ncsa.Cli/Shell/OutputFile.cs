@@ -22,6 +22,12 @@ internal sealed class OutputFile : SequentialStream
     /// <summary>Whether the bytes go to standard output, which then has no room for a report.</summary>
     public bool IsStandardOutput { get; private init; }
 
+    /// <summary>Whether the bytes go to a temporary file, so that they can still be taken back.</summary>
+    public bool IsProvisional => _rename is not null;
+
+    private static StringComparison NameComparison =>
+        OperatingSystem.IsWindows() ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal;
+
     /// <summary>Opens <paramref name="path"/>, or standard output for null and <c>-</c>.</summary>
     public static OutputFile Open(string? path, Terminal terminal)
     {
@@ -45,7 +51,8 @@ internal sealed class OutputFile : SequentialStream
     /// <summary>Whether two paths lead to the same place, so that writing one would replace the other.</summary>
     public static bool SameTarget(string first, string second) =>
         first != "-" && second != "-" && FollowLinks(first) is var target
-        && target != "/dev/null" && target == FollowLinks(second);
+        && target != "/dev/null" && !IsWindowsDevice(target)
+        && target.Equals(FollowLinks(second), NameComparison);
 
     public static void TryDelete(string path)
     {
@@ -82,11 +89,13 @@ internal sealed class OutputFile : SequentialStream
     /// <summary>
     /// Keeps what a failed run has written, beside the target if that exists. Returns where, or null if there is no file to keep.
     /// </summary>
-    public string? CommitPartial()
+    /// <param name="maxBytes">How much of it to keep.</param>
+    public string? CommitPartial(long maxBytes = long.MaxValue)
     {
-        if (_rename is not var (temporary, target) || _writeFailed || _stream.Length == 0)
+        if (_rename is not var (temporary, target) || _writeFailed || Math.Min(_stream.Length, maxBytes) == 0)
             return null;
 
+        _stream.SetLength(Math.Min(_stream.Length, maxBytes));
         string place = _path;
         for (int attempt = 1; Path.Exists(place); attempt++)
             place = attempt == 1 ? $"{_path}.partial" : $"{_path}.partial{attempt}";
@@ -126,7 +135,7 @@ internal sealed class OutputFile : SequentialStream
     private static string FollowLinks(string path, int followed = 0)
     {
         path = Path.GetFullPath(path);
-        if (DescriptorNamedBy(path) is not null || Path.GetDirectoryName(path) is not { } parent)
+        if (DescriptorNamedBy(path) is not null || IsWindowsDevice(path) || Path.GetDirectoryName(path) is not { } parent)
             return path;
         if (followed > MaxLinks)
             throw new IOException("too many levels of symbolic links");
@@ -135,6 +144,10 @@ internal sealed class OutputFile : SequentialStream
         path = Path.Join(parent, Path.GetFileName(path));
         return new FileInfo(path).LinkTarget is { } link ? FollowLinks(Path.Combine(parent, link), followed + 1) : path;
     }
+
+    /// <summary>Whether a full path is that of NUL, CON, a named pipe or the like, none of which is in any directory.</summary>
+    private static bool IsWindowsDevice(string path) => OperatingSystem.IsWindows()
+        && path.StartsWith(@"\\.\", StringComparison.Ordinal) && !path.Contains(@":\", StringComparison.Ordinal);
 
     private static int? DescriptorNamedBy(string path) => path switch
     {
@@ -150,11 +163,11 @@ internal sealed class OutputFile : SequentialStream
     /// </summary>
     private static FileStream? OpenSpecial(string target)
     {
-        if (!Path.Exists(target))
+        if (!IsWindowsDevice(target) && !Path.Exists(target))
             return null;
 
         var stream = new FileStream(target, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
-        if (!stream.CanSeek)
+        if (!stream.CanSeek || IsWindowsDevice(target))
             return stream;
 
         try
@@ -176,10 +189,15 @@ internal sealed class OutputFile : SequentialStream
     {
         string temporary = Path.Join(Path.GetDirectoryName(target), $".ncsa-{Guid.NewGuid():N}.tmp");
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
-        if (!OperatingSystem.IsWindows() && File.Exists(target))
+        if (OperatingSystem.IsWindows())
+            options.Share |= FileShare.Delete;
+        else if (File.Exists(target))
             options.UnixCreateMode = File.GetUnixFileMode(target);
 
         Interruption.RemoveOnExit(temporary);
-        return new(path, new FileStream(temporary, options), (temporary, target));
+        var stream = new FileStream(temporary, options);
+        if (!OperatingSystem.IsWindows() && options.UnixCreateMode is UnixFileMode mode)
+            UnixPermissions.Inherit(stream.SafeFileHandle, target, mode);
+        return new(path, stream, (temporary, target));
     }
 }

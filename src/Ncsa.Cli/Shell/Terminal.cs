@@ -24,7 +24,8 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error)
         var error = new StreamWriter(DescriptorStream.StandardError()) { AutoFlush = true };
         return new(DescriptorStream.StandardInput(), DescriptorStream.StandardOutput(), TextWriter.Synchronized(error))
         {
-            ErrorIsInteractive = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb",
+            ErrorIsInteractive = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb"
+                && (!OperatingSystem.IsWindows() || WindowsOutput.TryEnableRedrawing()),
         };
     }
 
@@ -36,6 +37,13 @@ internal sealed class Terminal(Stream input, Stream output, TextWriter error)
 
     /// <summary>Tells the user of something that does not stop the command.</summary>
     public void Notice(string message) => Say($"ncsa: notice: {message}");
+
+    /// <inheritdoc cref="Notice"/>
+    public void Notices(IEnumerable<string> messages)
+    {
+        foreach (string message in messages)
+            Notice(message);
+    }
 
     /// <summary>Opens a file for one unbuffered pass, or standard input for <c>-</c>.</summary>
     public Stream OpenInput(string path)
