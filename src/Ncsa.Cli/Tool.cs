@@ -70,6 +70,7 @@ internal static class Tool
         if (parsed.Errors is [var error, ..])
             throw new UsageException(error.Message);
 
+        terminal.Notices(Doubts.About(parsed));
         return command is ToolCommand chosen
             ? chosen.Run(parsed, terminal)
             : throw new UsageException("Name a command. See 'ncsa --help'.");

@@ -5,9 +5,6 @@ namespace Ncsa.Model;
 /// <summary>The distribution Λ of how many copies of its packet a user sends in a frame: 1 to 65,536.</summary>
 public sealed class DegreeDistribution : IEquatable<DegreeDistribution>
 {
-    /// <summary>The largest degree that a distribution may hold.</summary>
-    internal const int DegreeLimit = 65_536;
-
     // Probabilities this close to a sum of 1 are kept bit for bit, so that Parse(ToString()) is the identity.
     private const double FloatingPointSlack = 1e-11;
 
@@ -25,6 +22,9 @@ public sealed class DegreeDistribution : IEquatable<DegreeDistribution>
         Mean = _degrees.Zip(_probabilities, (degree, probability) => degree * probability).Sum();
     }
 
+    /// <summary>The largest degree that a distribution may hold.</summary>
+    public static int DegreeLimit => 65_536;
+
     /// <summary>The degrees that have a positive probability, in increasing order.</summary>
     public IReadOnlyList<int> Degrees => _degrees.AsReadOnly();
 
@@ -36,6 +36,9 @@ public sealed class DegreeDistribution : IEquatable<DegreeDistribution>
 
     /// <summary>The sum of the probabilities as they were given: exactly 1 unless they had to be normalised.</summary>
     public double OriginalSum { get; }
+
+    /// <summary>What was doubtful in the text that was parsed, such as the name λ. Show these to the user.</summary>
+    public IReadOnlyList<string> Notices { get; private init; } = [];
 
     /// <summary>The probability that a user sends <paramref name="degree"/> copies; 0 for any degree not in use.</summary>
     public double this[int degree] => Array.BinarySearch(_degrees, degree) is >= 0 and int at ? _probabilities[at] : 0;
@@ -53,7 +56,7 @@ public sealed class DegreeDistribution : IEquatable<DegreeDistribution>
     public static DegreeDistribution FromWeights(IReadOnlyDictionary<int, double> weights)
     {
         ArgumentNullException.ThrowIfNull(weights);
-        if (weights.Keys.Any(degree => degree is < 1 or > DegreeLimit))
+        if (weights.Keys.Any(degree => degree < 1 || degree > DegreeLimit))
             throw new ArgumentException($"Degrees must be from 1 to {DegreeLimit}.", nameof(weights));
         if (weights.Values.Any(weight => weight < 0) || weights.Values.Sum() is not (> 0 and < double.PositiveInfinity))
             throw new ArgumentException("Weights must be finite, none negative and at least one positive.", nameof(weights));
@@ -61,19 +64,22 @@ public sealed class DegreeDistribution : IEquatable<DegreeDistribution>
     }
 
     /// <summary>
-    /// Reads a polynomial such as <c>0.5x^2+0.28x^3+0.22x^8</c> (also with spaces, <c>*</c>, <c>x²</c>, fractions or LaTeX), or
+    /// Reads a polynomial such as <c>0.5x^2+0.28x^3+0.22x^8</c> (also with spaces, <c>*</c>, <c>x²</c>, MATLAB or LaTeX), or
     /// a list such as <c>2:0.5,3:0.28,8:0.22</c>. A sum that is off by rounding is normalised: see <see cref="OriginalSum"/>.
     /// </summary>
     /// <exception cref="FormatException">The text is no distribution. The message says where and why.</exception>
     public static DegreeDistribution Parse(string text)
     {
         ArgumentNullException.ThrowIfNull(text);
-        return new(new DegreeParser(text).Parse());
+        if (DegreeHints.ForRefused(text) is { } hint)
+            throw new FormatException(hint);
+
+        var parser = new DegreeParser(text);
+        return new(parser.Parse()) { Notices = parser.Notices };
     }
 
     /// <summary>The polynomial, in a form that <see cref="Parse"/> reads back exactly.</summary>
-    public override string ToString() => string.Join('+', _degrees.Zip(_probabilities, (degree, probability) =>
-        (probability == 1 ? "" : probability.ToString(CultureInfo.InvariantCulture)) + (degree == 1 ? "x" : $"x^{degree}")));
+    public override string ToString() => Format(_degrees.Zip(_probabilities, KeyValuePair.Create));
 
     /// <inheritdoc/>
     public bool Equals(DegreeDistribution? other) =>
@@ -84,4 +90,10 @@ public sealed class DegreeDistribution : IEquatable<DegreeDistribution>
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(MaxDegree, Mean);
+
+    internal static string Format(IEnumerable<KeyValuePair<int, double>> terms) => string.Join('+',
+        from term in terms
+        where term.Value > 0
+        let factor = term.Value == 1 ? "" : term.Value.ToString(CultureInfo.InvariantCulture)
+        select factor + (term.Key == 1 ? "x" : $"x^{term.Key}"));
 }

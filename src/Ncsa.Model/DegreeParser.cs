@@ -1,9 +1,10 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace Ncsa.Model;
 
 /// <summary>Reads a degree distribution as people write one: in a shell, in a script, or copied from a paper.</summary>
-internal sealed class DegreeParser(string text)
+internal sealed partial class DegreeParser(string text)
 {
     private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
@@ -11,22 +12,31 @@ internal sealed class DegreeParser(string text)
     // bound is taken for rounding, and one beyond the second for a mistake.
     private const double AlwaysRounding = 0.001, NeverRounding = 0.02;
 
-    private static readonly string[] Spacing = ["$", @"\,", @"\;", @"\!", @"\ ", "~"];
-    private static readonly string[] Names = [@"\Lambda(x)", "Lambda(x)", "Λ(x)", "L(x)", @"\Lambda", "Lambda", "Λ"];
-    private static readonly string[] Times = ["*", "·", "⋅", "×", @"\cdot", @"\times"];
+    private static readonly string[] Spacing =
+        ["$", @"\,", @"\;", @"\!", @"\ ", "~", "&", @"\\", @"\(", @"\)", @"\[", @"\]", "...", "\"", "'", "\u200B"];
+
+    private static readonly string[] Variables = ["x", "𝑥"];
+    private static readonly string[] Functions = ["@(x)", "lambda x:"];
+    private static readonly string[] Times = ["*", ".*", "∗", "·", "⋅", "×", @"\cdot", @"\times"];
 
     private readonly Dictionary<int, double> _terms = [];
     private int _position;
     private int _decimals;
+    private bool _namesEdges;
+
+    public List<string> Notices { get; } = [];
 
     public Dictionary<int, double> Parse()
     {
         if (AtEnd())
             throw new FormatException("The degree distribution is empty. Write it like 0.5x^2+0.28x^3+0.22x^8.");
-        if (Accept(Names))
-            Expect("=");
+        Match name = Name().Match(text, _position);
+        _position += name.Length;
+        _namesEdges = name.Groups["edge"].Success;
+        Accept(Functions);
 
-        if (text.Contains(':', StringComparison.Ordinal))
+        bool isList = text.AsSpan(_position).Contains(':');
+        if (isList)
             ReadList();
         else
             ReadPolynomial();
@@ -35,6 +45,8 @@ internal sealed class DegreeParser(string text)
         double tolerance = Math.Clamp(_terms.Count * 0.5 * Math.Pow(10, -_decimals), AlwaysRounding, NeverRounding);
         if (Math.Abs(sum - 1) > tolerance + 1e-12)
             throw new FormatException(string.Create(CultureInfo.InvariantCulture, $"The probabilities sum to {sum:G10}, not 1."));
+        if (_namesEdges)
+            Notices.Add(DegreeHints.ForEdgePerspective(_terms, isPolynomial: !isList));
         return _terms;
     }
 
@@ -60,27 +72,36 @@ internal sealed class DegreeParser(string text)
         do
         {
             double probability = 1;
-            if (!NextIs(next => next is 'x' or 'X'))
+            if (!Accept(Variables))
             {
                 probability = ReadProbability();
                 Accept(Times);
+                if (!Accept(Variables))
+                    throw Unexpected("'x'", HintForMissingVariable());
             }
 
-            if (!Accept("x"))
-                throw Unexpected("'x'", NextIs(next => next == ',') ? "Decimals take a point, as in 0.5." : null);
             _terms[ReadExponent()] = probability;
         }
         while (Accept("+"));
 
+        // A formula brings along the punctuation of its sentence or statement.
+        int end = _position;
+        if (Accept(".", ",", ";") && !AtEnd())
+            _position = end;
         if (!AtEnd())
             throw Unexpected("'+' or the end", NextIs(char.IsAsciiDigit) ? "Write a power as x^2." : null);
     }
+
+    private string? HintForMissingVariable() =>
+        NextIs(next => next == ',') ? "Decimals take a point, as in 0.5."
+        : _namesEdges ? "λ usually means the edge perspective. Give Λ, the share of users with each degree."
+        : null;
 
     private int ReadExponent()
     {
         if (NextIs(next => Superscript(next) >= 0))
             return ReadDegree(Superscript);
-        if (!Accept("^", "**"))
+        if (!Accept("^", ".^", "**"))
             return _terms.ContainsKey(1) && !NextIs(char.IsAsciiDigit) ? throw GivenTwice(_position - 1, 1) : 1;
 
         string? closing = Accept("{") ? "}" : Accept("(") ? ")" : null;
@@ -99,7 +120,7 @@ internal sealed class DegreeParser(string text)
         for (; _position < text.Length && digit(text[_position]) >= 0; _position++)
             degree = Math.Min(10 * degree + digit(text[_position]), DegreeDistribution.DegreeLimit + 1);
 
-        if (degree is < 1 or > DegreeDistribution.DegreeLimit)
+        if (degree < 1 || degree > DegreeDistribution.DegreeLimit)
             throw Error(start, $"a degree must be from 1 to {DegreeDistribution.DegreeLimit}");
         return _terms.ContainsKey(degree) ? throw GivenTwice(start, degree) : degree;
     }
@@ -228,6 +249,15 @@ internal sealed class DegreeParser(string text)
             : $"'{next}'";
         return new($"At character {_position + 1}: expected {expected} but found {found}. {hint}".TrimEnd());
     }
+
+    // Λ, or the edge perspective's λ, with any index or star, with or without its argument, and an equals sign.
+    [GeneratedRegex("""
+        \G\\?((?<edge>lambda|λ|𝜆)|(?i:lambda|Λ|𝛬|L))
+        (?>([_^](\{([^{}]|\{[^{}]*\})*\}|\\?\w+|\*)|[0-9₀-₉*∗])*)
+        \s*((\\left)?\(\s*(?i:x|𝑥)\s*(\\right)?\))?
+        (\s|[$~&]|\\[,;!\ ])*(:?=|≜|\\triangleq)
+        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    private static partial Regex Name();
 
     private static FormatException GivenTwice(int position, int degree) => Error(position, $"degree {degree} is given twice");
 

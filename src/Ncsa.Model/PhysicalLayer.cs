@@ -21,6 +21,9 @@ public abstract class PhysicalLayer
     /// <summary>N: a slot of more users yields nothing. Null if there is no limit.</summary>
     public int? MaxUsers { get; }
 
+    /// <summary>What was doubtful in the layer's file, such as a key that was ignored. Show these to the user.</summary>
+    public IReadOnlyList<string> Notices { get; internal init; } = [];
+
     /// <summary>Equal for layers that draw the same matrices over one field, wherever their files are kept.</summary>
     internal virtual string Identity => Name;
 

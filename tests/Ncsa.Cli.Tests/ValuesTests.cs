@@ -16,7 +16,20 @@ public sealed class ValuesTests
     }
 
     [Theory]
-    [InlineData("1,5", "with a point")]
+    [InlineData("0.6,0.8,1")]
+    [InlineData("1, 0.6; 0.8")]
+    [InlineData("[0.6 0.8 1.0]")]
+    [InlineData("0.6\n0.8\n1.0\n")]
+    [InlineData("0.6 : 0.2 : 1,0.8")]
+    public void A_sweep_may_be_a_list(string text) => Assert.Equal([0.6m, 0.8m, 1m], Values.Sweep(text));
+
+    [Theory]
+    [InlineData("1,5", "with a point: 1.5. For two values, write 1,5.0")]
+    [InlineData("0,5", "with a point: 0.5.")]
+    [InlineData("0,5:0,1:1", "with a point: 0.5:0.1:1.")]
+    [InlineData("0.5:1.5:0.1", "write 0.5:0.1:1.5")]
+    [InlineData("[]", "no number")]
+    [InlineData("0.0001:1e-4:1,2", "more than 10000")]
     [InlineData("NaN", "not a number")]
     [InlineData("1e400", "out of range")]
     [InlineData("0", "above 0")]
@@ -41,6 +54,7 @@ public sealed class ValuesTests
     {
         static DecoderKind[] Parse(string text) => Values.List(text, Values.Choice<DecoderKind>);
         Assert.Equal([DecoderKind.Peeling, DecoderKind.Batched], Parse("peeling, Batched"));
+        Assert.Equal([DecoderKind.Peeling, DecoderKind.Batched], Parse("[peeling batched]"));
         Assert.All(["1", "batched,", "batched,batched"], text => Assert.Throws<FormatException>(() => Parse(text)));
     }
 

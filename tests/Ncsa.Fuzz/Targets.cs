@@ -1,4 +1,5 @@
 using System.Text;
+using Ncsa.Analysis;
 using Ncsa.Decode;
 using Ncsa.Decode.Files;
 using Ncsa.Model;
@@ -13,14 +14,16 @@ internal static class Targets
         ["frames"] = Frames,
         ["layer"] = Layer,
         ["degrees"] = Degrees,
+        ["result"] = Result,
     };
 
     /// <summary>A frame file is refused or read, alike however it arrives. What is read survives writing, and decodes.</summary>
     private static void Frames(byte[] input)
     {
-        (byte[] frames, string? error) = Rewrite(new MemoryStream(input), CheckDecoders);
-        (byte[] trickled, string? trickledError) = Rewrite(new Trickle(input));
+        (byte[] frames, long? error) = Rewrite(new MemoryStream(input), CheckDecoders);
+        (byte[] trickled, long? trickledError) = Rewrite(new Trickle(input));
         Require((error is null) == (trickledError is null), "the verdict depends on the size of reads");
+        Require(input is [0x1F, 0x8B, ..] || error == SlotBySlot(input), "batches change which fault is found");
 
         // The decompressor finds damage a block at a time, so it may withhold more or less of what came before.
         Require(input is [0x1F, 0x8B, ..] || frames.SequenceEqual(trickled), "the frames depend on the size of reads");
@@ -34,6 +37,8 @@ internal static class Targets
         if (Parse(() => PhysicalLayer.Read(new MemoryStream(input))) is not { } layer)
             return;
 
+        foreach (string notice in layer.Notices)
+            CheckMessage(notice);
         var generator = new FrameGenerator(new Traffic(layer, DegreeDistribution.Regular(2), users: 8, slots: 7));
         using Frame frame = generator.Generate(index: 0, packetBytes: 4);
         using var decoder = new FrameDecoder();
@@ -58,10 +63,33 @@ internal static class Targets
         Require(degrees.Degrees.All(degree => Math.Abs(printed[degree] - degrees[degree]) < 1e-9), "printing changed a term");
     }
 
-    private static (byte[] Frames, string? Error) Rewrite(Stream file, Action<Frame>? check = null)
+    /// <summary>A simulation's result is refused, or it is read alike after being written.</summary>
+    private static void Result(byte[] input)
+    {
+        static byte[] Rewritten(byte[] file)
+        {
+            var text = new MemoryStream();
+            SimulationResult.Read(new MemoryStream(file)).Write(text);
+            return text.ToArray();
+        }
+
+        byte[] written;
+        try
+        {
+            written = Rewritten(input);
+        }
+        catch (InvalidDataException)
+        {
+            return;
+        }
+
+        Require(Rewritten(written).SequenceEqual(written), "a result changed when written");
+    }
+
+    private static (byte[] Frames, long? BadLine) Rewrite(Stream file, Action<Frame>? check = null)
     {
         var frames = new MemoryStream();
-        using var reader = new FrameReader(file);
+        using var reader = new FrameReader(file) { OnNotice = CheckMessage };
         using var writer = new FrameWriter(frames);
         try
         {
@@ -76,7 +104,26 @@ internal static class Targets
         }
         catch (FrameFileException refusal)
         {
-            return (frames.ToArray(), Checked(refusal));
+            CheckMessage(refusal.Message);
+            return (frames.ToArray(), refusal.Line);
+        }
+    }
+
+    /// <summary>The line that is refused when slots are checked one at a time.</summary>
+    private static long? SlotBySlot(byte[] input)
+    {
+        using var reader = new FrameReader(new MemoryStream(input));
+        try
+        {
+            while (reader.ReadSlot(out _) || reader.ReadHeader())
+            {
+            }
+
+            return null;
+        }
+        catch (FrameFileException refusal)
+        {
+            return refusal.Line;
         }
     }
 
@@ -107,16 +154,13 @@ internal static class Targets
         }
         catch (FormatException refusal)
         {
-            Checked(refusal);
+            CheckMessage(refusal.Message);
             return null;
         }
     }
 
-    private static string Checked(FormatException refusal)
-    {
-        Require(refusal.Message.Length < 400 && !refusal.Message.Any(char.IsControl), "the message is not one short, plain line");
-        return refusal.Message;
-    }
+    private static void CheckMessage(string message) =>
+        Require(message.Length < 400 && !message.Any(char.IsControl), "the message is not one short, plain line");
 
     private static void Require(bool condition, string fault)
     {

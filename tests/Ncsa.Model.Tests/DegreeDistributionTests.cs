@@ -10,6 +10,14 @@ public sealed class DegreeDistributionTests
     [InlineData("Λ(x) = 0.5x² + 0.28·x³ + 0.22x⁸")]
     [InlineData(@"$\Lambda(x)=\frac{1}{2}x^{2}+0.28\,x^{3}+0.22\cdot x^{8}$")]
     [InlineData("(11/50)x^(8)+1/2x^2+0.28x^3+0x^9")]
+    [InlineData(@"\Lambda_3(x)=0.5x^2+0.28x^3+0.22x^8.")]
+    [InlineData(@"\( \Lambda_{\mathrm{opt}}^{*}\left(x\right) &= 0.5x^2+0.28x^3 \\ &+0.22x^8 \),")]
+    [InlineData("Λ₃(𝑥) = 0.5𝑥² + 0.28𝑥³ + 0.22𝑥⁸")]
+    [InlineData("LAMBDA(X)=0.5x^2+0.28x^3+0.22x^8")]
+    [InlineData("0.5*x.^2+0.28*x.^3+0.22*x.^8")]
+    [InlineData("L = @(x) 0.5.*x.^2 + ...\n 0.28.*x.^3 + 0.22.*x.^8;")]
+    [InlineData("lambda x: 0.5*x**2 + 0.28*x**3 + 0.22*x**8")]
+    [InlineData("""{"2": 0.5, "3": 0.28, "8": 0.22}""")]
     [InlineData("2:0.5,3:0.28,8:0.22")]
     [InlineData("{2: 0.5, 3: 0.28; 8: 0.22}")]
     [InlineData("2:0.5 3:0.28 8:0.22")]
@@ -20,6 +28,18 @@ public sealed class DegreeDistributionTests
         Assert.Equal([2, 3, 8], degrees.Degrees);
         Assert.Equal((8, 0.28, 0.0, 0.0, 1.0), (degrees.MaxDegree, degrees[3], degrees[4], degrees[-1], degrees.OriginalSum));
         Assert.Equal(3.6, degrees.Mean, 1e-15);
+        Assert.Empty(degrees.Notices);
+    }
+
+    [Theory]
+    [InlineData("λ(x)=x^2", "x^2", "x^3")]
+    [InlineData(@"\lambda_1(x) = 0.4x+0.6x^2", "0.4x+0.6x^2", "0.5x^2+0.5x^3")]
+    [InlineData("lambda=2:0.5,4:0.5", "0.5x^2+0.5x^4", "0.666667x^2+0.333333x^4")]
+    public void The_name_of_the_edge_perspective_gets_a_notice(string text, string read, string meant)
+    {
+        var degrees = DegreeDistribution.Parse(text);
+        Assert.Equal(read, degrees.ToString());
+        Assert.EndsWith($"edge perspective, write Λ(x)={meant}.", Assert.Single(degrees.Notices));
     }
 
     [Theory]
@@ -58,6 +78,14 @@ public sealed class DegreeDistributionTests
     [InlineData("x^{2", "expected '}'")]
     [InlineData("0/0x", "from 0 to 1")]
     [InlineData("1e999x", "from 0 to 1")]
+    [InlineData("[0,0,0.5,0.5]", "Write 2:0.5,3:0.5 if it starts at degree 0, or 3:0.5,4:0.5 if at 1.")]
+    [InlineData("0 0 1", "Write 2:1 if")]
+    [InlineData("[0.5 0.5]", "Write 1:0.5,2:0.5 if it starts at degree 1.")]
+    [InlineData("crdsa", "Write x^2")]
+    [InlineData("CRDSA-3", "Write x^3")]
+    [InlineData("irsa", "0.5x^2+0.28x^3+0.22x^8")]
+    [InlineData("λ(x)=0.2+0.8x", "edge perspective")]
+    [InlineData("Λ'(x)=x^2", "character 1")]
     [InlineData("x\u001b", "U+001B")]
     public void A_mistake_is_located_and_explained(string text, string expected) =>
         Assert.Contains(expected, Assert.Throws<FormatException>(() => DegreeDistribution.Parse(text)).Message);

@@ -1,3 +1,4 @@
+using System.IO.Compression;
 using System.Text;
 using Ncsa.Kernels;
 
@@ -35,6 +36,58 @@ public class LayerFileTests
         Assert.NotEqual(Read(Measured).Identity, Read(Measured.Replace("[[1]]", "[[2]]")).Identity);
     }
 
+    [Theory]
+    [InlineData("[[1]]", "1")]
+    [InlineData("[[1]]", "[1]")]
+    [InlineData("[[1]]", "true")]
+    [InlineData("[[1]]", """[{"coefficients": [1]}]""")]
+    [InlineData("[0, 0, 1]", "[false, \"0\", 1e0]")]
+    [InlineData("\"equations\": []", "\"equations\": null")]
+    [InlineData(", \"equations\": []", "")]
+    [InlineData("0.75", "\"0.75\"")]
+    [InlineData("\"field\": 4", "\"field\": [4], \"polynomial\": []")]
+    [InlineData("\"field\": 4", "\"field\": \"4\", \"polynomial\": \"0x7\", \"comment\": \"bench 2\"")]
+    [InlineData("\"ncsa-phy\"", "[\"NCSA-PHY\"]")]
+    [InlineData(Measured, $"[{Measured}]")]
+    public void The_spellings_of_a_frame_file_give_the_same_layer(string clean, string spelling)
+    {
+        Assert.Contains(clean, Measured);
+        PhysicalLayer layer = Read(Measured.Replace(clean, spelling));
+        Assert.Equal((Read(Measured).Identity, Read(Measured).Field), (layer.Identity, layer.Field));
+        Assert.Empty(layer.Notices);
+    }
+
+    [Theory]
+    [InlineData(2, "[1,1]", "[[1,1]]")]
+    [InlineData(1, "[1,1]", "[[1],[1]]")]
+    public void A_flat_list_is_a_row_or_a_column_as_the_users_require(int users, string flat, string nested)
+    {
+        string Layer(string equations) =>
+            $$"""{"format":"ncsa-phy","version":1,"matrices":{"users":{{users}},"probability":1,"equations":{{equations}} } }""";
+        Assert.Equal(Read(Layer(nested)).Identity, Read(Layer(flat)).Identity);
+    }
+
+    [Fact]
+    public void Gzip_and_encodings_without_a_mark_are_read()
+    {
+        using var packed = new MemoryStream();
+        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal, leaveOpen: true))
+            gzip.Write(Encoding.BigEndianUnicode.GetBytes(Measured));
+        byte[] file = packed.ToArray();
+        Assert.Equal(Read(Measured).Identity, PhysicalLayer.Read(new MemoryStream(file)).Identity);
+
+        file[^6] ^= 1;
+        Assert.Contains("damaged", Assert.Throws<FormatException>(() => PhysicalLayer.Read(new MemoryStream(file))).Message);
+    }
+
+    [Fact]
+    public void An_ignored_key_is_named_once() => Assert.Equal(
+        [
+            "layer file: the key \"poly\" in the file is ignored. Did you mean \"polynomial\"?",
+            """layer file: the key "weight" in matrices[0] is ignored.""",
+        ],
+        Read(Measured.Replace("\"field\"", "\"poly\": 7, \"field\"").Replace("\"users\"", "\"weight\": 2, \"users\"")).Notices);
+
     [Fact]
     public void The_field_comes_from_the_file_or_the_caller_but_they_must_agree()
     {
@@ -44,14 +97,18 @@ public class LayerFileTests
     }
 
     [Theory]
-    [InlineData("ncsa-phy", "ncsa-frame", "format must be")]
+    [InlineData("ncsa-phy", "geojson", "format must be")]
+    [InlineData("ncsa-phy", "ncsa-frame", "'ncsa layer' estimates")]
     [InlineData("\"version\": 1", "\"version\": 2", "version 2")]
     [InlineData("\"field\": 4", "\"field\": 6", "order 6")]
     [InlineData("\"field\": 4", "\"field\": 4, \"polynomial\": 5", "reducible")]
     [InlineData("\"field\": 4", "\"field\": 4, \"Field\": 8", "\"field\" twice")]
     [InlineData("[1, 2, 3]", "[1, 2]", "matrices[1].equations[0] has 2 coefficients")]
     [InlineData("[1, 2, 3]", "[1, 2, 4]", "matrices[1].equations[0][2] must be a whole number from 0 to 3")]
-    [InlineData("[[1]]", "[1]", "matrices[0].equations[0] must be a list")]
+    [InlineData("[[1, 2, 3], [0, 0, 1]]", "[1, 2, 3, 0, 0, 1]", "matrices[1].equations has 6 coefficients")]
+    [InlineData("\"equations\": []", "\"equation\": [[1, 1, 1]]", "matrices[2] has no \"equations\"")]
+    [InlineData("\"users\": 1", "\"users\": true", "matrices[0].users")]
+    [InlineData("0.25", "\"NaN\"", "matrices[2].probability")]
     [InlineData("0.25", "0.2", "for 3 users add up to 0.95")]
     [InlineData("0.25", "-0.25", "matrices[2].probability")]
     [InlineData("0.25", "1e999", "matrices[2].probability")]
@@ -59,6 +116,8 @@ public class LayerFileTests
     [InlineData("\"users\": 1,", "", "matrices[0] has no \"users\"")]
     [InlineData("\"matrices\": [", "\"matrices\": [], \"other\": [", "matrices is empty")]
     [InlineData("0.75,", "0.75", "line 3 is not valid JSON")]
+    [InlineData("0.75", "NaN", "not valid JSON at 'NaN, ")]
+    [InlineData(Measured, "\n", "the file is empty")]
     public void Bad_files_are_refused_with_the_place_and_the_reason(string good, string bad, string reason) =>
         Assert.Contains(reason, Assert.Throws<FormatException>(() => Read(Measured.Replace(good, bad))).Message);
 

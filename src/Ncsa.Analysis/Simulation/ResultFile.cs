@@ -25,8 +25,7 @@ internal sealed partial record ResultFile(
     {
         try
         {
-            // Unlike a document, this stops reading at the first fault, such as the second line of a huge frame file.
-            JsonElement root = JsonSerializer.Deserialize(stream, Json.Default.JsonElement);
+            JsonElement root = JsonRespeller.Read(stream, Json.Default.ResultFile);
             CheckVersion(root);
             return root.Deserialize(Json.Default.ResultFile)!.ToResult();
         }
@@ -78,6 +77,5 @@ internal sealed partial record ResultFile(
         RespectRequiredConstructorParameters = true,
         UseStringEnumConverter = true)]
     [JsonSerializable(typeof(ResultFile))]
-    [JsonSerializable(typeof(JsonElement))]
     private sealed partial class Json : JsonSerializerContext;
 }

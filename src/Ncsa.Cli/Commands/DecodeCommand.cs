@@ -49,12 +49,12 @@ internal sealed class DecodeCommand : ToolCommand
 
         DecoderOptions options = ReadOptions(arguments);
         using var decoder = new FrameDecoder(options);
-        using Stream input = terminal.OpenInput(path);
-        using var output = OutputFile.Open(outputPath, terminal);
-        using var packets = new PacketWriter(output, leaveOpen: true);
-        using var reader = new FrameReader(new FlushingInput(input, packets));
+        string name = path == "-" ? "standard input" : path;
+        using Stream file = terminal.OpenInput(path);
+        using var packets = new PacketOutput(OutputFile.Open(outputPath, terminal), "packet");
+        using var input = new FrameInput(file, name, keepsSlots: true, [packets], terminal);
         var summary = new DecodeSummary(terminal);
-        var run = new DecodeRun(reader, decoder, packets, summary);
+        var run = new DecodeRun(input, decoder, packets, summary);
         try
         {
             if (arguments.GetValue(_stream))
@@ -64,16 +64,14 @@ internal sealed class DecodeCommand : ToolCommand
         }
         catch (Exception error)
         {
-            packets.Dispose();
-            if (output.CommitPartial() is { } place)
-                terminal.Notice($"The packets decoded before the error are in '{place}'.");
-            if (Explain(error, path == "-" ? "standard input" : path, reader.FrameIndex) is { } message)
-                throw new UsageException(message, error);
+            input.MarkChecked();
+            string doubt = packets.Salvage(error is FrameFileException { IsDamaged: true }, terminal);
+            if (Explain(error, name, input.Reader.FrameIndex) is { } message)
+                throw new UsageException(message + doubt, error);
             throw;
         }
 
-        packets.Flush();
-        output.Commit();
+        packets.Commit();
         summary.Print(options);
         return summary.Contradictions > 0 ? ExitCode.Contradiction : ExitCode.Success;
     }

@@ -5,26 +5,28 @@ using Ncsa.Kernels;
 namespace Ncsa.Cli.Decoding;
 
 /// <summary>The two ways in which <c>decode</c> works through a file.</summary>
-internal sealed class DecodeRun(FrameReader reader, FrameDecoder decoder, PacketWriter packets, DecodeSummary summary)
+internal sealed class DecodeRun(FrameInput input, FrameDecoder decoder, PacketOutput packets, DecodeSummary summary)
 {
+    private readonly FrameReader _reader = input.Reader;
+
     // Until a payload bears it out, packetBytes is only a number in a header, yet a decoder reserves it for each user.
-    private bool HasEquations => reader.Frame.EquationCount > 0;
+    private bool HasEquations => _reader.Frame.EquationCount > 0;
 
     public void FrameByFrame()
     {
-        while (reader.ReadFrame())
+        while (input.ReadFrame())
         {
             if (!HasEquations)
             {
-                summary.AddFrame(reader, recovered: 0, StopReason.Finished);
+                summary.AddFrame(_reader, recovered: 0, StopReason.Finished);
                 continue;
             }
 
-            DecodeResult result = decoder.Decode(reader.Frame);
-            packets.Write(reader.FrameIndex, reader.Frame, result);
-            summary.AddFrame(reader, result.RecoveredCount, result.StopReason);
+            DecodeResult result = decoder.Decode(_reader.Frame);
+            packets.Write(_reader.FrameIndex, _reader.Frame, result);
+            summary.AddFrame(_reader, result.RecoveredCount, result.StopReason);
             if (decoder.Options.Verify)
-                summary.AddContradictions(reader, result.ContradictingSlots);
+                summary.AddContradictions(_reader, result.ContradictingSlots);
         }
     }
 
@@ -39,10 +41,10 @@ internal sealed class DecodeRun(FrameReader reader, FrameDecoder decoder, Packet
             MaxDenseBytes = options.MaxDenseBytes,
             Kernel = options.Kernel,
         });
-        while (reader.ReadHeader())
+        while (input.ReadHeader())
         {
-            stream.Reset(reader.Frame.Field, reader.Frame.PacketBytes);
-            while (reader.ReadSlot(out SlotReport slot))
+            stream.Reset(_reader.Frame.Field, _reader.Frame.PacketBytes);
+            while (input.ReadSlot(out SlotReport slot))
             {
                 // A slot without equations unlocks nothing, but each of its users would be given room for a packet.
                 if (!slot.Coefficients.IsEmpty)
@@ -52,15 +54,15 @@ internal sealed class DecodeRun(FrameReader reader, FrameDecoder decoder, Packet
             if (options.Kind == DecoderKind.Inactivation)
                 Write(stream.Finish());
 
-            summary.AddFrame(reader, stream.RecoveredCount, stream.StopReason);
+            summary.AddFrame(_reader, stream.RecoveredCount, stream.StopReason);
             if (options.Verify && HasEquations)
-                summary.AddContradictions(reader, decoder.Decode(reader.Frame).ContradictingSlots);
+                summary.AddContradictions(_reader, decoder.Decode(_reader.Frame).ContradictingSlots);
         }
     }
 
     private void Write(UnlockedPackets unlocked)
     {
         foreach (UserPacket each in unlocked)
-            packets.Write(reader.FrameIndex, each.User, each.Packet);
+            packets.NextLine().Write(_reader.FrameIndex, each.User, each.Packet);
     }
 }

@@ -1,5 +1,6 @@
 using Ncsa.Decode;
 using Ncsa.Decode.Files;
+using static Ncsa.Cli.Plural;
 
 namespace Ncsa.Cli.Decoding;
 
@@ -54,6 +55,4 @@ internal sealed class DecodeSummary(Terminal terminal)
                 : $"Verification found contradictions in {Count(Contradictions, "slot")}: some packets may be wrong.");
         }
     }
-
-    private static string Count(long count, string noun) => $"{count} {Plural.Of(count, noun)}";
 }

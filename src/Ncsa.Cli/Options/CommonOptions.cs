@@ -31,12 +31,12 @@ internal static class CommonOptions
         new ValueOption<ulong>("--seed", "S", "The same seed gives the same frames on any machine.", Values.Unsigned, "1");
 
     public static Option<DecoderKind> Decoder() => new ValueOption<DecoderKind>(
-        "--decoder", "NAME", $"One of {Values.Names<DecoderKind>()}.", Values.Choice<DecoderKind>, "batched");
+        "--decoder", "NAME", $"One of {Values.Names<DecoderKind>()}.", DecoderNamed, "batched");
 
     /// <summary><c>--decoder</c> with a list of names.</summary>
     public static Option<DecoderKind[]> Decoders(string fallback = "batched") => new ValueOption<DecoderKind[]>(
         "--decoder", "NAME,...", $"Any of {Values.Names<DecoderKind>()}.",
-        text => Values.List(text, Values.Choice<DecoderKind>), fallback);
+        text => Values.List(text, DecoderNamed), fallback);
 
     public static Option<int?> Iterations() => new ValueOption<int?>(
         "--iterations", "L", "Stop belief propagation after L iterations. Default: no limit.", text => Values.Integer(text, 0));
@@ -45,19 +45,20 @@ internal static class CommonOptions
     public static Option<string?> File(string name, string description) =>
         new ValueOption<string?>(name, "FILE", description, Values.Path);
 
-    /// <summary>A positive value or <c>first:step:last</c>, such as <c>--load</c>; empty when absent.</summary>
+    /// <summary>Positive values and <c>first:step:last</c>, such as <c>--load</c>; empty when absent.</summary>
     public static Option<decimal[]?> Sweep(string name, string placeholder, string description) => new ValueOption<decimal[]?>(
-        name, placeholder, $"{description} One value, or first:step:last.", text => Values.Sweep(text));
+        name, placeholder, $"{description} One value, a list, or first:step:last.", text => Values.Sweep(text));
 
     /// <summary><c>--degrees</c>. Read it with <see cref="GetDegrees"/>.</summary>
     public static Option<DegreeDistribution?> Degrees() => new ValueOption<DegreeDistribution?>(
         "--degrees", "D", "How many copies users send: \"0.5x^2+0.28x^3+0.22x^8\" or 2:0.5,3:0.28,8:0.22.",
         DegreeDistribution.Parse);
 
-    /// <summary>The value of <c>--degrees</c>, with a notice if it had to be normalised.</summary>
+    /// <summary>The value of <c>--degrees</c>, with a notice if it was doubtful or had to be normalised.</summary>
     public static DegreeDistribution GetDegrees(this ParseResult arguments, Option<DegreeDistribution?> option, Terminal terminal)
     {
         DegreeDistribution degrees = arguments.GetValue(option) ?? throw new UsageException("Option '--degrees' is required.");
+        terminal.Notices(degrees.Notices.Select(notice => $"{option.Name}: {notice}"));
         if (degrees.OriginalSum != 1)
             terminal.Notice($"The probabilities of --degrees sum to {degrees.OriginalSum:G12}, and were normalised.");
         return degrees;
@@ -65,4 +66,20 @@ internal static class CommonOptions
 
     /// <summary>Whether the user typed the option, rather than leaving it to its default.</summary>
     public static bool Has(this ParseResult arguments, Option option) => arguments.GetResult(option) is { Implicit: false };
+
+    private static DecoderKind DecoderNamed(string text)
+    {
+        DecoderKind? meant = text.ToUpperInvariant() switch
+        {
+            "BP" or "BATCH" or "BATCHED-BP" or "NCSA" => DecoderKind.Batched,
+            "SIC" or "PEEL" or "IRSA" or "CRDSA" => DecoderKind.Peeling,
+            "ML" or "MAP" or "INACTIVE" => DecoderKind.Inactivation,
+            "GE" or "GAUSS" or "ELIMINATION" => DecoderKind.Gaussian,
+            _ => null,
+        };
+        return meant is null
+            ? Values.Choice<DecoderKind>(text)
+            : throw new FormatException(
+                $"For '{text}', write {Values.Name(meant)}. The decoders are {Values.Names<DecoderKind>()}.");
+    }
 }

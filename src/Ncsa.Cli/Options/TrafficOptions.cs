@@ -118,6 +118,7 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
     {
         string name = arguments.GetValue(_phy) ?? throw new UsageException("Option '--phy' is required, such as --phy pnc:10.");
         var layer = PhysicalLayer.Parse(name, _field.Get(arguments));
+        terminal.Notices(layer.Notices);
         return (layer, arguments.GetDegrees(_degrees, terminal));
     }
 }

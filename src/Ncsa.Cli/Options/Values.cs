@@ -10,7 +10,7 @@ internal static class Values
     /// <summary>The most values that a sweep or list may hold.</summary>
     public const int MaxSweepLength = 10_000;
 
-    private const string Thousands = "Write thousands like 1000, 1_000 or 1e3.";
+    public const string Thousands = "Write thousands like 1000, 1_000 or 1e3.";
 
     /// <summary>A whole number, which may be written 1000000, 1_000_000 or 1e6.</summary>
     public static int Integer(string text, int min, int max = int.MaxValue) => (int)Whole(text, min, max);
@@ -39,7 +39,7 @@ internal static class Values
             && !double.IsNaN(rough);
         throw new FormatException(
             huge ? $"'{text}' is out of range."
-            : text.Contains(',', StringComparison.Ordinal) ? $"'{text}' is not a number. Write decimals with a point."
+            : text.Contains(',', StringComparison.Ordinal) ? $"'{text}' is not one number. Write decimals with a point."
             : $"'{text}' is not a number.");
     }
 
@@ -51,31 +51,15 @@ internal static class Values
         var value => value,
     };
 
-    /// <summary>
-    /// One positive value, or <c>first:step:last</c> in exact decimal steps. <c>last</c> counts if a step lands on it.
-    /// </summary>
-    public static decimal[] Sweep(string text, decimal max = 1_000_000)
-    {
-        string[] parts = text.Split(':');
-        if (parts.Length == 1)
-            return [Positive(text, max)];
-        if (parts.Length != 3)
-            throw new FormatException($"'{text}' is neither one value nor first:step:last, such as 0.5:0.1:2.");
+    /// <inheritdoc cref="SweepText.Parse"/>
+    public static decimal[] Sweep(string text, decimal max = 1_000_000) => SweepText.Parse(text, max);
 
-        decimal first = Positive(parts[0], max), step = Number(parts[1]), last = Positive(parts[2], max);
-        if (step <= 0)
-            throw new FormatException($"The step of '{text}' must be above 0.");
-        if (last < first)
-            throw new FormatException($"'{text}' ends before it starts. The order is first:step:last.");
-        if ((last - first) / MaxSweepLength >= step)
-            throw new FormatException($"'{text}' has more than {MaxSweepLength} values.");
-        return [.. Enumerable.Range(0, (int)((last - first) / step) + 1).Select(index => first + index * step)];
-    }
-
-    /// <summary>Values between commas, none twice.</summary>
+    /// <summary>Values between commas, none twice. In square brackets, spaces separate them too.</summary>
     public static T[] List<T>(string text, Func<string, T> parse)
     {
-        string[] items = text.Split(',', StringSplitOptions.TrimEntries);
+        string[] items = text.Trim() is ['[', .. var inner, ']'] && inner.Trim(',', ' ') != ""
+            ? inner.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries)
+            : text.Split(',', StringSplitOptions.TrimEntries);
         if (items.Length > MaxSweepLength)
             throw new FormatException($"The list has more than {MaxSweepLength} values.");
 

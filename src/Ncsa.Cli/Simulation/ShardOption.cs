@@ -29,6 +29,10 @@ internal static class ShardOption
         int first = Read("MIN") ?? 0, step = Math.Max(Read("STEP") ?? 1, 1);
         int count = Read("COUNT") ?? (Read("MAX") - first) / step + 1
             ?? throw new UsageException("SLURM_ARRAY_TASK_ID is set, but SLURM_ARRAY_TASK_COUNT is not. Give --shard I/N.");
+
+        // For an array that is written as a list, such as 0,2,4, Slurm gives a step of 1 whatever the spacing.
+        if (count > 1 && Read("MAX") - first is int range and > 0)
+            step = Math.Max(range / (count - 1), 1);
         long last = first + (count - 1L) * step;
         if ((Read("MAX") ?? last) != last || id < first || id > last || (id - first) % step != 0)
             throw new UsageException($"Task {id} is not one of {count} evenly spaced Slurm array tasks. Give --shard I/N.");

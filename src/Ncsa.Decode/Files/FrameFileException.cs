@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Ncsa.Input;
 
 namespace Ncsa.Decode.Files;
 
@@ -14,8 +15,14 @@ public sealed class FrameFileException : FormatException
     {
     }
 
-    /// <summary>The line, counted from 1, on which the refused header or slot starts.</summary>
+    /// <summary>The line, counted from 1, on which the refused header or slot, or the damaged text, starts.</summary>
     public long Line { get; }
+
+    /// <summary>
+    /// Whether the file is gzip and its data is damaged. What was read from <see cref="Line"/> on may then be wrong, although it
+    /// looked sound: see <see cref="FrameReader.EarlierSlotsAreChecked"/>.
+    /// </summary>
+    public bool IsDamaged { get; internal init; }
 
     // The framework appends positions within the object, which mean nothing to the file's author.
     private static string Cause(long line, Exception refusal)

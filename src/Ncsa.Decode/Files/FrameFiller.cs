@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using CommunityToolkit.HighPerformance;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Files;
@@ -12,6 +14,8 @@ internal sealed class FrameFiller : IDisposable
 {
     private readonly Frame _byId = new(GaloisField.Binary, packetBytes: 0);
     private Frame? _byIndex = new(GaloisField.Binary, packetBytes: 0);
+    private PooledList<int> _users = new();
+    private PooledList<byte> _bytes = new();
 
     public FrameFiller() => Frame = _byId;
 
@@ -25,16 +29,28 @@ internal sealed class FrameFiller : IDisposable
             (Frame = _byId).Reset(header.Field, header.PacketBytes);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(SlotReport slot)
+    /// <summary>Adds the first so many of the slots as one batch, in the narrowest types that hold them.</summary>
+    /// <exception cref="InvalidSlotException">A slot is refused, and none was added.</exception>
+    public void Add(SlotBuffer slots, int count)
     {
-        foreach (ulong id in slot.Ids)
-        {
-            if (!Frame.HasIds && id >= (ulong)Frame.UserCount)
-                SwitchToIds();
-        }
+        ReadOnlySpan<ulong> ids = slots.Ids.Span[..slots.UserOffsets[count]];
+        if (!Frame.HasIds && !TryNarrow(ids, (ulong)Frame.UserCount, ref _users))
+            SwitchToIds();
 
-        Frame.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads);
+        ReadOnlySpan<uint> coefficients = slots.CoefficientsOf(count);
+        bool fitBytes = Frame.Field.Order <= 256 && TryNarrow(coefficients, 256u, ref _bytes);
+        Frame.AddSlots(new SlotBatch
+        {
+            UserOffsets = slots.UserOffsets[..(count + 1)],
+            EquationOffsets = slots.EquationOffsets[..(count + 1)],
+            Users = Frame.HasIds ? [] : _users.Span,
+            Ids = Frame.HasIds ? ids : [],
+            Coefficients = fitBytes ? _bytes.Span : [],
+            WideCoefficients = fitBytes ? [] : coefficients,
+            Payloads = Frame.PacketBytes == 0
+                ? default
+                : new ReadOnlySpan2D<byte>(slots.Payloads.Items, slots.EquationOffsets[count], Frame.PacketBytes),
+        });
     }
 
     /// <summary>
@@ -42,7 +58,7 @@ internal sealed class FrameFiller : IDisposable
     /// </summary>
     public void End()
     {
-        if (!Frame.HasIds && Frame.UserCount > Frame.Slots.EdgeCount)
+        if (!Frame.HasIds && Frame.UserCount > Frame.TransmissionCount)
             SwitchToIds();
     }
 
@@ -50,6 +66,25 @@ internal sealed class FrameFiller : IDisposable
     {
         _byId.Dispose();
         _byIndex?.Dispose();
+        _users.Dispose();
+        _bytes.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool TryNarrow<TWide, TNarrow>(ReadOnlySpan<TWide> wide, TWide limit, ref PooledList<TNarrow> list)
+        where TWide : unmanaged, IBinaryInteger<TWide>
+        where TNarrow : unmanaged, IBinaryInteger<TNarrow>
+    {
+        list.Count = 0;
+        Span<TNarrow> narrow = list.Extend(wide.Length);
+        for (int i = 0; i < wide.Length; i++)
+        {
+            if (wide[i] >= limit)
+                return false;
+            narrow[i] = TNarrow.CreateTruncating(wide[i]);
+        }
+
+        return true;
     }
 
     private void SwitchToIds()
@@ -58,20 +93,25 @@ internal sealed class FrameFiller : IDisposable
         (Frame, _byIndex) = (_byId, null);
         _byId.Reset(byIndex.Field, byIndex.PacketBytes);
 
-        var copy = new SlotBuffer();
+        using var copy = new SlotBuffer();
         foreach (Slot slot in byIndex)
         {
-            copy.Clear();
             for (int position = 0; position < slot.Degree; position++)
-                copy.AddId((ulong)slot.GetUser(position));
-            for (int equation = 0; equation < slot.EquationCount; equation++)
+                copy.Ids.Add((ulong)slot.GetUser(position));
+            copy.EquationCount = slot.EquationCount;
+            for (int equation = 0; equation < copy.EquationCount; equation++)
             {
-                for (int position = 0; position < copy.IdCount; position++)
-                    copy.AddCoefficient(slot.GetCoefficient(equation, position));
-                slot.CopyPayload(equation, copy.AddPayload(byIndex.PacketBytes));
+                for (int position = 0; position < copy.Degree; position++)
+                    copy.Coefficients.Add(slot.GetCoefficient(equation, position));
+                slot.CopyPayload(equation, copy.Payloads.Extend(byIndex.PacketBytes));
             }
 
-            Add(copy.Report);
+            copy.EndSlot();
+            if (copy.IsFull || slot.Index == byIndex.SlotCount - 1)
+            {
+                Add(copy, copy.Count);
+                copy.Clear();
+            }
         }
     }
 }

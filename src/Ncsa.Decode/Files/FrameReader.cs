@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json;
+using Ncsa.Input;
 
 namespace Ncsa.Decode.Files;
 
@@ -19,12 +20,17 @@ public sealed class FrameReader : IDisposable
     internal const int MaxObjectBytes = 256 << 20;
 
     private readonly Stream? _ownedStream;
+    private readonly ChecksumWatch _checksums;
     private readonly ObjectSplitter _objects;
-    private readonly SlotBuffer _slot = new();
+    private readonly SlotBuffer _slots = new();
     private readonly FrameFiller _filler = new();
     private readonly SlotLines _slotLines = new();
+    private readonly IgnoredKeys _ignoredKeys = new();
+    private readonly Action<string> _notice;
+    private long _line = 1;
     private int? _declaredUserCount;
     private FrameHeader? _nextHeader;
+    private FrameFileException? _badHeader;
     private FrameFileException? _error;
     private bool _disposed;
 
@@ -34,9 +40,23 @@ public sealed class FrameReader : IDisposable
     public FrameReader(Stream stream, bool leaveOpen = false)
     {
         ArgumentNullException.ThrowIfNull(stream);
-        _objects = new ObjectSplitter(stream);
+        _checksums = new ChecksumWatch(stream, () => _objects!.Line);
+
+        // A bad slot is refused before the reader waits for more input.
+        _objects = new ObjectSplitter(_checksums.Text, beforeRead: AddBatch);
+        _notice = message => OnNotice?.Invoke($"line {_line}: {message}");
         _ownedStream = leaveOpen ? null : stream;
     }
+
+    /// <summary>Is told of what is doubtful but not refused, such as an ignored key. Each message starts with its line.</summary>
+    public Action<string>? OnNotice { get; init; }
+
+    /// <summary>Whether slots go into <see cref="Frame"/>, as they do by default.</summary>
+    /// <remarks>
+    /// If not, a frame may go on for ever in constant memory, and its <c>userCount</c> is ignored. The checks that a frame makes
+    /// are then left to the decoder that takes the slots from <see cref="ReadSlot"/>: see <see cref="Refuse"/>.
+    /// </remarks>
+    public bool KeepsSlots { get; init; } = true;
 
     /// <summary>
     /// The slots read since the last header. The reader owns and reuses its frames: get this again after each read.
@@ -53,16 +73,24 @@ public sealed class FrameReader : IDisposable
     /// <summary>How many users sent: the header's <c>userCount</c>, or else the number of different ids so far.</summary>
     public int UserCount => _declaredUserCount ?? Frame.UserCount;
 
+    /// <summary>
+    /// Whether every slot that was read before the latest call, even if that one threw, has passed its gzip checksum. A checksum
+    /// follows its data, so damage shows late. In a file that is not compressed, this is always true.
+    /// </summary>
+    public bool EarlierSlotsAreChecked => _checksums.EarlierSlotsAreChecked;
+
     /// <summary>Reads the next whole frame into <see cref="Frame"/>. Returns false at the end of the file.</summary>
     /// <exception cref="FrameFileException">The frame is malformed or past a limit, or the file is empty.</exception>
     public bool ReadFrame()
     {
+        if (!KeepsSlots)
+            throw new InvalidOperationException("A reader that keeps no slots is read with ReadHeader and ReadSlot.");
         if (!StartFrame(whole: true))
             return false;
 
         try
         {
-            ReadRemainingSlots();
+            Read(toEndOfFrame: true);
             return true;
         }
         finally
@@ -83,21 +111,19 @@ public sealed class FrameReader : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool ReadSlot(out SlotReport slot)
     {
-        ObjectDisposedException.ThrowIf(_disposed, this);
-        if (_error is not null)
-            throw _error;
+        _checksums.StartRead();
+        bool found = Read(toEndOfFrame: false);
+        slot = found ? _slots.Report : default;
+        return found;
+    }
 
-        try
-        {
-            bool found = _nextHeader is null && _objects.MoveToObject() && ReadObject();
-            slot = found ? _slot.Report : default;
-            return found;
-        }
-        catch (FrameFileException error)
-        {
-            _error = error;
-            throw;
-        }
+    /// <summary>Ends the reading because the slot read last was found to be bad, and returns the error to throw.</summary>
+    /// <param name="reason">A clause such as <see cref="InvalidSlotException.Reason"/>.</param>
+    public FrameFileException Refuse(string reason)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        ArgumentNullException.ThrowIfNull(reason);
+        return _error ??= _checksums.Explain(new FrameFileException(_line, reason));
     }
 
     /// <summary>The line, counted from 1, on which a slot of <see cref="Frame"/> starts.</summary>
@@ -113,17 +139,22 @@ public sealed class FrameReader : IDisposable
     {
         _disposed = true;
         _filler.Dispose();
+        _slots.Dispose();
         _objects.Dispose();
+        _checksums.Dispose();
         _ownedStream?.Dispose();
     }
 
     private bool StartFrame(bool whole)
     {
-        ReadRemainingSlots();
+        _checksums.StartRead();
+        Read(toEndOfFrame: true);
         if (_nextHeader is not { } header)
         {
             if (FrameIndex < 0)
-                _error ??= new FrameFileException(1, "the file is empty: expected a header");
+                _badHeader ??= new FrameFileException(1, "the file is empty: expected a header");
+            if (_badHeader is not null)
+                _error ??= _checksums.Explain(_badHeader);
             return _error is null ? false : throw _error;
         }
 
@@ -131,63 +162,161 @@ public sealed class FrameReader : IDisposable
         _slotLines.Clear();
         _declaredUserCount = header.UserCount;
         _nextHeader = null;
+        _checksums.ObjectCount++;
         FrameIndex++;
         return true;
     }
 
-    private void ReadRemainingSlots()
-    {
-        while (ReadSlot(out _))
-        {
-        }
-    }
-
-    /// <summary>Reads a slot into the frame and returns true, or keeps a header or its fault for later.</summary>
+    /// <summary>Reads one slot and returns whether there was one, or reads all that the frame has left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool ReadObject()
+    private bool Read(bool toEndOfFrame)
     {
-        long line = _objects.Line;
-        int length = PlainSlotParser.TryParse(_objects.Buffered, Frame.PacketBytes, _slot);
-        if (length > 0 && FrameIndex >= 0)
-            _objects.Skip(length);
-        else if (!ParseInFull(line))
-            return false;
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        if (_error is not null)
+            throw _error;
 
         try
         {
-            _filler.Add(_slot.Report);
+            if (!toEndOfFrame)
+                return ParseSlot() && AddSlot();
+            AddRemainingSlots();
+            return false;
+        }
+        catch (FrameFileException fault)
+        {
+            _error = _checksums.Explain(fault);
+        }
+        catch (GzipException fault)
+        {
+            _error = _checksums.Explain(fault, _objects.Line);
+        }
+
+        // Like a bad header, a damaged gzip member does not cost the frame that lies in sound ones before it.
+        return _error.IsDamaged && _checksums.IsAllChecked ? false : throw _error;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddRemainingSlots()
+    {
+        try
+        {
+            while (ParseSlot())
+            {
+                if (!KeepsSlots)
+                    continue;
+                _slotLines.Add(Frame.SlotCount + _slots.Count, _line);
+                _slots.EndSlot();
+                if (_slots.IsFull)
+                    AddBatch();
+            }
+        }
+        finally
+        {
+            // After a fault too, since a slot that still waits here may hold an earlier one.
+            AddBatch();
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool AddSlot()
+    {
+        if (!KeepsSlots)
+            return true;
+
+        try
+        {
+            SlotReport slot = _slots.Report;
+            Frame.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads);
         }
         catch (InvalidSlotException refusal)
         {
-            throw new FrameFileException(line, refusal.Reason);
+            throw new FrameFileException(_line, refusal.Reason);
         }
 
-        _slotLines.Add(Frame.SlotCount - 1, line);
-        if (Frame.UserCount > _declaredUserCount)
-            throw new FrameFileException(line, $"the frame has more different ids than its userCount of {_declaredUserCount}");
+        _slotLines.Add(Frame.SlotCount - 1, _line);
+        return Frame.UserCount > _declaredUserCount ? throw TooManyIds(_line) : true;
+    }
+
+    private void AddBatch()
+    {
+        if (_slots.Count == 0)
+            return;
+
+        int first = Frame.SlotCount;
+        try
+        {
+            Add(_slots.Count);
+        }
+        catch (InvalidSlotException refusal)
+        {
+            Add(refusal.Slot - first);
+            throw new FrameFileException(_slotLines[refusal.Slot], refusal.Reason);
+        }
+        finally
+        {
+            _slots.Clear();
+        }
+
+        void Add(int count)
+        {
+            _filler.Add(_slots, count);
+            for (int slot = 0; Frame.UserCount > _declaredUserCount; slot++)
+            {
+                foreach (ulong id in _slots.Ids.Span[_slots.UserOffsets[slot].._slots.UserOffsets[slot + 1]])
+                {
+                    if (Frame.IndexOfUser(id) >= _declaredUserCount)
+                        throw TooManyIds(_slotLines[first + slot]);
+                }
+            }
+        }
+    }
+
+    private FrameFileException TooManyIds(long line) =>
+        new(line, $"the frame has more different ids than its userCount of {_declaredUserCount}");
+
+    /// <summary>Parses a slot and returns true, or keeps a header or its fault for later.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool ParseSlot()
+    {
+        if (_nextHeader is not null || _badHeader is not null || !_objects.MoveToObject())
+            return false;
+
+        _line = _objects.Line;
+        int length = PlainSlotParser.TryParse(_objects.Buffered, Frame.PacketBytes, _slots);
+        if (length > 0 && FrameIndex >= 0)
+            _objects.Skip(length);
+        else if (!ParseInFull())
+            return false;
+        _checksums.ObjectCount++;
         return true;
     }
 
-    private bool ParseInFull(long line)
+    private bool ParseInFull()
     {
-        var parser = new ObjectParser(_objects.TakeObject(out bool truncated));
+        ReadOnlySpan<byte> text = _objects.TakeObject(out bool truncated);
+        var parser = new ObjectParser(text, _ignoredKeys, _notice);
         try
         {
             parser.FindKeys();
             if (parser.IsHeader)
-                _nextHeader = parser.ParseHeader();
-            else if (FrameIndex >= 0)
-                parser.ParseSlot(Frame.PacketBytes, _slot);
-            else
+            {
+                _nextHeader = parser.ParseHeader(countsUsers: KeepsSlots);
+                if (parser.InnerSlots is Range slots)
+                    _objects.Enter(text, slots);
+                return false;
+            }
+
+            if (FrameIndex < 0)
                 throw new FormatException($"the file must start with a header, which has \"format\":\"{FrameHeader.Format}\"");
+            parser.ParseSlot(Frame.PacketBytes, _slots);
+            return true;
         }
         catch (Exception refusal) when (refusal is JsonException or FormatException or ArgumentException)
         {
-            _error = truncated ? new(line, "the file ends inside this object: it is truncated") : new(line, refusal);
-            if (!parser.IsHeader)
-                throw _error;
+            FrameFileException fault =
+                truncated ? new(_line, "the file ends inside this object: it is truncated") : new(_line, refusal);
+            _badHeader = parser.IsHeader ? fault : throw fault;
+            return false;
         }
-
-        return !parser.IsHeader;
     }
 }

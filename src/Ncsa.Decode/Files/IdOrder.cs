@@ -3,35 +3,36 @@ using System.Runtime.CompilerServices;
 namespace Ncsa.Decode.Files;
 
 /// <summary>A frame's recovered users in order of id, in buffers that are reused from frame to frame.</summary>
-internal sealed class IdOrder
+internal sealed class IdOrder : IDisposable
 {
-    private ulong[] _ids = [];
-    private int[] _users = [];
-    private int _count;
+    private PooledList<ulong> _ids = new();
+    private PooledList<int> _users = new();
 
-    public ReadOnlySpan<ulong> Ids => _ids.AsSpan(0, _count);
+    public ReadOnlySpan<ulong> Ids => _ids.Span;
 
-    public ReadOnlySpan<int> Users => _users.AsSpan(0, _count);
+    public ReadOnlySpan<int> Users => _users.Span;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sort(Frame frame, DecodeResult result)
     {
-        if (_users.Length < result.RecoveredCount)
-        {
-            int room = Math.Max(result.RecoveredCount, 2 * _users.Length);
-            (_ids, _users) = (GC.AllocateUninitializedArray<ulong>(room), GC.AllocateUninitializedArray<int>(room));
-        }
-
-        _count = 0;
-        for (int user = 0; user < frame.UserCount; user++)
+        _ids.Count = _users.Count = 0;
+        Span<ulong> ids = _ids.Extend(result.RecoveredCount);
+        Span<int> users = _users.Extend(result.RecoveredCount);
+        for (int user = 0, count = 0; user < frame.UserCount; user++)
         {
             if (!result.IsRecovered(user))
                 continue;
-            _ids[_count] = frame.GetUserId(user);
-            _users[_count++] = user;
+            ids[count] = frame.GetUserId(user);
+            users[count++] = user;
         }
 
         if (frame.HasIds)
-            _ids.AsSpan(0, _count).Sort(_users.AsSpan(0, _count));
+            ids.Sort(users);
+    }
+
+    public void Dispose()
+    {
+        _ids.Dispose();
+        _users.Dispose();
     }
 }

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Ncsa.Input;
 
 namespace Ncsa.Decode.Files;
 
@@ -9,10 +10,21 @@ internal static class JsonValue
     /// <summary>A reader on the first token of a value. On <see cref="JsonTokenType.None"/> if the value is absent.</summary>
     public static Utf8JsonReader Open(ReadOnlySpan<byte> value)
     {
-        var reader = new Utf8JsonReader(value);
+        var reader = new Utf8JsonReader(value, new JsonReaderOptions { AllowTrailingCommas = true });
         if (!value.IsEmpty)
             reader.Read();
         return reader;
+    }
+
+    /// <summary>Like <see cref="Open"/>, but on the item of a list of one, which is how R writes a lone value.</summary>
+    public static Utf8JsonReader OpenSingle(ReadOnlySpan<byte> value)
+    {
+        Utf8JsonReader whole = Open(value), item = whole;
+        if (whole.TokenType != JsonTokenType.StartArray || !item.Read() || item.TokenType == JsonTokenType.EndArray)
+            return whole;
+
+        Utf8JsonReader next = item;
+        return next.Read() && next.TokenType == JsonTokenType.EndArray && next.CurrentDepth == 0 ? item : whole;
     }
 
     /// <summary>Steps through a list. MATLAB writes a list of one as a bare value; null and an absent value are empty.</summary>
@@ -41,6 +53,14 @@ internal static class JsonValue
             throw new FormatException($"{what} {Excerpt.Quote(reader.ValueSpan)} {problem}");
         return value <= limit ? value : throw new FormatException($"{what} {value} is above the limit of {limit}");
     }
+
+    /// <summary>A coefficient: a whole number, or an entry of a logical matrix.</summary>
+    public static uint Coefficient(in Utf8JsonReader reader) => reader.TokenType switch
+    {
+        JsonTokenType.True => 1,
+        JsonTokenType.False => 0,
+        _ => (uint)Number(reader, "coefficient", uint.MaxValue),
+    };
 
     /// <summary>The text of a number, string or key, with escapes resolved.</summary>
     public static ReadOnlySpan<byte> Text(scoped in Utf8JsonReader reader)

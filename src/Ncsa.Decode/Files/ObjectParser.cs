@@ -1,7 +1,7 @@
 using System.Buffers;
-using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Json;
+using Ncsa.Input;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Files;
@@ -10,25 +10,22 @@ namespace Ncsa.Decode.Files;
 /// Parses one header or slot in any accepted spelling. Refusals are <see cref="FormatException"/>s without a line.
 /// </summary>
 /// <remarks>Keys come in any order, so a first pass checks the syntax and notes where each value lies.</remarks>
-internal ref struct ObjectParser(ReadOnlySpan<byte> text)
+internal ref struct ObjectParser(ReadOnlySpan<byte> text, IgnoredKeys ignored, Action<string> notice)
 {
-    private static readonly string[] KeyNames =
-        ["format", "version", "field", "polynomial", "packetBytes", "userCount", "users", "equations", "coefficients", "payload"];
-
     private static readonly SearchValues<byte> HexDigits = SearchValues.Create("0123456789abcdefABCDEF"u8);
 
     private readonly ReadOnlySpan<byte> _text = text;
-    private Keys _top;
-
-    private enum Key { Format, Version, Field, Polynomial, PacketBytes, UserCount, Users, Equations, Coefficients, Payload }
+    private ObjectKeys _top;
 
     /// <summary>Whether the object starts a frame. After a failed <see cref="FindKeys"/>, whether its sound part does.</summary>
-    public readonly bool IsHeader => _top.Has(Key.Users) || _top.Has(Key.Equations)
-        ? NamesOurFormat
-        : _top.Has(Key.Format) || _top.Has(Key.Version) || _top.Has(Key.Field) || _top.Has(Key.PacketBytes);
+    public readonly bool IsHeader =>
+        _top.HasAny(Key.OfSlot) ? NamesOurFormat : _top.HasAny(Key.Format | Key.Version | Key.Field | Key.PacketBytes);
+
+    /// <summary>Where a header holds its frame's slots, if it does. Its <c>"slots"</c> may as well be a count.</summary>
+    public readonly Range? InnerSlots => ObjectKeys.Mentions(Value(Key.Slots), Key.OfSlot) ? _top[Key.Slots] : null;
 
     private readonly bool NamesOurFormat =>
-        Ascii.EqualsIgnoreCase(JsonValue.Text(JsonValue.Open(Value(Key.Format))), FrameHeader.Format);
+        Ascii.EqualsIgnoreCase(JsonValue.Text(JsonValue.OpenSingle(Value(Key.Format))), FrameHeader.Format);
 
     /// <exception cref="JsonException">The text is not one JSON object.</exception>
     public void FindKeys()
@@ -37,7 +34,8 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text)
         _top.Find(ref reader);
     }
 
-    public readonly FrameHeader ParseHeader()
+    /// <param name="countsUsers">Whether <c>userCount</c> applies. If not, it may be of any size.</param>
+    public readonly FrameHeader ParseHeader(bool countsUsers)
     {
         if (!NamesOurFormat)
             throw new FormatException($"a header needs \"format\":\"{FrameHeader.Format}\"");
@@ -49,137 +47,142 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text)
             throw new FormatException($"frame file version {version} {problem}; it reads version {FrameHeader.Version}");
         }
 
+        bool ignoresSlots = Value(Key.Slots).ContainsAny("{\""u8) && InnerSlots is null;
+        NameIgnored(_text, _top, ignoresSlots ? Key.OfHeader : Key.OfHeader | Key.Slots, "a header");
+
         long order = (long)Required(Key.Field, long.MaxValue);
         var field = GaloisField.Create(order, (long)(Optional(Key.Polynomial, long.MaxValue) ?? 0));
         int packetBytes = (int)Required(Key.PacketBytes, (ulong)Limits.MaxPacketBytes);
         if (packetBytes % field.SymbolBytes != 0)
             throw new FormatException($"packetBytes {packetBytes} is not a multiple of {field.SymbolBytes}, as {field} needs");
-        return new(field, packetBytes, (int?)Optional(Key.UserCount, (ulong)Limits.MaxUsers));
+        return new(field, packetBytes, countsUsers ? (int?)Optional(Key.UserCount, (ulong)Limits.MaxUsers) : null);
     }
 
     public readonly void ParseSlot(int packetBytes, SlotBuffer slot)
     {
         // Either key may be left out, but a misspelt or misplaced one must not pass for a slot with nothing in it.
-        if (!_top.Has(Key.Equations) && MentionsAnEquation())
+        if (!_top.HasAny(Key.Equations) && ObjectKeys.Mentions(_text, Key.OfEquation))
             throw new FormatException("a slot's coefficients and payloads belong in a list named \"equations\"");
-        if (!_top.Has(Key.Users) && !_top.Has(Key.Equations) && _top.Count > 0)
+        if (!_top.HasAny(Key.OfSlot) && _top.Count > 0)
             throw new FormatException("this is neither a header, with \"format\", nor a slot, with \"users\" and \"equations\"");
+        NameIgnored(_text, _top, Key.OfSlot, "a slot");
 
-        slot.Clear();
-        for (Utf8JsonReader users = JsonValue.Open(Value(Key.Users)); JsonValue.NextItem(ref users, slot.IdCount);)
+        slot.StartSlot();
+        for (Utf8JsonReader users = JsonValue.Open(Value(Key.Users)); JsonValue.NextItem(ref users, slot.Degree);)
         {
-            if (slot.IdCount == Limits.MaxSlotUsers)
+            if (slot.Degree == Limits.MaxSlotUsers)
                 throw new FormatException($"the slot has more users than the limit of {Limits.MaxSlotUsers}");
-            slot.AddId(JsonValue.Number(users, "user id", ulong.MaxValue));
+            slot.Ids.Add(JsonValue.Number(users, "user id", ulong.MaxValue));
         }
 
         ReadOnlySpan<byte> list = Value(Key.Equations);
-        Utf8JsonReader equations = JsonValue.Open(list);
-        for (int index = 0; JsonValue.NextItem(ref equations, index); index++)
+        for (Utf8JsonReader item = JsonValue.Open(list); JsonValue.NextItem(ref item, slot.EquationCount); slot.EquationCount++)
         {
-            if (index == Limits.MaxSlotEquations)
+            if (slot.EquationCount == Limits.MaxSlotEquations)
                 throw new FormatException($"the slot has more equations than the limit of {Limits.MaxSlotEquations}");
-            if (equations.TokenType != JsonTokenType.StartObject)
-                throw new FormatException($"equation {index} must be an object, not {JsonValue.Describe(equations)}");
+            if (item.TokenType != JsonTokenType.StartObject)
+                throw new FormatException($"equation {slot.EquationCount} must be an object, not {JsonValue.Describe(item)}");
 
-            var keys = default(Keys);
-            keys.Find(ref equations);
-            ParseCoefficients(keys.Value(Key.Coefficients, list), index, slot);
-            ParsePayload(keys.Value(Key.Payload, list), index, packetBytes, slot);
+            var (keys, start) = (default(ObjectKeys), (int)item.TokenStartIndex);
+            keys.Find(ref item);
+            NameIgnored(list[start..], keys, Key.OfEquation, "an equation");
+            ParseCoefficients(list[keys[Key.Coefficients]], slot);
+            ParsePayload(list[keys[Key.Payload]], packetBytes, slot);
         }
     }
 
-    private static void ParseCoefficients(ReadOnlySpan<byte> list, int equation, SlotBuffer slot)
+    private static void ParseCoefficients(ReadOnlySpan<byte> list, SlotBuffer slot)
     {
         int count = 0;
         for (Utf8JsonReader reader = JsonValue.Open(list); JsonValue.NextItem(ref reader, count); count++)
         {
-            uint coefficient = (uint)JsonValue.Number(reader, "coefficient", uint.MaxValue);
-            if (count < slot.IdCount)
-                slot.AddCoefficient(coefficient);
+            uint coefficient = JsonValue.Coefficient(reader);
+            if (count < slot.Degree)
+                slot.Coefficients.Add(coefficient);
         }
 
-        if (count != slot.IdCount)
-            throw new FormatException($"equation {equation} has {Count(count, "coefficient")} for {Count(slot.IdCount, "user")}");
+        if (count != slot.Degree)
+        {
+            throw new FormatException(
+                $"equation {slot.EquationCount} has {Count(count, "coefficient")} for {Count(slot.Degree, "user")}");
+        }
     }
 
-    private static void ParsePayload(ReadOnlySpan<byte> value, int equation, int packetBytes, SlotBuffer slot)
+    private static void ParsePayload(ReadOnlySpan<byte> value, int packetBytes, SlotBuffer slot)
     {
-        Utf8JsonReader reader = JsonValue.Open(value);
-        if (reader.TokenType == JsonTokenType.None)
-            throw new FormatException($"equation {equation} has no \"payload\"");
-        if (reader.TokenType != JsonTokenType.String)
-            throw new FormatException($"{Name()} must be a hexadecimal string, not {JsonValue.Describe(reader)}");
+        Utf8JsonReader reader = JsonValue.OpenSingle(value);
+        if (reader.TokenType == JsonTokenType.String)
+            ParseDigits(JsonValue.Text(reader), packetBytes, slot);
+        else if (packetBytes > 0 && JsonValue.IsNothing(value))
+            throw new FormatException($"equation {slot.EquationCount} has no \"payload\"");
+        else
+            ParseBytes(value, packetBytes, slot);
+    }
 
-        ReadOnlySpan<byte> digits = JsonValue.Text(reader);
-        if (digits.Length == 2L * packetBytes && Hex.TryDecode(digits, slot.AddPayload(packetBytes)))
+    private static void ParseDigits(ReadOnlySpan<byte> digits, int packetBytes, SlotBuffer slot)
+    {
+        if (digits.Length == (2L * packetBytes) + 2 && Ascii.EqualsIgnoreCase(digits[..2], "0x"u8))
+            digits = digits[2..];
+        if (digits.Length == 2L * packetBytes && Hex.TryDecode(digits, slot.Payloads.Extend(packetBytes)))
             return;
 
         int bad = digits.IndexOfAnyExcept(HexDigits);
-        throw new FormatException(bad >= 0
-            ? $"{Name()} is not hexadecimal: character {bad + 1} is {Excerpt.Quote(digits.Slice(bad, 1))}"
-            : $"{Name()} has length {digits.Length}, but packetBytes {packetBytes} needs {2L * packetBytes} hex digits");
-
-        string Name() => $"the payload of equation {equation}";
+        throw PayloadError(slot, bad >= 0
+            ? $"is not hexadecimal: character {bad + 1} is {Excerpt.Quote(digits.Slice(bad, 1))}"
+            : $"has length {digits.Length}, but packetBytes {packetBytes} needs {2L * packetBytes} hex digits");
     }
+
+    // Unlike other numbers, a byte may not be a string: "10" could be ten or sixteen.
+    private static void ParseBytes(ReadOnlySpan<byte> list, int packetBytes, SlotBuffer slot)
+    {
+        int count = 0;
+        for (Utf8JsonReader reader = JsonValue.Open(list); JsonValue.NextItem(ref reader, count); count++)
+        {
+            if (reader.TokenType != JsonTokenType.Number || WholeNumber.Parse(reader.ValueSpan, out ulong number) is not null
+                || number > byte.MaxValue)
+            {
+                throw PayloadError(
+                    slot, $"must be a hexadecimal string or a list of numbers from 0 to 255, not {JsonValue.Describe(reader)}");
+            }
+
+            slot.Payloads.Add((byte)number);
+        }
+
+        if (count != packetBytes)
+            throw PayloadError(slot, $"lists {Count(count, "byte")}, but packetBytes is {packetBytes}");
+    }
+
+    private static FormatException PayloadError(SlotBuffer slot, string problem) =>
+        new($"the payload of equation {slot.EquationCount} {problem}");
 
     private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 
-    private readonly bool MentionsAnEquation()
+    /// <summary>Gives notice of the keys that are not read, in the object at the start of the text.</summary>
+    private readonly void NameIgnored(ReadOnlySpan<byte> json, in ObjectKeys keys, Key read, string place)
     {
-        for (Utf8JsonReader reader = JsonValue.Open(_text); reader.Read();)
-        {
-            bool isKey = reader.TokenType == JsonTokenType.PropertyName;
-            if (isKey && (Key)JsonValue.IndexOfKey(reader, KeyNames) is Key.Coefficients or Key.Payload)
-                return true;
-        }
+        if (keys.HasOnly(read))
+            return;
 
-        return false;
+        for (Utf8JsonReader reader = JsonValue.Open(json); reader.Read() && reader.TokenType == JsonTokenType.PropertyName;)
+        {
+            bool isRead = (ObjectKeys.Identify(reader) & read) != 0;
+            ReadOnlySpan<byte> key = reader.ValueSpan, value = json[JsonValue.SkipValue(ref reader)];
+            if (isRead || !ignored.IsNews(key, value))
+                continue;
+
+            string hint = ObjectKeys.Mentions(value, Key.OfEquation)
+                ? " So are the equations in it: slots follow their header, or stand in its \"slots\"."
+                : "";
+            notice(ignored.Notice(place, keys.Absent(read)) + hint);
+        }
     }
 
-    private readonly ReadOnlySpan<byte> Value(Key key) => _top.Value(key, _text);
+    private readonly ReadOnlySpan<byte> Value(Key key) => _text[_top[key]];
 
     private readonly ulong Required(Key key, ulong limit) =>
-        Optional(key, limit) ?? throw new FormatException($"the header has no \"{KeyNames[(int)key]}\"");
+        Optional(key, limit) ?? throw new FormatException($"the header has no \"{ObjectKeys.NameOf(key)}\"");
 
-    private readonly ulong? Optional(Key key, ulong limit) =>
-        JsonValue.IsNothing(Value(key)) ? null : JsonValue.Number(JsonValue.Open(Value(key)), KeyNames[(int)key], limit);
-
-    /// <summary>Where the value of each known key of one object lies.</summary>
-    private struct Keys
-    {
-        private Ranges _values;
-        private int _seen;
-
-        /// <summary>The number of keys, known or not.</summary>
-        public int Count { get; private set; }
-
-        public readonly bool Has(Key key) => (_seen & (1 << (int)key)) != 0;
-
-        public readonly ReadOnlySpan<byte> Value(Key key, ReadOnlySpan<byte> text) => text[_values[(int)key]];
-
-        public void Find(ref Utf8JsonReader reader)
-        {
-            for (; reader.Read() && reader.TokenType == JsonTokenType.PropertyName; Count++)
-            {
-                int key = JsonValue.IndexOfKey(reader, KeyNames);
-                if (key < 0)
-                {
-                    reader.Skip();
-                    continue;
-                }
-
-                if (Has((Key)key))
-                    throw new FormatException($"the key \"{KeyNames[key]}\" appears twice");
-                _seen |= 1 << key;
-                _values[key] = JsonValue.SkipValue(ref reader);
-            }
-        }
-    }
-
-    [InlineArray((int)Key.Payload + 1)]
-    private struct Ranges
-    {
-        private Range _first;
-    }
+    private readonly ulong? Optional(Key key, ulong limit) => JsonValue.IsNothing(Value(key))
+        ? null
+        : JsonValue.Number(JsonValue.OpenSingle(Value(key)), ObjectKeys.NameOf(key), limit);
 }

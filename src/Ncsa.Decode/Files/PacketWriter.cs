@@ -14,25 +14,37 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
     private readonly TextBuffer _text = new(stream, leaveOpen);
     private readonly IdOrder _order = new();
 
+    /// <summary>The length of the lines written so far, with those that are still buffered.</summary>
+    public long BytesWritten => _text.Position;
+
     /// <summary>Writes one packet.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Write(long frameIndex, ulong id, ReadOnlySpan<byte> packet)
     {
-        ObjectDisposedException.ThrowIf(_text.IsDisposed, this);
-        ArgumentOutOfRangeException.ThrowIfNegative(frameIndex);
-        _text.Write("{\"frame\":"u8);
-        _text.Write((ulong)frameIndex);
-        _text.Write(",\"user\":"u8);
-        _text.Write(id);
-        _text.Write(",\"payload\":\""u8);
-        _text.WriteHex(packet);
-        _text.Write("\"}\n"u8);
+        StartLine(frameIndex, id);
+        EndLine(packet);
+    }
+
+    /// <summary>Writes one packet of a windowed frame, with the <c>"slot"</c> that unlocked it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Write(long frameIndex, ulong id, long slot, ReadOnlySpan<byte> packet)
+    {
+        StartLine(frameIndex, id, slot);
+        EndLine(packet);
+    }
+
+    /// <summary>Writes the line of a packet that was lost, which has a <c>"slot"</c> and no payload.</summary>
+    public void WriteLost(long frameIndex, ulong id, long slot)
+    {
+        StartLine(frameIndex, id, slot);
+        _text.Write("}\n"u8);
     }
 
     /// <summary>Writes the packets that were recovered from <paramref name="frame"/>, in order of user id.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Write(long frameIndex, Frame frame, DecodeResult result)
     {
+        ObjectDisposedException.ThrowIf(_text.IsDisposed, this);
         ArgumentNullException.ThrowIfNull(frame);
         if (result.UserCount != frame.UserCount)
             throw new ArgumentException("The result is not of this frame.", nameof(result));
@@ -57,5 +69,37 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
     }
 
     /// <summary>Flushes, and closes the stream unless it was to be left open.</summary>
-    public void Dispose() => _text.Dispose();
+    public void Dispose()
+    {
+        _order.Dispose();
+        _text.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void StartLine(long frameIndex, ulong id)
+    {
+        ObjectDisposedException.ThrowIf(_text.IsDisposed, this);
+        ArgumentOutOfRangeException.ThrowIfNegative(frameIndex);
+        _text.Write("{\"frame\":"u8);
+        _text.Write((ulong)frameIndex);
+        _text.Write(",\"user\":"u8);
+        _text.Write(id);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void StartLine(long frameIndex, ulong id, long slot)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(slot);
+        StartLine(frameIndex, id);
+        _text.Write(",\"slot\":"u8);
+        _text.Write((ulong)slot);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void EndLine(ReadOnlySpan<byte> packet)
+    {
+        _text.Write(",\"payload\":\""u8);
+        _text.WriteHex(packet);
+        _text.Write("\"}\n"u8);
+    }
 }

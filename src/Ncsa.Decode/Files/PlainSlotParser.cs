@@ -4,7 +4,7 @@ namespace Ncsa.Decode.Files;
 
 /// <summary>The fast path, for a slot on one line with its keys in the usual order and plain integers.</summary>
 /// <remarks>
-/// It reports no errors and grows no buffer. Whatever it declines goes to <see cref="ObjectParser"/>, which defines the format.
+/// It reports no errors. Whatever it declines goes to <see cref="ObjectParser"/>, which defines the format.
 /// </remarks>
 internal ref struct PlainSlotParser
 {
@@ -19,7 +19,7 @@ internal ref struct PlainSlotParser
     public static int TryParse(ReadOnlySpan<byte> text, int packetBytes, SlotBuffer slot)
     {
         var parser = new PlainSlotParser(text);
-        slot.Clear();
+        slot.StartSlot();
         bool parsed = parser.Take("{\"users\":"u8) && parser.TakeIds(slot) && parser.Take(',')
             && parser.Take("\"equations\":"u8) && parser.TakeEquations(slot, packetBytes) && parser.Take('}');
         return parsed ? parser._position : 0;
@@ -35,11 +35,12 @@ internal ref struct PlainSlotParser
 
         do
         {
-            if (slot.IdCount == slot.Ids.Length || !TakeNumber(out slot.Ids[slot.IdCount++]))
+            if (!TakeNumber(out ulong id))
                 return false;
+            slot.Ids.Add(id);
         }
         while (Take(','));
-        return Take(']');
+        return slot.Degree <= Limits.MaxSlotUsers && Take(']');
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -58,18 +59,17 @@ internal ref struct PlainSlotParser
                 return false;
             }
         }
-        while (Take(','));
+        while (++slot.EquationCount < Limits.MaxSlotEquations && Take(','));
         return Take(']');
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TakeCoefficients(SlotBuffer slot)
     {
-        if (slot.IdCount > slot.Coefficients.Length - slot.CoefficientCount || !Take('['))
+        if (!Take('['))
             return false;
 
-        Span<uint> coefficients = slot.Coefficients.AsSpan(slot.CoefficientCount, slot.IdCount);
-        slot.CoefficientCount += coefficients.Length;
+        Span<uint> coefficients = slot.Coefficients.Extend(slot.Degree);
         for (int i = 0; i < coefficients.Length; i++)
         {
             if ((i > 0 && !Take(',')) || !TakeNumber(out ulong value) || value > uint.MaxValue)
@@ -83,14 +83,12 @@ internal ref struct PlainSlotParser
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TakePayload(SlotBuffer slot, int packetBytes)
     {
-        if (packetBytes > slot.Payloads.Length - slot.PayloadBytes || !Take('"') || 2L * packetBytes >= _text.Length - _position)
+        if (!Take('"') || 2L * packetBytes >= _text.Length - _position)
             return false;
 
         ReadOnlySpan<byte> digits = _text.Slice(_position, 2 * packetBytes);
-        Span<byte> payload = slot.Payloads.AsSpan(slot.PayloadBytes, packetBytes);
-        slot.PayloadBytes += packetBytes;
         _position += digits.Length;
-        return Hex.TryDecode(digits, payload) && _text[_position++] == '"';
+        return Hex.TryDecode(digits, slot.Payloads.Extend(packetBytes)) && _text[_position++] == '"';
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

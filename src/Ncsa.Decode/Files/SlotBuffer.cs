@@ -2,35 +2,84 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode.Files;
 
-/// <summary>The slot being parsed, in the layout that <see cref="Frame"/> takes. It grows only with data that was read.</summary>
-internal sealed class SlotBuffer
+/// <summary>
+/// Slots that have been parsed, laid out as a <see cref="SlotBatch"/> wants them, and after them the one being parsed.
+/// It grows only with data that was read.
+/// </summary>
+internal sealed class SlotBuffer : IDisposable
 {
-    public ulong[] Ids = new ulong[64];
-    public uint[] Coefficients = new uint[256];
-    public byte[] Payloads = new byte[4096];
-    public int IdCount;
-    public int CoefficientCount;
-    public int PayloadBytes;
+    // Few enough for the batch to be in the second-level cache when the frame copies it.
+    private const int MostSlots = 2048, MostItems = 64 * 1024;
 
+    public PooledList<ulong> Ids = new();
+    public PooledList<uint> Coefficients = new();
+    public PooledList<byte> Payloads = new();
+
+    private PooledList<int> _userOffsets = new();
+    private PooledList<int> _equationOffsets = new();
+    private (int Ids, int Coefficients, int Payloads, int Equations) _start;
+
+    public SlotBuffer() => Clear();
+
+    /// <summary>The slots that have ended.</summary>
+    public int Count => _userOffsets.Count - 1;
+
+    public bool IsFull => Count >= MostSlots || _start.Ids + _start.Coefficients + _start.Payloads >= MostItems;
+
+    /// <summary>The users of the slot being parsed.</summary>
+    public int Degree => Ids.Count - _start.Ids;
+
+    /// <summary>The equations of the slot being parsed.</summary>
+    public int EquationCount { get; set; }
+
+    public ReadOnlySpan<int> UserOffsets => _userOffsets.Span;
+
+    public ReadOnlySpan<int> EquationOffsets => _equationOffsets.Span;
+
+    /// <summary>The slot being parsed.</summary>
     public SlotReport Report
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => new(Ids.AsSpan(0, IdCount), Coefficients.AsSpan(0, CoefficientCount), Payloads.AsSpan(0, PayloadBytes));
+        get => new(Ids.Span[_start.Ids..], Coefficients.Span[_start.Coefficients..], Payloads.Span[_start.Payloads..]);
     }
 
-    public void Clear() => IdCount = CoefficientCount = PayloadBytes = 0;
+    /// <summary>Drops whatever is there of a slot that has not ended.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void StartSlot() =>
+        (Ids.Count, Coefficients.Count, Payloads.Count, EquationCount) = (_start.Ids, _start.Coefficients, _start.Payloads, 0);
 
-    public void AddId(ulong id) => Extend(ref Ids, ref IdCount, 1)[0] = id;
-
-    public void AddCoefficient(uint coefficient) => Extend(ref Coefficients, ref CoefficientCount, 1)[0] = coefficient;
-
-    public Span<byte> AddPayload(int length) => Extend(ref Payloads, ref PayloadBytes, length);
-
-    private static Span<T> Extend<T>(ref T[] items, ref int count, int extra)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EndSlot()
     {
-        if (extra > items.Length - count)
-            Array.Resize(ref items, Math.Max(count + extra, 2 * items.Length));
-        count += extra;
-        return items.AsSpan(count - extra, extra);
+        // An equation with neither coefficients nor payload leaves no trace in a report, so it counts nowhere.
+        bool isBlank = Degree == 0 && Payloads.Count == _start.Payloads;
+        _start = (Ids.Count, Coefficients.Count, Payloads.Count, _start.Equations + (isBlank ? 0 : EquationCount));
+        _userOffsets.Add(_start.Ids);
+        _equationOffsets.Add(_start.Equations);
+    }
+
+    /// <summary>The coefficients of the first so many slots.</summary>
+    public ReadOnlySpan<uint> CoefficientsOf(int slots)
+    {
+        int count = _start.Coefficients;
+        for (int slot = slots; slot < Count; slot++)
+            count -= (UserOffsets[slot + 1] - UserOffsets[slot]) * (EquationOffsets[slot + 1] - EquationOffsets[slot]);
+        return Coefficients.Span[..count];
+    }
+
+    public void Clear()
+    {
+        (_start, _userOffsets.Count, _equationOffsets.Count) = (default, 0, 0);
+        StartSlot();
+        EndSlot();
+    }
+
+    public void Dispose()
+    {
+        Ids.Dispose();
+        Coefficients.Dispose();
+        Payloads.Dispose();
+        _userOffsets.Dispose();
+        _equationOffsets.Dispose();
     }
 }

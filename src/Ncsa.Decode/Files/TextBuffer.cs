@@ -6,26 +6,29 @@ namespace Ncsa.Decode.Files;
 /// <summary>Gathers UTF-8 text and hands it to a stream in large writes.</summary>
 internal sealed class TextBuffer(Stream stream, bool leaveOpen) : IDisposable
 {
-    private const int MaxDigits = 20;
+    private const int MaxDigits = 20, Capacity = 128 * 1024;
 
     private readonly Stream _stream = stream ?? throw new ArgumentNullException(nameof(stream));
-    private readonly byte[] _buffer = GC.AllocateUninitializedArray<byte>(128 * 1024);
-    private int _length;
+    private PooledList<byte> _text = new(Capacity);
+    private long _drained;
 
     public bool IsDisposed { get; private set; }
+
+    /// <summary>The bytes written so far, whether or not the stream has them yet.</summary>
+    public long Position => _drained + _text.Count;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(ReadOnlySpan<byte> literal)
     {
         literal.CopyTo(Reserve(literal.Length));
-        _length += literal.Length;
+        _text.Count += literal.Length;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(ulong number)
     {
         Utf8Formatter.TryFormat(number, Reserve(MaxDigits), out int written);
-        _length += written;
+        _text.Count += written;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -33,9 +36,9 @@ internal sealed class TextBuffer(Stream stream, bool leaveOpen) : IDisposable
     {
         while (!bytes.IsEmpty)
         {
-            int count = Math.Min(bytes.Length, _buffer.Length / 2);
+            int count = Math.Min(bytes.Length, Capacity / 2);
             Hex.Encode(bytes[..count], Reserve(2 * count));
-            _length += 2 * count;
+            _text.Count += 2 * count;
             bytes = bytes[count..];
         }
     }
@@ -52,26 +55,31 @@ internal sealed class TextBuffer(Stream stream, bool leaveOpen) : IDisposable
             return;
 
         IsDisposed = true;
-        using (leaveOpen ? null : _stream)
+        using Stream? owned = leaveOpen ? null : _stream;
+        try
         {
-            if (_length > 0)
+            if (_text.Count > 0)
                 Flush();
+        }
+        finally
+        {
+            _text.Dispose();
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<byte> Reserve(int count)
     {
-        if (count > _buffer.Length - _length)
+        if (count > Capacity - _text.Count)
             Drain();
-        return _buffer.AsSpan(_length);
+        return _text.Free;
     }
 
     // Emptied first, so that disposal after a failed write does not write and fail again.
     private void Drain()
     {
-        int length = _length;
-        _length = 0;
-        _stream.Write(_buffer, 0, length);
+        int length = _text.Count;
+        (_text.Count, _drained) = (0, _drained + length);
+        _stream.Write(_text.Items, 0, length);
     }
 }

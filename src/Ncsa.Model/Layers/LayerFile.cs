@@ -1,8 +1,8 @@
 using System.Globalization;
-using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
 using Ncsa.Decode;
+using Ncsa.Input;
 using Ncsa.Kernels;
 
 namespace Ncsa.Model;
@@ -18,25 +18,24 @@ internal static class LayerFile
     // Lets through probabilities that were rounded to three digits, but no matrix that was forgotten.
     private const double SumTolerance = 0.005;
 
-    private static readonly JsonDocumentOptions Lenient = new()
-    {
-        AllowTrailingCommas = true,
-        CommentHandling = JsonCommentHandling.Skip,
-    };
+    private static readonly string[] FileKeys = ["format", "version", "field", "polynomial", "matrices"];
+    private static readonly string[] MatrixKeys = ["users", "probability", "equations"];
 
     public static ListedLayer Read(Stream json, GaloisField? field, string name)
     {
         try
         {
-            using var document = JsonDocument.Parse(ReadText(json), Lenient);
-            var root = new Node(document.RootElement, "");
+            using JsonDocument document = Parse(ReadText(json));
+            var root = new JsonPlace(document.RootElement.Lone(), "");
             CheckFormat(root);
             field = ReadField(root, field);
-            return new(name, field, Normalise([.. root.Required("matrices").Items().Select(node => ReadMatrix(node, field))]));
-        }
-        catch (JsonException error)
-        {
-            throw new FormatException($"{name}: line {error.LineNumber + 1} is not valid JSON.", error);
+            JsonPlace[] matrices = [.. root.Required("matrices").Items()];
+            ListedMatrix[] listed = Normalise([.. matrices.Select(matrix => ReadMatrix(matrix, field))]);
+
+            var ignored = new IgnoredKeys();
+            IEnumerable<string> notices = root.NameIgnored(FileKeys, ignored)
+                .Concat(matrices.SelectMany(matrix => matrix.NameIgnored(MatrixKeys, ignored)));
+            return new(name, field, listed) { Notices = [.. notices.Select(notice => $"{name}: {notice}")] };
         }
         catch (FormatException error)
         {
@@ -44,13 +43,32 @@ internal static class LayerFile
         }
     }
 
-    // A StreamReader follows a byte-order mark, so files saved as UTF-16 work too.
+    private static JsonDocument Parse(string text)
+    {
+        try
+        {
+            return JsonDocument.Parse(text, LooseJson.Syntax);
+        }
+        catch (JsonException error)
+        {
+            byte[] line = Encoding.UTF8.GetBytes(text.Split('\n').ElementAtOrDefault((int)(error.LineNumber ?? 0)) ?? "");
+            ReadOnlySpan<byte> rest = line.AsSpan((int)Math.Min(error.BytePositionInLine ?? 0, line.Length));
+            throw new FormatException(
+                string.IsNullOrWhiteSpace(text) ? "the file is empty."
+                : $"line {error.LineNumber + 1} is not valid JSON at {(rest.IsEmpty ? "its end" : Excerpt.Quote(rest))}.",
+                error);
+        }
+    }
+
     private static string ReadText(Stream json)
     {
         using var bytes = new MemoryStream();
+        using Stream text = LooseJson.OpenText(json);
         Span<byte> block = stackalloc byte[4096];
-        for (int read; (read = json.Read(block)) > 0;)
+        for (int read; (read = text.ReadAtLeast(block, block.Length, throwOnEndOfStream: false)) > 0;)
         {
+            if (bytes.Length == 0 && block[..read].IndexOf("\"ncsa-frame\""u8) is >= 0 and < 16)
+                throw new FormatException("this is a frame file. 'ncsa layer' estimates a layer file from one.");
             bytes.Write(block[..read]);
             if (bytes.Length > MaxBytes)
                 throw new FormatException($"the file is longer than the limit of {MaxBytes >> 20} MiB.");
@@ -60,17 +78,17 @@ internal static class LayerFile
         return reader.ReadToEnd();
     }
 
-    private static void CheckFormat(Node root)
+    private static void CheckFormat(JsonPlace root)
     {
-        Node format = root.Required("format");
-        if (format.Value.GetRawText() != $"\"{Format}\"")
+        JsonPlace format = root.Required("format");
+        if (!Ascii.EqualsIgnoreCase(format.Value.RawText(), Format))
             throw format.Error($"must be \"{Format}\"");
         long version = root.Required("version").Integer(1, int.MaxValue);
         if (version != Version)
             throw new FormatException($"the file has version {version}, and this program reads version {Version}.");
     }
 
-    private static GaloisField ReadField(Node root, GaloisField? wanted)
+    private static GaloisField ReadField(JsonPlace root, GaloisField? wanted)
     {
         long order = root.Optional("field")?.Integer(2, 1L << 32) ?? wanted?.Order ?? 2;
         long polynomial = root.Optional("polynomial")?.Integer(0, 1L << 33) ?? (order == wanted?.Order ? wanted.Polynomial : 0);
@@ -88,21 +106,34 @@ internal static class LayerFile
             : throw new FormatException($"the file's field is {field}, but {wanted} was asked for.");
     }
 
-    private static ListedMatrix ReadMatrix(Node matrix, GaloisField field)
+    private static ListedMatrix ReadMatrix(JsonPlace matrix, GaloisField field)
     {
         int users = (int)matrix.Required("users").Integer(1, Limits.MaxSlotUsers);
-        Node equations = matrix.Required("equations");
+
+        // The key of an empty list may be left out, but a misspelt one must not pass for a failed slot.
+        JsonPlace equations = matrix.Value.GetPropertyCount() < MatrixKeys.Length
+            ? matrix.Optional("equations") ?? JsonPlace.Nothing
+            : matrix.Required("equations");
         List<uint> coefficients = [];
-        foreach (Node equation in equations.Items())
+        foreach (JsonPlace equation in EquationsOf(equations, users))
         {
             if (coefficients.Count / users == Limits.MaxSlotEquations)
                 throw equations.Error($"has more than the limit of {Limits.MaxSlotEquations} equations");
             int before = coefficients.Count;
-            coefficients.AddRange(equation.Items().Select(coefficient => (uint)coefficient.Integer(0, field.Order - 1)));
+            coefficients.AddRange(equation.Items().Select(coefficient => coefficient.Coefficient(field.Order)));
             if (coefficients.Count - before != users)
                 throw equation.Error($"has {coefficients.Count - before} coefficients, but the matrix has {users} users");
         }
         return new(users, matrix.Required("probability").Probability(), [.. coefficients]);
+    }
+
+    // MATLAB drops the outer brackets of a matrix that has one row, and the inner ones of a matrix that has one column.
+    private static IEnumerable<JsonPlace> EquationsOf(JsonPlace equations, int users)
+    {
+        bool isFlat = equations.Items().All(item => item.Value.ValueKind != JsonValueKind.Array && !item.IsObject);
+        return isFlat && users > 1 && !equations.Value.IsNothing()
+            ? [equations]
+            : equations.Items().Select(item => item.IsObject ? item.Required("coefficients") : item);
     }
 
     private static ListedMatrix[] Normalise(ListedMatrix[] matrices)
@@ -117,46 +148,5 @@ internal static class LayerFile
                 $"the probabilities for {users} users add up to {sum:G6}, not 1. A failure is a matrix with \"equations\": []."));
         }
         return [.. matrices.Select(matrix => matrix with { Probability = matrix.Probability / sums[matrix.Users] })];
-    }
-
-    /// <summary>A JSON value that knows where it stands, for error messages.</summary>
-    private readonly record struct Node(JsonElement Value, string Path)
-    {
-        public FormatException Error(string problem) => new($"{(Path == "" ? "the file" : Path)} {problem}.");
-
-        public Node Required(string key) => Optional(key) ?? throw Error($"has no \"{key}\"");
-
-        public Node? Optional(string key)
-        {
-            if (Value.ValueKind != JsonValueKind.Object)
-                throw Error("must be a JSON object");
-            return Value.EnumerateObject().Where(property => IsNamed(property, key)).ToArray() switch
-            {
-                [] => null,
-                [var property] => new(property.Value, Path == "" ? key : $"{Path}.{key}"),
-                _ => throw Error($"has \"{key}\" twice"),
-            };
-        }
-
-        public IEnumerable<Node> Items()
-        {
-            string path = Path;
-            return Value.ValueKind == JsonValueKind.Array
-                ? Value.EnumerateArray().Select((item, i) => new Node(item, $"{path}[{i}]"))
-                : throw Error("must be a list");
-        }
-
-        public long Integer(long least, long most) => Number() is var value && value >= least && value <= most && value % 1 == 0
-            ? (long)value
-            : throw Error($"must be a whole number from {least} to {most}");
-
-        public double Probability() => Number() is >= 0 and <= 1 and var value ? value : throw Error("must be from 0 to 1");
-
-        private double Number() =>
-            Value.ValueKind == JsonValueKind.Number && Value.TryGetDouble(out double value) ? value : double.NaN;
-
-        // The raw bytes, because unescaping a name throws if it holds half a surrogate pair.
-        private static bool IsNamed(JsonProperty property, string key) =>
-            Ascii.EqualsIgnoreCase(JsonMarshal.GetRawUtf8PropertyName(property), key);
     }
 }

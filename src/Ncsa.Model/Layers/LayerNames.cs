@@ -1,11 +1,12 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using Ncsa.Decode;
 using Ncsa.Kernels;
 
 namespace Ncsa.Model;
 
 /// <summary>The registry of built-in physical layers, and the grammar of their names.</summary>
-internal static class LayerNames
+internal static partial class LayerNames
 {
     private delegate PhysicalLayer Factory(GaloisField? field, int? first, int? second);
 
@@ -40,12 +41,32 @@ internal static class LayerNames
 
         if (!File.Exists(name))
         {
-            throw new FormatException($"'{name}' is neither a file nor a physical layer. "
+            throw new FormatException($"'{name}' is neither a file nor a physical layer. {Hint(name)}"
                 + $"The layers are {string.Join(", ", BuiltIn.Select(layer => layer.Usage))}, or the path of a JSON file.");
         }
         using FileStream file = File.OpenRead(name);
         return LayerFile.Read(file, field, name);
     }
+
+    /// <summary>What to write for the name of a scheme, or for a layer with other punctuation.</summary>
+    private static string Hint(string name)
+    {
+        Match match = NearName().Match(name.Trim());
+        string[] numbers = [.. match.Groups["number"].Captures.Select(number => number.Value)];
+        string With(string kind, string placeholder) => $"{kind}:{(numbers is [] ? placeholder : string.Join(':', numbers))}";
+        return match.Groups["word"].Value.ToLowerInvariant() switch
+        {
+            "irsa" or "crdsa" or "sic" => "For IRSA and CRDSA, write xor: the two differ only in their degrees. ",
+            "aloha" or "sa" or "collision" => "For a receiver that gets nothing from a collision, write mud:1; to cancel, xor. ",
+            "ncsa" or "plnc" => $"For network-coded slots, write {With("pnc", "N")}. ",
+            "mpr" => $"For multi-packet reception, write {With("mud", "N")}; to cancel as well, {With("mds", "B")}. ",
+            ("pnc" or "xor" or "mud" or "mds" or "random") and var kind when numbers is not [] => $"Write {With(kind, "")}. ",
+            _ => "",
+        };
+    }
+
+    [GeneratedRegex(@"(?i)^(slotted[-_ ]?)?(?<word>[a-z]+)(\+\+|([-_=:, (\[]?(?<number>(?>[0-9]{1,5}))){0,2}[)\]]?)\z")]
+    private static partial Regex NearName();
 
     private static int? Parameter(string[] parts, int index, string usage)
     {

@@ -36,6 +36,17 @@ public class AcceptedSpellingTests
     [InlineData("fc87", "\\u0066c87")]
     [InlineData("[1,0]", "[1.0,0.0]")]
     [InlineData("[1,0]", "[1.000000e+00,-0]")]
+    [InlineData("[1,0]", "[true,false]")]
+    [InlineData("[1,0]", "[1,0,]")]
+    [InlineData("\"fc87\"", "[252,135]")]
+    [InlineData("\"fc87\"", "[2.52e2,135.0]")]
+    [InlineData("\"fc87\"", "[\"fc87\"]")]
+    [InlineData("fc87", "0xFC87")]
+    [InlineData("\n", ",\n")]
+    [InlineData("\"ncsa-frame\",\"version\":1,\"field\":2", "[\"ncsa-frame\"],\"version\":[1],\"field\":[2]")]
+    [InlineData("1000000", "\"0xF4240\"")]
+    [InlineData(":3}", ":3,\"slots\":3}")]
+    [InlineData(":3}", ":3,\"slots\":[{\"snr\":3}]}")]
     [InlineData("\"version\":1", "\"version\":1.0")]
     [InlineData("\"field\":2", "\"field\":\"2\",\"polynomial\":[]")]
     [InlineData(",\"userCount\":3", "")]
@@ -59,6 +70,39 @@ public class AcceptedSpellingTests
         Assert.Equal(Clean, Rewrite(new MemoryStream(file)));
         Assert.Equal(Clean, Rewrite(new SlowPipe(file, bytesPerRead: 1)));
     }
+
+    [Theory]
+    [InlineData("[H,S,H,S]")]
+    [InlineData("[\n[H, S],\n[H, S,]\n]\n")]
+    [InlineData("H\n[S]\n[H,[S]]")]
+    [InlineData("""{K,"slots":[S]}{"slots":[S],K}""")]
+    [InlineData("""[{"sLots":[S],K},{K,"slots":[S]}]""")]
+    [InlineData("""{K,"slots":[S,{K,"slots":[S]}]}""")]
+    public void Lists_may_hold_the_objects_and_a_header_may_hold_its_slots(string layout)
+    {
+        string file = string.Concat(layout.Select(mark => mark switch
+        {
+            'H' => Header,
+            'K' => Header[1..^1],
+            'S' => $"{Pair},{Lone},{Empty}",
+            _ => $"{mark}",
+        }));
+        Assert.Equal(Clean + Clean, Rewrite(Open(file)));
+        Assert.Equal(Clean + Clean, Rewrite(new SlowPipe(Encoding.UTF8.GetBytes(file), bytesPerRead: 1)));
+    }
+
+    [Theory]
+    [InlineData(1, "10", "0a")]
+    [InlineData(1, "[10]", "0a")]
+    [InlineData(1, "[\"10\"]", "10")]
+    [InlineData(0, "[]", "")]
+    [InlineData(0, "null", "")]
+    public void The_shortest_payloads_are_lists_too(int packetBytes, string payload, string digits) => Assert.EndsWith(
+        $$"""{"users":[1],"equations":[{"coefficients":[1],"payload":"{{digits}}"}]}""" + "\n",
+        Rewrite(Open($$$"""
+            {"format":"ncsa-frame","version":1,"field":2,"packetBytes":{{{packetBytes}}},
+             "slots":{"users":1,"equations":{"coefficients":true,"payload":{{{payload}}} } } }
+            """)));
 
     [Fact]
     public void Pretty_printed_objects_give_the_clean_frame()
@@ -85,14 +129,6 @@ public class AcceptedSpellingTests
                 Assert.Equal(Clean, Rewrite(new SlowPipe(Gzip(file), bytesPerRead)));
             }
         }
-    }
-
-    [Fact]
-    public void Gzip_files_can_be_joined()
-    {
-        byte[] member = Gzip(Encoding.UTF8.GetBytes(Clean));
-        Assert.Equal(Clean + Clean, Rewrite(new MemoryStream([.. member, .. member])));
-        Assert.Equal(Clean + Clean, Rewrite(new SlowPipe([.. member, .. member], bytesPerRead: 1)));
     }
 
     [Theory]

@@ -1,6 +1,8 @@
 using System.Text;
 using CsCheck;
 using Ncsa.Decode.Files;
+using Ncsa.Input;
+using Ncsa.Kernels;
 using static Ncsa.Decode.Tests.Files.FrameText;
 
 namespace Ncsa.Decode.Tests.Files;
@@ -69,6 +71,62 @@ public class FrameReaderTests
     }
 
     [Fact]
+    public void An_id_that_is_no_index_may_come_many_batches_late()
+    {
+        IEnumerable<string> slots =
+            Enumerable.Range(0, 9000).Select(user => Lone.Replace("[0]", $"[{user}]", StringComparison.Ordinal));
+        string file = string.Join('\n', [Header.Replace(":3}", ":9002}", StringComparison.Ordinal), .. slots, Pair, ""]);
+        Assert.Equal(file, Rewrite(Open(file)));
+    }
+
+    [Fact]
+    public void A_reader_that_keeps_no_slots_takes_any_number_of_ids_in_constant_memory()
+    {
+        string header = Header.Replace(":3}", ":1e12}", StringComparison.Ordinal);
+        string file = header + string.Concat(Enumerable.Repeat($"\n\n{Pair}", 20_000));
+        using var reader = new FrameReader(Open(file)) { KeepsSlots = false };
+        Assert.True(reader.ReadHeader() && reader.ReadSlot(out _));
+
+        (long before, int slots) = (GC.GetAllocatedBytesForCurrentThread(), 1);
+        while (reader.ReadSlot(out SlotReport slot) && slot.Ids is [1_000_000, 7])
+            slots++;
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 4096);
+        Assert.Equal((20_000, 0), (slots, reader.Frame.SlotCount));
+        Assert.Equal("line 40001: it is bad", reader.Refuse("it is bad").Message);
+        Assert.Throws<FrameFileException>(() => reader.ReadHeader());
+    }
+
+    [Fact]
+    public void Batches_are_written_as_frames_are()
+    {
+        var text = new MemoryStream();
+        using (var writer = new FrameWriter(text))
+        {
+            Assert.Throws<InvalidOperationException>(() => writer.WriteSlots(default));
+            writer.WriteHeader(GaloisField.Binary, packetBytes: 2, userCount: 3);
+            writer.WriteSlots(new SlotBatch
+            {
+                UserOffsets = [5, 7],
+                EquationOffsets = [1, 3],
+                Ids = [1_000_000, 7],
+                Coefficients = [1, 0, 1, 1],
+                Payloads = new byte[,] { { 0xFC, 0x87 }, { 0x2A, 0x06 } },
+            });
+            Assert.Throws<ArgumentException>(() => writer.WriteSlots(new() { UserOffsets = [0, 1], EquationOffsets = [0, 0] }));
+            writer.WriteSlots(new SlotBatch
+            {
+                UserOffsets = [0, 1, 1],
+                EquationOffsets = [0, 1, 1],
+                Users = [0],
+                WideCoefficients = [1],
+                Payloads = new byte[,] { { 0xFB, 0x49 } },
+            });
+        }
+
+        Assert.Equal(Clean, Encoding.UTF8.GetString(text.ToArray()));
+    }
+
+    [Fact]
     public void Later_frames_allocate_nothing()
     {
         using var reader = new FrameReader(Open(string.Concat(Enumerable.Repeat(Clean, 4000))));
@@ -125,7 +183,7 @@ public class FrameReaderTests
 
     private static bool FastPathAgrees(byte[] line)
     {
-        (SlotBuffer fast, SlotBuffer general) = (new(), new());
+        using SlotBuffer fast = new(), general = new();
         line = line.AsSpan().TrimStart((byte)' ').ToArray();
         int length = PlainSlotParser.TryParse(line, packetBytes: 2, fast);
         if (length == 0)
@@ -136,7 +194,7 @@ public class FrameReaderTests
         ReadOnlySpan<byte> text = objects.TakeObject(out _);
         Assert.Equal((length, 1), (text.Length, objects.Line));
 
-        var parser = new ObjectParser(text);
+        var parser = new ObjectParser(text, new IgnoredKeys(), notice: Assert.Fail);
         parser.FindKeys();
         parser.ParseSlot(packetBytes: 2, general);
         Assert.Equal(general.Report.Ids, fast.Report.Ids);

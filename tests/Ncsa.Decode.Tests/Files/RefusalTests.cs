@@ -11,13 +11,21 @@ public class RefusalTests
     [InlineData("fb49", "fb4900", 3, "has length 6")]
     [InlineData("fb49", "0x49", 3, "not hexadecimal: character 2 is 'x'")]
     [InlineData("\"fb49\"", "1234", 3, "must be a hexadecimal string")]
+    [InlineData("\"fb49\"", "[251,256]", 3, "numbers from 0 to 255, not '256'")]
+    [InlineData("\"fb49\"", "[-5,73]", 3, "numbers from 0 to 255, not '-5'")]
+    [InlineData("\"fb49\"", "[\"10\",\"49\"]", 3, "numbers from 0 to 255, not '10'")]
+    [InlineData("\"fb49\"", "[251]", 3, "lists 1 byte, but packetBytes is 2")]
+    [InlineData("\"fb49\"", "[251,73,0]", 3, "lists 3 bytes")]
+    [InlineData("\"fb49\"", "null", 3, "has no \"payload\"")]
     [InlineData(",\"payload\":\"fb49\"", "", 3, "has no \"payload\"")]
     [InlineData("[1,1]", "[1]", 2, "equation 1 has 1 coefficient for 2 users")]
     [InlineData("[1,1]", "[1,1,0]", 2, "3 coefficients for 2 users")]
     [InlineData("[1,1]", "[1,2]", 2, "not in GF(2)")]
     [InlineData("[1,1]", "[1,4294967297]", 2, "above the limit")]
     [InlineData("[1,1]", "[[1,1]]", 2, "not a list")]
-    [InlineData("[1,1]", "[1,true]", 2, "must be a whole number, not 'true'")]
+    [InlineData("[1,1]", "[1,null]", 2, "must be a whole number, not 'null'")]
+    [InlineData("1000000", "true", 2, "must be a whole number, not 'true'")]
+    [InlineData("\"field\":2", "\"field\":[2,4]", 1, "not a list")]
     [InlineData("1000000", "7", 2, "user 7 appears twice")]
     [InlineData("1000000", "-1", 2, "'-1' is negative")]
     [InlineData("1000000", "1.5", 2, "is not a whole number")]
@@ -39,7 +47,13 @@ public class RefusalTests
     [InlineData("\"field\":2", "\"field\":251", 2, "is 252, which is not in GF(251)")]
     [InlineData("ncsa-frame", "geojson", 1, "needs \"format\":\"ncsa-frame\"")]
     [InlineData(Header, "", 2, "must start with a header")]
-    [InlineData(Header, "[" + Header, 1, "not a list of them")]
+    [InlineData(Header, "[" + Header, 5, "ends inside a list")]
+    [InlineData(Empty, Empty + "]", 4, "found ']'")]
+    [InlineData(Empty, "[{},[],{}]", 4, "write a slot with nothing in it as {}")]
+    [InlineData(Empty, "[{},,{}]", 4, "found ',{}]'")]
+    [InlineData(":3}", ":3,\"slots\":[\n{},\n{\"users\":[1,1]}\n]}", 3, "user 1 appears twice")]
+    [InlineData(":3}", ":3,\"slots\":[{\"users\":[]},\n7]}", 2, "found '7]'")]
+    [InlineData(":3}\n{\"users\":[1000000", ":3,\"slots\":[\n{\"users\":7}\n]\n}\n{\"users\":[7", 5, "user 7 appears twice")]
     [InlineData(Clean, " \n", 1, "empty")]
     [InlineData(Empty, """{"users":[],"USERS":[]}""", 4, "\"users\" appears twice")]
     [InlineData(Empty, """{"users":[0],"coefficients":[1],"payload":"fb49"}""", 4, "belong in a list")]
@@ -75,17 +89,6 @@ public class RefusalTests
         }
     }
 
-    [Fact]
-    public void Gzip_cut_anywhere_or_altered_is_refused()
-    {
-        byte[] file = Gzip(Encoding.UTF8.GetBytes(Clean));
-        for (int length = 2; length < file.Length; length++)
-            Assert.Contains("gzip data is truncated", Refusal(new MemoryStream(file[..length])).Message);
-
-        file[^6] ^= 1;
-        Assert.Contains("damaged", Refusal(new MemoryStream(file)).Message);
-    }
-
     [Theory]
     [InlineData("""{"format":"ncsa-frame","version":2}""")]
     [InlineData("""{"format":"ncsa-fr""")]
@@ -96,6 +99,29 @@ public class RefusalTests
         Assert.Equal(3, reader.Frame.SlotCount);
         Assert.Equal(5, Assert.Throws<FrameFileException>(() => reader.ReadFrame()).Line);
         Assert.Equal(5, Assert.Throws<FrameFileException>(() => reader.ReadFrame()).Line);
+    }
+
+    [Theory]
+    [InlineData(0, """{"users":[5,5]}""", "user 5 appears twice")]
+    [InlineData(700, """{"users":[5],"equations":[{"coefficients":[300],"payload":"0000"}]}""", "is 300, which is not in GF(2)")]
+    [InlineData(5000, """{"users":[5,6,7,8]}""", "more different ids")]
+    public void Of_several_faults_the_first_is_named(int before, string fault, string cause)
+    {
+        string[] later = ["""{"users":[9,9]}""", """{"users":[11,12,13,14]}""", """{"users":[-1]}""", "junk"];
+        Assert.All(later, second =>
+        {
+            string file = string.Join('\n', [Header, .. Enumerable.Repeat(Lone, before), fault, Lone, second]);
+            FrameFileException error = Refusal(Open(file));
+            Assert.Equal(before + 2, error.Line);
+            Assert.Contains(cause, error.Message);
+        });
+    }
+
+    [Fact]
+    public void A_bad_slot_is_refused_without_waiting_for_more_input()
+    {
+        byte[] file = Encoding.UTF8.GetBytes($"{Header}\n{{\"users\":[1,1]}}\n");
+        Assert.Equal(2, Refusal(new SlowPipe(file, bytesPerRead: 4096) { Written = file.Length }).Line);
     }
 
     [Fact]

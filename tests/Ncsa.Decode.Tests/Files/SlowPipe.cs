@@ -1,4 +1,4 @@
-using Ncsa.Decode.Files;
+using Ncsa.Input;
 
 namespace Ncsa.Decode.Tests.Files;
 

@@ -1,6 +1,6 @@
-namespace Ncsa.Decode.Files;
+namespace Ncsa.Input;
 
-/// <summary>Lets bytes be put back in front of a stream that cannot seek, such as a pipe. It does not own the stream.</summary>
+/// <summary>Shows the start of a stream that cannot seek, such as a pipe. It does not own the stream.</summary>
 internal sealed class PeekableStream(Stream source) : ForwardStream
 {
     private ReadOnlyMemory<byte> _pending;
@@ -9,13 +9,11 @@ internal sealed class PeekableStream(Stream source) : ForwardStream
     /// <summary>The first bytes of the stream, which the next reads return again. Fewer if the stream is shorter.</summary>
     public ReadOnlySpan<byte> PeekStart(int count)
     {
-        byte[] start = new byte[count];
+        // More, if it is there already, so that an error in the first line can show some of it.
+        byte[] start = new byte[Math.Max(count, 64)];
         _pending = start.AsMemory(0, ReadAtLeast(start, count, throwOnEndOfStream: false));
-        return _pending.Span;
+        return _pending.Span[..Math.Min(count, _pending.Length)];
     }
-
-    /// <summary>Makes <paramref name="bytes"/> the next bytes read.</summary>
-    public void Insert(ReadOnlyMemory<byte> bytes) => _pending = bytes;
 
     public override int Read(Span<byte> buffer)
     {

@@ -1,32 +1,37 @@
 using System.Text;
 
-namespace Ncsa.Decode.Files;
+namespace Ncsa.Input;
 
 /// <summary>Gives a file's text as UTF-8, whatever its first bytes say about compression and encoding.</summary>
-internal sealed class TextSource(Stream file) : IDisposable
+/// <param name="file">The file, which stays open.</param>
+/// <param name="onChecked">Called whenever all the text returned so far has passed a gzip checksum.</param>
+internal sealed class TextSource(Stream file, Action? onChecked = null) : ForwardStream
 {
     private const int MarkBytes = 4;
 
-    private StrictGzipStream? _gzip;
     private Stream? _text;
 
-    /// <summary>Returns as soon as there is anything to return. 0 is the end.</summary>
-    /// <exception cref="InvalidDataException">The gzip data is damaged or cut short.</exception>
-    public int Read(Span<byte> buffer) => (_text ??= Open()).Read(buffer);
+    /// <summary>The decompressor, once a read has found the file to be gzip.</summary>
+    public StrictGzipStream? Gzip { get; private set; }
 
-    public void Dispose()
+    /// <summary>Returns as soon as there is anything to return. 0 is the end.</summary>
+    /// <exception cref="GzipException">The gzip data is damaged or cut short.</exception>
+    public override int Read(Span<byte> buffer) => (_text ??= Open()).Read(buffer);
+
+    protected override void Dispose(bool disposing)
     {
         _text?.Dispose();
-        _gzip?.Dispose();
+        Gzip?.Dispose();
+        base.Dispose(disposing);
     }
 
     private Stream Open()
     {
         var bytes = new PeekableStream(file);
         ReadOnlySpan<byte> start = bytes.PeekStart(MarkBytes);
-        if (start is [0x1F, 0x8B, ..])
+        if (start.StartsWith(GzipFeed.Magic))
         {
-            bytes = new PeekableStream(_gzip = new StrictGzipStream(bytes));
+            bytes = new PeekableStream(Gzip = new StrictGzipStream(bytes, onChecked));
             start = bytes.PeekStart(MarkBytes);
         }
 

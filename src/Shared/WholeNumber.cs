@@ -1,6 +1,8 @@
-namespace Ncsa.Decode.Files;
+using System.Globalization;
 
-/// <summary>Reads 1, 1.0 or 1e+06 as an exact integer. Nothing passes through floating point, so nothing is rounded.</summary>
+namespace Ncsa.Input;
+
+/// <summary>Reads 1, 1.0, 1e+06 or 0x11B as an integer. Nothing passes through floating point, so nothing is rounded.</summary>
 internal static class WholeNumber
 {
     // Writers that use an exponent print a double, often to 15 digits only: from here on the last digits may be lost.
@@ -11,6 +13,12 @@ internal static class WholeNumber
     {
         const string NotWhole = "is not a whole number";
         const string TooLarge = "does not fit in 64 bits";
+
+        if (text is [(byte)'0', (byte)'x' or (byte)'X', .. var hex])
+        {
+            bool parsed = ulong.TryParse(hex, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out value);
+            return parsed ? null : "is not a hexadecimal number of at most 64 bits";
+        }
 
         value = 0;
         bool negative = Take(ref text, '-');
