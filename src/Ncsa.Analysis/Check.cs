@@ -21,6 +21,11 @@ internal static class Check
         "η must be from 0.000001 to 0.999999999. It cannot be 1, since most layers leave an error floor at any load.",
         name);
 
+    public static void MaxDegree(int value, string name) => Require(
+        value >= 1 && value <= OptimizerOptions.DegreeLimit,
+        $"The largest degree must be from 1 to {OptimizerOptions.DegreeLimit}.",
+        name);
+
     public static void Require(bool condition, string message, string? name)
     {
         if (!condition)

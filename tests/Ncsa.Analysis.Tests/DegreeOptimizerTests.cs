@@ -62,6 +62,17 @@ public sealed class DegreeOptimizerTests
     }
 
     [Fact]
+    public void A_solver_that_fails_is_not_taken_for_an_infeasible_program()
+    {
+        const string GivesUp = "use_preprocessing:false max_number_of_iterations:0";
+        var grid = new ConstraintGrid(SlotResponse.Parse("pnc:10").FailureAt(4.75), new(), intervals: 512);
+
+        var failure = Assert.Throws<NotSupportedException>(() => DegreeProgram.Solve(grid, 30, 1e-5, [GivesUp]));
+        Assert.Contains("the solver failed", failure.Message);
+        Assert.Equal(DegreeProgram.Solve(grid, 30, 1e-5).Mean, DegreeProgram.Solve(grid, 30, 1e-5, [GivesUp, ""]).Mean, 1e-4);
+    }
+
+    [Fact]
     public void One_copy_is_never_feasible() =>
         Assert.Null(new DegreeOptimizer(SlotResponse.Parse("xor"), new() { MaxDegree = 1 }).FindBest());
 

@@ -1,4 +1,3 @@
-using System.Runtime.ExceptionServices;
 using Ncsa.Model;
 
 namespace Ncsa.Analysis;
@@ -28,15 +27,14 @@ public sealed class DegreeOptimizer
             options.Eta * (1 + options.Epsilon) <= 1 - 1e-10,
             "η(1 + ε) must be below 1, since f(η) cannot exceed 1. Lower η or ε.",
             nameof(options));
-        Check.Require(
-            options.MaxDegree >= 1 && options.MaxDegree <= OptimizerOptions.DegreeLimit,
-            $"The largest degree must be from 1 to {OptimizerOptions.DegreeLimit}.",
-            nameof(options));
+        Check.MaxDegree(options.MaxDegree, nameof(options));
         Check.Require(options.Threads >= 1, "At least one thread is needed.", nameof(options));
     }
 
     /// <summary>Solves the linear program for one mean slot degree, and checks the answer on a grid five times finer.</summary>
-    /// <exception cref="NotSupportedException">No answer passed the check, or λ needs slots too wide to analyse.</exception>
+    /// <exception cref="NotSupportedException">
+    /// The solver failed, no answer passed the check, or λ needs slots too wide to analyse.
+    /// </exception>
     public DegreeDesign Optimize(double lambda) => Design(lambda, slotFails => SolveAndCheck(slotFails, lambda));
 
     /// <summary>Solves for each of several mean slot degrees, and returns the designs in the same order.</summary>
@@ -96,13 +94,15 @@ public sealed class DegreeOptimizer
     private DegreeDesign Draft(double lambda) => Design(lambda, slotFails =>
         DegreeProgram.Solve(new(slotFails, _options, SolvingIntervals), _options.MaxDegree, Margins[0]));
 
-    private DegreeDesign Design(double lambda, Func<Func<double, double>, DegreeDistribution?> solve)
+    private DegreeDesign Design(double lambda, Func<Func<double, double>, DegreeDistribution> solve)
     {
         double bound = _slots.Bound(lambda);
         Func<double, double> slotFails = _slots.FailureAt(lambda);
-        return IsFeasible(slotFails) && solve(slotFails) is { } degrees
-            ? new(lambda, bound, degrees, 1 - new DegreePolynomials(degrees).AllCopiesFail(slotFails(1 - _options.Eta)))
-            : new(lambda, bound, null, null);
+        if (!IsFeasible(slotFails))
+            return new(lambda, bound, null, null);
+
+        DegreeDistribution degrees = solve(slotFails);
+        return new(lambda, bound, degrees, 1 - new DegreePolynomials(degrees).AllCopiesFail(slotFails(1 - _options.Eta)));
     }
 
     // More copies never lower f at a given λ, so the largest degree alone decides, with no solver's tolerance involved.
@@ -119,8 +119,8 @@ public sealed class DegreeOptimizer
         var checking = new ConstraintGrid(slotFails, _options, CheckingIntervals);
         foreach (double margin in Margins)
         {
-            DegreeDistribution? exact = DegreeProgram.Solve(solving, _options.MaxDegree, margin);
-            for (int decimals = FewestDecimals; exact is not null && decimals <= MostDecimals; decimals++)
+            DegreeDistribution exact = DegreeProgram.Solve(solving, _options.MaxDegree, margin);
+            for (int decimals = FewestDecimals; decimals <= MostDecimals; decimals++)
             {
                 DegreeDistribution rounded = Round(exact, decimals);
                 if (rounded.Mean <= exact.Mean * (1 + margin) && checking.IsMetBy(new(rounded)))
@@ -132,18 +132,6 @@ public sealed class DegreeOptimizer
             $"At λ = {lambda} the solver found no distribution that passes the check. Lower η or the largest degree."));
     }
 
-    private DegreeDesign[] InParallel(int count, Func<int, DegreeDesign> design)
-    {
-        var designs = new DegreeDesign[count];
-        try
-        {
-            Parallel.For(0, count, new() { MaxDegreeOfParallelism = _options.Threads }, index => designs[index] = design(index));
-        }
-        catch (AggregateException failures)
-        {
-            ExceptionDispatchInfo.Throw(failures.InnerExceptions[0]);
-        }
-
-        return designs;
-    }
+    private DegreeDesign[] InParallel(int count, Func<int, DegreeDesign> design) =>
+        Parallelism.Map(count, _options.Threads, design);
 }

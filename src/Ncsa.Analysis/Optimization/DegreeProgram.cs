@@ -13,22 +13,41 @@ internal static class DegreeProgram
 
     // Without presolve, the dual simplex resumes from its last basis when rows are added. The solver's own test of precision
     // is absolute, and rejects good answers for rows near x = 0 and 1; the caller checks every answer instead.
-    private const string Parameters = "use_preprocessing:false use_dual_simplex:true change_status_to_imprecise:false";
+    private const string Quick = "use_preprocessing:false use_dual_simplex:true change_status_to_imprecise:false";
+    private const string Careful = "use_preprocessing:true use_dual_simplex:false change_status_to_imprecise:false";
 
     // Less than this is the solver's rounding, not a degree in use.
     private const double LeastFraction = 1e-13;
 
-    /// <summary>
-    /// The best distribution that keeps about <paramref name="margin"/> of slack, or null if the solver finds none.
-    /// </summary>
-    public static DegreeDistribution? Solve(ConstraintGrid grid, int maxDegree, double margin)
+    /// <summary>The best distribution that keeps about <paramref name="margin"/> of slack.</summary>
+    /// <exception cref="NotSupportedException">The solver failed.</exception>
+    public static DegreeDistribution Solve(ConstraintGrid grid, int maxDegree, double margin) =>
+        Solve(grid, maxDegree, margin, [Quick, Careful]);
+
+    /// <summary>The same, with the solver's <paramref name="settings"/> tried in turn.</summary>
+    public static DegreeDistribution Solve(ConstraintGrid grid, int maxDegree, double margin, string[] settings)
     {
         // At the very edge of feasibility not even the largest degree has the margin, and then it is the answer.
         if (Enumerable.Range(0, grid.Count).Any(point => grid.Slack(point, maxDegree) <= margin))
             return DegreeDistribution.Regular(maxDegree);
 
+        // Otherwise the largest degree is a solution, so every status but optimal is the solver's failure, even "infeasible".
+        var status = Solver.ResultStatus.NOT_SOLVED;
+        foreach (string setting in settings)
+        {
+            if (TrySolve(grid, maxDegree, margin, setting, out status) is { } degrees)
+                return degrees;
+        }
+
+        throw new NotSupportedException($"The linear program has a solution, but the solver failed with the status {status}. "
+            + "Lower η or the largest degree.");
+    }
+
+    private static DegreeDistribution? TrySolve(
+        ConstraintGrid grid, int maxDegree, double margin, string setting, out Solver.ResultStatus status)
+    {
         using Solver solver = Solver.CreateSolver("GLOP");
-        solver.SetSolverSpecificParametersAsString(Parameters);
+        solver.SetSolverSpecificParametersAsString(setting);
         Variable[] fractions = solver.MakeNumVarArray(maxDegree, 0, double.PositiveInfinity);
         Constraint whole = solver.MakeConstraint(1, 1);
         Objective objective = solver.Objective();
@@ -51,7 +70,7 @@ internal static class DegreeProgram
                     row.SetCoefficient(fractions[degree - 1], grid.Slack(point, degree));
             }
 
-            if (solver.Solve() != Solver.ResultStatus.OPTIMAL)
+            if ((status = solver.Solve()) != Solver.ResultStatus.OPTIMAL)
                 return null;
 
             var degrees = DegreeDistribution.FromWeights(fractions
