@@ -39,6 +39,16 @@ internal static class FixedPoint
         return 0;
     }
 
+    /// <summary>The smallest fixed point, to six digits: where the iteration ends if no tunnel has closed on its way.</summary>
+    public static double Last(Func<double, double> step)
+    {
+        const int MostSteps = 1000;
+        double unknown = 0;
+        for (int done = 0; done < MostSteps && step(unknown) is var next && next > unknown * (1 + 1e-7); done++)
+            unknown = next;
+        return unknown;
+    }
+
     private static double Peak(Func<double, double> function, double low, double high)
     {
         for (int round = 0; round < Refinements; round++)

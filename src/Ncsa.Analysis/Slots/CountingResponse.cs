@@ -1,4 +1,3 @@
-using MathNet.Numerics.Distributions;
 using Ncsa.Model;
 
 namespace Ncsa.Analysis;
@@ -15,10 +14,13 @@ internal sealed class CountingResponse : SlotResponse
     // By the number of unknown others; past the end a user always fails.
     private readonly double[] _failure;
     private readonly double[] _meanRank;
+    private readonly Func<int, double> _deadlock;
 
-    private CountingResponse(PhysicalLayer layer, double[] failure)
-        : base(layer.Name, layer.MaxUsers)
+    private CountingResponse(PhysicalLayer layer, double[] failure, Func<int, double> deadlock)
+        : base(layer)
     {
+        _deadlock = deadlock;
+
         // A user is solved exactly when its row raises the rank of the unknown users' rows.
         (_failure, _meanRank) = (failure, new double[failure.Length + 1]);
         for (int users = 0; users < failure.Length; users++)
@@ -26,7 +28,8 @@ internal sealed class CountingResponse : SlotResponse
     }
 
     /// <summary>Any <paramref name="equations"/> unknown users can be solved, and no more.</summary>
-    public static CountingResponse Mds(PhysicalLayer layer, int equations) => new(layer, new double[equations]);
+    public static CountingResponse Mds(PhysicalLayer layer, int equations) =>
+        new(layer, new double[equations], unknown => unknown > equations ? 1 : 0);
 
     /// <summary>A uniform row fails if it lies in the span of the others, which at rank r has probability q^(r − B).</summary>
     public static CountingResponse Random(PhysicalLayer layer, int equations)
@@ -47,7 +50,7 @@ internal sealed class CountingResponse : SlotResponse
             failure[rows] = Math.Min(failure[rows], 1);
         }
 
-        return new(layer, failure);
+        return new(layer, failure, unknown => RandomDeadlock.Chance(layer.Field.Order, equations, unknown));
     }
 
     // The known and the unknown others are independent Poisson counts, and together they must stay below N.
@@ -61,9 +64,10 @@ internal sealed class CountingResponse : SlotResponse
         return unknownOthers.Average(count => double.Lerp(FailureAmong(count), 1, knownOthers.AtLeast(MaxUsers - count)));
     };
 
-    private protected override double Failure(int others, double unknown) => 1 - Enumerable
-        .Range(0, Math.Min(others + 1, _failure.Length))
-        .Sum(count => Binomial.PMF(unknown, others, count) * (1 - _failure[count]));
+    private protected override double Failure(int others, double unknown) =>
+        Math.Min(1, new BinomialWeights(others, unknown).Average(FailureAmong));
+
+    private protected override double Deadlock(int unknown, int users) => _deadlock(unknown);
 
     private protected override double MeanRank(int users) => _meanRank[Math.Min(users, _failure.Length)];
 

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using MathNet.Numerics;
+using Ncsa.Model;
 
 namespace Ncsa.Analysis;
 
@@ -8,12 +9,13 @@ namespace Ncsa.Analysis;
 /// the others of its own type are known, and so are all the users of either other type. The paper's printed form overlooks one
 /// of those two ways for the rows [0,1] and [1,0]: the one that uses the sum of the two equations.
 /// </summary>
-internal sealed class PncResponse(string name, int? maxUsers, bool printed) : SlotResponse(name, maxUsers)
+internal sealed class PncResponse(PhysicalLayer layer, string? printedAs = null) : SlotResponse(layer, printedAs)
 {
     /// <summary>A slot takes quadratic time to sum over. Wider ones are refused only when λ makes them matter.</summary>
     public const int WidestSlot = 1024;
 
     private readonly ConcurrentDictionary<int, Slot> _slots = new();
+    private readonly bool _printed = printedAs is not null;
 
     internal override Func<double, double> FailureAt(double lambda)
     {
@@ -34,7 +36,41 @@ internal sealed class PncResponse(string name, int? maxUsers, bool printed) : Sl
     private protected override double Failure(int others, double unknown) =>
         unknown * Polynomial.Evaluate(1 - unknown, SlotOf(others + 1).Quotient);
 
+    // Two users are deadlocked if they have one type. More are, unless one has a type to itself and the rest share another.
+    private protected override double Deadlock(int unknown, int users)
+    {
+        double matrices = SingleSum(users), solving = 0;
+        double[] choose = [.. Enumerable.Range(0, users + 1).Select(count => SpecialFunctions.Binomial(count, unknown - 1))];
+        foreach (var (count, a1, a2, a3) in TwoEquations(users))
+        {
+            double direct = a1 * choose[a2] + a2 * choose[a1] + a3 * (choose[a1] + choose[a2]), bySum = (a1 + a2) * choose[a3];
+            matrices += count;
+            solving += count * (unknown == 2 ? (direct + bySum) / 2 : direct + (_printed ? 0 : bySum));
+        }
+
+        return Math.Max(0, 1 - solving / matrices / SpecialFunctions.Binomial(users, unknown));
+    }
+
     private protected override double MeanRank(int users) => SlotOf(users).MeanRank;
+
+    // Matrices are counted in units of 3^d, which would overflow.
+    private static double SingleSum(int users) => Math.Exp(-users * Math.Log(3));
+
+    /// <summary>How many matrices of two equations have a₁, a₂ and a₃ users of the three types.</summary>
+    private static IEnumerable<(double Count, int A1, int A2, int A3)> TwoEquations(int users)
+    {
+        double[] logFactorial = [.. Enumerable.Range(0, users + 1).Select(SpecialFunctions.FactorialLn)];
+        double logUnit = users * Math.Log(3);
+        for (int a1 = 1; 2 * a1 <= users; a1++)
+        {
+            for (int a2 = a1; a1 + a2 <= users; a2++)
+            {
+                int a3 = users - a1 - a2;
+                double count = Math.Exp(logFactorial[users] - logFactorial[a1] - logFactorial[a2] - logFactorial[a3] - logUnit);
+                yield return (count, a1, a2, a3);
+            }
+        }
+    }
 
     private Slot SlotOf(int users) => users <= WidestSlot
         ? _slots.GetOrAdd(users, SumOverMatrices)
@@ -43,9 +79,7 @@ internal sealed class PncResponse(string name, int? maxUsers, bool printed) : Sl
 
     private Slot SumOverMatrices(int users)
     {
-        // Matrices are counted in units of 3^d, which would overflow.
-        double[] logFactorial = [.. Enumerable.Range(0, users + 1).Select(SpecialFunctions.FactorialLn)];
-        double logUnit = users * Math.Log(3), singleSum = Math.Exp(-logUnit), matrices = singleSum;
+        double singleSum = SingleSum(users), matrices = singleSum;
         double[] gamma = new double[users];
         gamma[users - 1] = singleSum;
 
@@ -61,17 +95,12 @@ internal sealed class PncResponse(string name, int? maxUsers, bool printed) : Sl
             gamma[users - 1] -= bothWays ? share : 0;
         }
 
-        for (int a1 = 1; 2 * a1 <= users; a1++)
+        foreach (var (count, a1, a2, a3) in TwoEquations(users))
         {
-            for (int a2 = a1; a1 + a2 <= users; a2++)
-            {
-                int a3 = users - a1 - a2;
-                double count = Math.Exp(logFactorial[users] - logFactorial[a1] - logFactorial[a2] - logFactorial[a3] - logUnit);
-                matrices += count;
-                AddType(count, a1, a3, a2, bothWays: !printed);
-                AddType(count, a2, a3, a1, bothWays: !printed);
-                AddType(count, a3, a1, a2, bothWays: true);
-            }
+            matrices += count;
+            AddType(count, a1, a3, a2, bothWays: !_printed);
+            AddType(count, a2, a3, a1, bothWays: !_printed);
+            AddType(count, a3, a1, a2, bothWays: true);
         }
 
         // Γ(1) = 1, so 1 − x divides 1 − Γ(x). The quotient's coefficients are sums of Γ's higher ones.

@@ -1,23 +1,30 @@
+using System.Collections.Concurrent;
 using Ncsa.Kernels;
 using Ncsa.Model;
 
 namespace Ncsa.Analysis;
 
 /// <summary>
-/// All that the asymptotic analysis needs of a physical layer: the functions Γ_k(x), and the mean rank of a slot.
+/// All that the analysis needs of a physical layer, such as the functions Γ_k(x) and the mean rank of a slot.
 /// Instances are safe to share between threads.
 /// </summary>
 public abstract class SlotResponse
 {
     private const string Printed = "pnc-printed";
 
-    private protected SlotResponse(string name, int? maxUsers) => (Name, MaxUsers) = (name, maxUsers ?? int.MaxValue);
+    private readonly ConcurrentDictionary<(int Unknown, int Users), double> _deadlocks = new();
+
+    private protected SlotResponse(PhysicalLayer layer, string? formula = null) =>
+        (Layer, Name, MaxUsers) = (formula is null ? layer : null, formula ?? layer.Name, layer.MaxUsers ?? int.MaxValue);
 
     /// <summary>The largest mean slot degree λ that the analysis accepts.</summary>
     internal static double MaxLambda => 100_000;
 
     /// <summary>The name of the layer, in the form that <see cref="Parse"/> takes.</summary>
     public string Name { get; }
+
+    /// <summary>The layer, or null for a formula that no receiver has.</summary>
+    internal PhysicalLayer? Layer { get; }
 
     /// <summary>Above this λ, a busier slot never serves a user better. For the built-in layers that holds from 0.</summary>
     internal virtual double WorsensFrom => 0;
@@ -29,7 +36,7 @@ public abstract class SlotResponse
     public static SlotResponse Of(PhysicalLayer layer) => layer switch
     {
         null => throw new ArgumentNullException(nameof(layer)),
-        PncLayer => new PncResponse(layer.Name, layer.MaxUsers, printed: false),
+        PncLayer => new PncResponse(layer),
         XorLayer => CountingResponse.Mds(layer, 1),
         MudLayer => CountingResponse.Mds(layer, layer.MaxUsers!.Value),
         MdsLayer mds => CountingResponse.Mds(layer, mds.Equations),
@@ -53,8 +60,8 @@ public abstract class SlotResponse
         if (parts.Length != 2)
             throw new FormatException($"The physical layer '{name}' should have the form {Printed}:N.");
 
-        int? maxUsers = PhysicalLayer.Parse($"pnc:{parts[1]}", field).MaxUsers;
-        return new PncResponse($"{Printed}:{maxUsers}", maxUsers, printed: true);
+        var layer = PhysicalLayer.Parse($"pnc:{parts[1]}", field);
+        return new PncResponse(layer, printedAs: $"{Printed}:{layer.MaxUsers}");
     }
 
     /// <summary>
@@ -66,7 +73,7 @@ public abstract class SlotResponse
     {
         ArgumentOutOfRangeException.ThrowIfNegative(others);
         Check.Probability(known);
-        return others < MaxUsers ? Math.Max(0, 1 - Failure(others, 1 - known)) : 0;
+        return Math.Max(0, 1 - FailureBeside(others, 1 - known));
     }
 
     /// <summary>U(λ): the mean number of independent equations in a slot, which no decoder's throughput can exceed.</summary>
@@ -86,7 +93,24 @@ public abstract class SlotResponse
     /// </summary>
     internal abstract Func<double, double> FailureAt(double lambda);
 
-    /// <summary>1 − Γ_k(1 − unknown), for a slot within the limit N.</summary>
+    /// <summary>1 − Γ_k(1 − unknown).</summary>
+    internal double FailureBeside(int others, double unknown) => others < MaxUsers ? Failure(others, unknown) : 1;
+
+    /// <summary>
+    /// The chance of a deadlock among so many <paramref name="unknown"/> users, two or more, in a slot of so many
+    /// <paramref name="users"/>: the slot solves none of them, though it would solve any one if the others were known.
+    /// </summary>
+    internal double DeadlockAmong(int unknown, int users) => users <= MaxUsers
+        ? _deadlocks.GetOrAdd((unknown, users), static (key, self) => self.Deadlock(key.Unknown, key.Users), this)
+        : 0;
+
+    /// <summary>The chance that a slot of so many users yields no equation.</summary>
+    internal virtual double Silence(int users) => users > MaxUsers ? 1 : 0;
+
+    /// <summary><see cref="DeadlockAmong"/>, for a slot within the limit N.</summary>
+    private protected abstract double Deadlock(int unknown, int users);
+
+    /// <summary><see cref="FailureBeside"/>, for a slot within the limit N.</summary>
     private protected abstract double Failure(int others, double unknown);
 
     /// <summary>The mean rank of a slot of 1 to N users.</summary>

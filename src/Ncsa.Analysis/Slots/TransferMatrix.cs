@@ -84,6 +84,26 @@ public sealed class TransferMatrix
         return true;
     }
 
+    /// <summary>Whether none of these users can be solved while all are unknown, though each is in some equation.</summary>
+    internal bool IsDeadlocked(int[] unknown)
+    {
+        uint[] rows = [.. unknown.SelectMany(user => new ArraySegment<uint>(_rows, user * Equations, Equations))];
+        if (rows.Chunk(Equations).Any(row => row.All(coefficient => coefficient == 0)))
+            return false;
+
+        // Eliminating downwards and then upwards reduces the equations, and leaves each solved user alone in one of them.
+        var transposed = new TransferMatrix(_field, Equations, rows);
+        uint[] equations = transposed._rows;
+        for (int pass = 0; pass < 2; pass++)
+        {
+            for (int start = 0; start < equations.Length; start += unknown.Length)
+                transposed.EliminateFirstRow(equations.AsSpan(start));
+            equations = [.. equations.Chunk(unknown.Length).Reverse().SelectMany(equation => equation)];
+        }
+
+        return equations.Chunk(unknown.Length).All(equation => equation.Count(coefficient => coefficient != 0) != 1);
+    }
+
     // Substituting a known user removes its row. The last user is solved if its row is independent of those that remain.
     private bool SolvesLastUser(int[] known)
     {
