@@ -20,8 +20,10 @@ internal static class Tool
         new CompareCommand(),
         new SimulateCommand(),
         new MergeCommand(),
+        new PlotCommand(),
         new AnalyzeCommand(),
         new OptimizeCommand(),
+        new LayerCommand(),
         new BenchCommand(),
         new InfoCommand(),
     ];
@@ -81,11 +83,11 @@ internal static class Tool
     {
         foreach (OptionResult given in parsed.CommandResult.Children.OfType<OptionResult>())
         {
-            if (given.Tokens is [{ Value: ['-', '-', ..] next }, ..])
+            if (given.Tokens.FirstOrDefault(token => token.Value is ['-', '-', ..])?.Value is { } next)
                 throw new UsageException($"{given.Option.Name} needs a value before '{next}'.");
-            if (given.Tokens.Count < given.Option.Arity.MinimumNumberOfValues && !given.Implicit)
+            if (given.Tokens.Count < given.IdentifierTokenCount * given.Option.Arity.MinimumNumberOfValues && !given.Implicit)
                 throw new UsageException($"{given.Option.Name} needs a value.");
-            if (given.Tokens.Count > 1)
+            if (given.Tokens.Count > Math.Max(given.Option.Arity.MaximumNumberOfValues, 1))
                 throw new UsageException($"{given.Option.Name} is given more than once.");
         }
     }

@@ -6,6 +6,7 @@ namespace Ncsa.Cli.Tests;
 public sealed class AnalysisCommandTests : IDisposable
 {
     private const string Standard = "--phy pnc:10 --degrees 0.2362x^2+0.7417x^3+0.0221x^10";
+    private const string SmallTarget = "--phy xor --slots 30 --loss 0.01 --max-degree 4 --effort 0.002";
 
     private readonly Scratch _scratch = new();
 
@@ -34,6 +35,64 @@ public sealed class AnalysisCommandTests : IDisposable
         double[] loads = Column(report, "load");
         Assert.InRange(loads.Length, 8, 20);
         Assert.InRange(report.GetProperty("threshold").GetDouble(), loads[0], loads[^2]);
+    }
+
+    [Fact]
+    public void Analyze_gives_the_floor_of_a_frame_size_and_says_where_it_ends()
+    {
+        ToolRun run = ToolRun.Of("analyze --phy xor --degrees 0.86x^3+0.14x^8 --slots 172 --load 0.2:0.3:0.8 --format json");
+        Assert.Equal([34, 86, 137], Column(run.Json, "users"));
+        Assert.Equal(3.0e-5, Column(run.Json, "floor")[0], 1e-6);
+        Assert.Equal(
+            [true, true, false],
+            run.Json.GetProperty("points").EnumerateArray().Select(each => each.GetProperty("floorHolds").GetBoolean()));
+        Assert.Contains("At load 0.8, the waterfall", run.Error);
+        Assert.Contains(
+            "\"floor\": null", ToolRun.Of("analyze --phy xor --degrees x^3 --slots 9 --load 0.1 --format json").Output);
+    }
+
+    [Fact]
+    public void Coupled_traffic_sustains_loads_at_which_frames_collapse()
+    {
+        JsonElement report = ToolRun.Of("analyze --phy pnc:10 --degrees x^3 --coupled --load 1.8:0.1:1.9 --format json").Json;
+        Assert.Equal(1.872, report.GetProperty("threshold").GetDouble(), 5e-4);
+        Assert.Equal(1.632, report.GetProperty("frameThreshold").GetDouble(), 5e-4);
+        Assert.Equal([true, false], Column(report, "lossRate").Select(loss => loss < 1e-3));
+    }
+
+    [Theory]
+    [InlineData("mud:2", "η = 0.99 binds for mud:2: sending one copy at load 1.61 delivers 0.84 packets a slot")]
+    [InlineData("pnc:10", "")]
+    [InlineData("xor", "")]
+    public void Optimize_says_when_eta_sets_the_rate(string phy, string notice)
+    {
+        string error = ToolRun.Of($"optimize --phy {phy} --max-degree 6").Succeeded().Error;
+        Assert.Contains(notice, error);
+        Assert.Equal(notice == "", error == "");
+    }
+
+    [Fact]
+    public void Simulate_repeats_the_confirmation_of_a_design()
+    {
+        JsonElement best = ToolRun.Of($"optimize {SmallTarget} --format json").Json.GetProperty("best");
+        JsonElement point = ToolRun.Of($"simulate --phy xor --slots 30 --degrees {best.GetProperty("degrees")} --format json "
+            + $"--load {best.GetProperty("load")} --seed {best.GetProperty("frameSeed")} "
+            + $"--max-frames {best.GetProperty("frames")}").Json.GetProperty("points")[0];
+
+        Assert.Equal("confirmed", best.GetProperty("verdict").GetString());
+        Assert.All(
+            ["lossRate", "lossLow", "lossHigh"], key => Assert.Equal($"{point.GetProperty(key)}", $"{best.GetProperty(key)}"));
+    }
+
+    [Theory]
+    [InlineData("--phy random:2 --loss 1e-6 --max-degree 4", "out of reach", JsonValueKind.Null)]
+    [InlineData("--phy xor --loss 1e-7 --max-degree 8 --effort 0.001", "too rare to measure", JsonValueKind.Object)]
+    [InlineData("--phy xor --loss 1e-3 --max-degree 4 --max-seconds 0.001", "cut the search short", JsonValueKind.Object)]
+    public void A_design_that_cannot_be_trusted_says_why(string options, string notice, JsonValueKind best)
+    {
+        ToolRun run = ToolRun.Of($"optimize --slots 100 {options} --format json");
+        Assert.Contains(notice, run.Error);
+        Assert.Equal(best, run.Json.GetProperty("best").ValueKind);
     }
 
     [Fact]
@@ -91,12 +150,14 @@ public sealed class AnalysisCommandTests : IDisposable
     }
 
     [Theory]
-    [InlineData("optimize --phy pnc:10,pnc-printed:10 --lambda 2:2:10", "R*, pnc:10|R*, pnc-printed:10|Bound U(λ)")]
-    [InlineData("optimize --phy xor,mud:2 --lambda 1:1:3", "U, xor|U, mud:2")]
-    [InlineData("optimize --phy xor --max-degree 1", "R*, xor")]
-    [InlineData($"analyze {Standard} --load 1.6", "f(x)|Iterations")]
-    [InlineData($"analyze {Standard} --iterations 5", "Batched BP, 5 iterations|Bound U(λ)")]
-    [InlineData($"analyze {Standard} --iterations 1", "Batched BP, 1 iteration|pnc:10, Λ = 0.2362x²+0.7417x³+0.0221x¹⁰")]
+    [InlineData("optimize --phy pnc:10,pnc-printed:10 --lambda 2:2:10", "Network coding (pnc:10)|bound for any decoder")]
+    [InlineData("optimize --phy xor,mud:2 --lambda 1:1:3", "Multiuser detection (mud:2)|bound for xor|bound for mud:2")]
+    [InlineData("optimize --phy xor --max-degree 1 --label One --caption Two --y-label Three", "One|Two|Three")]
+    [InlineData($"optimize {SmallTarget}", "target|batched BP, error floor")]
+    [InlineData($"analyze {Standard} --load 1.6", "f(x), one iteration|the iterations")]
+    [InlineData($"analyze {Standard} --iterations 5", "batched BP, 5 iterations|bound for any decoder")]
+    [InlineData("analyze --phy xor --degrees x^3 --coupled --load 0.8", "no frames, endless span|Collisions (xor), Λ = x³")]
+    [InlineData("analyze --phy xor --degrees x^3 --slots 50", "Collisions (xor), Λ = x³, frames of 50 slots, batched BP")]
     public void Plots_name_their_curves(string commandLine, string legend)
     {
         ToolRun.Of($"{commandLine} --plot \"{_scratch["plot.svg"]}\"").Succeeded();
@@ -112,6 +173,14 @@ public sealed class AnalysisCommandTests : IDisposable
     [InlineData("analyze --phy xor --degrees x^3 --load 1e6", "λ must be from 0 to 100000")]
     [InlineData("analyze --phy xor --degrees x^3 --iterations 2e9", "1000000 iterations")]
     [InlineData("analyze --phy pnc-printed --degrees x^3", "pnc-printed:N")]
+    [InlineData("analyze --phy xor --degrees x^3 --slots 2", "cannot send 3 copies")]
+    [InlineData("analyze --phy xor --degrees x^3 --slots 50 --coupled", "--slots and --coupled")]
+    [InlineData("analyze --phy xor --degrees x^3 --label A", "--label is for a figure, and needs --plot")]
+    [InlineData("optimize --phy xor --slots 100", "needs both --slots and --loss")]
+    [InlineData("optimize --phy xor --slots 100 --loss 0.9", "at most 0.5")]
+    [InlineData("optimize --phy xor --slots 1e6 --loss 0.01", "1 to 10000 slots")]
+    [InlineData("optimize --phy xor --slots 100 --loss 0.01 --eta 0.9", "--eta is for very large frames")]
+    [InlineData("optimize --phy pnc-printed:10 --slots 100 --loss 0.01", "cannot be simulated")]
     [InlineData("optimize --phy xor --eta 0.9995", "η(1 + ε)")]
     [InlineData("optimize --phy xor --epsilon -1", "negative")]
     [InlineData("optimize --phy xor --max-degree 1001", "1 to 1000")]

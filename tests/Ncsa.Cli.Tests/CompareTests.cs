@@ -134,8 +134,8 @@ public sealed class CompareTests
         Figure figure = ScalingFigure.Of([Of(100, timeLimit: 1), Of(1000, timeLimit: 0), Of(10, timeLimit: 1)], "title");
         var curves = figure.Series.ToDictionary(series => series.Name!, series => series.Points.ToArray());
         Assert.True(figure.X.Logarithmic && figure.Y.Logarithmic);
-        Assert.Equal([10, 100, 1000], curves["batched"].Select(point => point.X));
-        Assert.Equal([10, 100], curves["gaussian"].Select(point => point.X));
+        Assert.Equal([10, 100, 1000], curves["batched BP"].Select(point => point.X));
+        Assert.Equal([10, 100], curves["Gaussian elimination"].Select(point => point.X));
         foreach ((PlotPoint[] guide, int power) in new[] { (curves["linear"], 1), (curves["cubic"], 3) })
             Assert.Equal(Math.Pow(guide[0].X / guide[1].X, power), guide[0].Y / guide[1].Y, 1e-9);
     }

@@ -38,6 +38,31 @@ public sealed class PlotTests : IDisposable
         Assert.DoesNotContain("upper limit", File.ReadAllText(Save(Sample with { Series = [Sample.Series[1]] }, "plot.svg")));
     }
 
+    [Theory]
+    [InlineData(nameof(PlotStyle.Markers))]
+    [InlineData(nameof(PlotStyle.Solid))]
+    [InlineData(nameof(PlotStyle.Dashed))]
+    public void Curves_differ_in_shape_as_well_as_in_colour(string styleName)
+    {
+        // The seventh curve has the first one's colour, so swapping the two shows in their shapes or not at all.
+        var style = Enum.Parse<PlotStyle>(styleName);
+        Figure Pair(int upper, int lower) => new(new("x"), new("y"),
+        [
+            new(null, [new(0, 1), new(1, 1)], style) { Colour = upper },
+            new(null, [new(0, 0), new(1, 0)], style) { Colour = lower },
+        ]);
+        Assert.NotEqual(File.ReadAllBytes(Save(Pair(0, 6), "a.png")), File.ReadAllBytes(Save(Pair(6, 0), "b.png")));
+    }
+
+    [Fact]
+    public void Long_text_is_broken_into_a_few_lines_that_fit()
+    {
+        string[] lines = PlotText.Phrase(string.Concat(Enumerable.Repeat("😀", 500)), width: 320, fontSize: 15).Split('\n');
+        Assert.Equal(3, lines.Length);
+        Assert.All(lines, line => Assert.Matches("^(😀){15,20}…?$", line));
+        Assert.Equal("first part,\nsecond part", PlotText.Phrase("first part, second part", width: 150, fontSize: 15));
+    }
+
     [Fact]
     public void A_png_shows_each_curve_in_its_colour()
     {

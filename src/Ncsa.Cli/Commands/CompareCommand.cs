@@ -35,7 +35,7 @@ internal sealed class CompareCommand : ToolCommand
     private readonly Option<int> _threads = CommonOptions.Threads();
     private readonly Option<Kernel?> _kernel = CommonOptions.Kernel();
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
-    private readonly Option<string?> _plot = PlotFile.Option("time against the users of --users");
+    private readonly PlotOptions _plot = new("time against the users of --users");
 
     public CompareCommand()
         : base("compare", "Run all decoders on the same frame: users recovered, time and row operations.")
@@ -45,7 +45,7 @@ internal sealed class CompareCommand : ToolCommand
         Option[] options =
         [
             _packetBytes, _decoders, _iterations, _timeLimit, _repeats, _maxInactivated, _maxMemory,
-            _threads, _kernel, _format, _plot,
+            _threads, _kernel, _format, .. _plot.All,
         ];
         foreach (Option option in options)
             Add(option);
@@ -61,7 +61,8 @@ internal sealed class CompareCommand : ToolCommand
     public override int Run(ParseResult arguments, Terminal terminal)
     {
         string? path = arguments.GetValue(_file);
-        string? generating = _traffic.FirstGiven(arguments) ?? Array.Find<Option>([_packetBytes, _plot], arguments.Has)?.Name;
+        string? generating = _traffic.FirstGiven(arguments)
+            ?? Array.Find<Option>([_packetBytes, .. _plot.All], arguments.Has)?.Name;
         if (path is null && generating is null)
             throw new UsageException("Name a frame file, or describe traffic to generate. See 'ncsa compare --help'.");
         if (path is not null && generating is not null)
@@ -70,9 +71,9 @@ internal sealed class CompareCommand : ToolCommand
             return Print([CompareFile(Values.Path(path), arguments, terminal)], arguments, terminal);
 
         Traffic[] traffic = _traffic.Get(arguments, terminal);
-        _traffic.CheckOutputs(arguments, _plot);
+        _traffic.CheckOutputs(arguments, _plot.Path);
         CheckMemory(traffic, arguments);
-        using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
+        using PlotFile? plot = _plot.Open(arguments, terminal);
         Comparison[] comparisons = [.. traffic.Select(each => CompareGenerated(each, arguments, terminal))];
 
         // The table comes first, so that a plot that cannot be saved loses no measurement.
@@ -85,7 +86,9 @@ internal sealed class CompareCommand : ToolCommand
     {
         Traffic first = traffic[0];
         string size = traffic.All(each => each.Load == first.Load) ? $"load {first.Load:G4}" : $"{first.Slots} slots";
-        return $"{first.PhysicalLayer} over {first.PhysicalLayer.Field}, {size}, {packetBytes}-byte packets";
+        return Wording.List(
+            Wording.Layer(first.PhysicalLayer.Name), $"{first.PhysicalLayer.Field}", Wording.Degrees(first.Degrees),
+            size, $"{packetBytes}-byte packets");
     }
 
     private static Report Describe(Comparison comparison, Score score)

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ncsa.Analysis;
+using Ncsa.Cli.Designing;
 
 namespace Ncsa.Cli.Commands;
 
@@ -16,15 +17,31 @@ internal sealed class OptimizeCommand : ToolCommand
     private readonly Option<int> _maxDegree = new ValueOption<int>(
         "--max-degree", "D", "The most copies that a user may send.", text => Values.Integer(text, 1), "30");
 
+    private readonly Option<int?> _slots = AnalysisOptions.Slots("With --loss: design for frames of this size, by simulation.");
+    private readonly Option<double?> _loss = new ValueOption<double?>(
+        "--loss", "L", "The largest share of users that may be lost, such as 1e-3.", text => (double)Values.Positive(text, 0.5m));
+
+    private readonly Option<double> _effort = new ValueOption<double>(
+        "--effort", "X", "Scales the frames that --loss simulates. 1 is about a minute on two cores.",
+        text => (double)Values.Positive(text), "1");
+
+    private readonly Option<TimeSpan?> _maxSeconds = new ValueOption<TimeSpan?>(
+        "--max-seconds", "T", "Cut the search of --loss short at this time.",
+        text => TimeSpan.FromSeconds((double)Math.Max(Values.Positive(text, 1e9m), 1e-3m)));
+
+    private readonly Option<ulong> _seed = CommonOptions.Seed();
     private readonly FieldOptions _field = new("the layer's own");
     private readonly Option<int> _threads = CommonOptions.Threads("all");
-    private readonly Option<string?> _plot = PlotFile.Option("the rate and its bound against λ");
+    private readonly PlotOptions _plot = new("the rate and its bound against λ, or with --loss the design's loss against load");
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
 
     public OptimizeCommand()
-        : base("optimize", "Find the degree distribution that carries the most packets a slot.")
+        : base("optimize", "Find the degree distribution that carries the most, in very large frames or at your size and loss.")
     {
-        Option[] options = [_phy, _lambda, _eta, _epsilon, _maxDegree, _field.Order, _field.Polynomial, _threads, _plot, _format];
+        Option[] options =
+        [
+            _phy, _maxDegree, .. ForThreshold, .. ForTarget, _field.Order, _field.Polynomial, _threads, .. _plot.All, _format,
+        ];
         foreach (Option option in options)
             Add(option);
     }
@@ -32,68 +49,57 @@ internal sealed class OptimizeCommand : ToolCommand
     public override IReadOnlyList<Example> Examples =>
     [
         new("Design the best distribution for a physical layer", "ncsa optimize --phy pnc:10"),
+        new("Design for frames of 200 slots that lose one user in 1,000", "ncsa optimize --phy xor --slots 200 --loss 1e-3"),
         new("Design IRSA with at most eight copies", "ncsa optimize --phy xor --max-degree 8"),
         new("Draw the paper's figure", "ncsa optimize --phy pnc:10,pnc-printed:10 --lambda 0.1:0.1:10 --plot rates.svg"),
     ];
 
+    private Option[] ForThreshold => [_lambda, _eta, _epsilon];
+
+    private Option[] ForTarget => [_slots, _loss, _effort, _maxSeconds, _seed];
+
     public override int Run(ParseResult arguments, Terminal terminal)
     {
-        var options = new OptimizerOptions
-        {
-            Eta = arguments.GetValue(_eta),
-            Epsilon = arguments.GetValue(_epsilon),
-            MaxDegree = arguments.GetValue(_maxDegree),
-            Threads = arguments.GetValue(_threads),
-        };
+        FrameTarget? target = ReadTarget(arguments);
         string phy = arguments.GetRequiredValue(_phy);
         SlotResponse[] layers = [.. (File.Exists(phy) ? [phy] : Values.List(phy, name => name))
             .Select(name => SlotResponse.Parse(name, _field.Get(arguments)))];
-        DegreeOptimizer[] optimizers = [.. layers.Select(layer => new DegreeOptimizer(layer, options))];
         double[] lambdas = [.. arguments.GetValue(_lambda)!.Select(lambda => (double)lambda)];
-        using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
+        using PlotFile? plot = _plot.Open(arguments, terminal);
 
-        RateCurve[] curves =
-            [.. layers.Zip(optimizers, (layer, optimizer) => new RateCurve(layer.Name, Solve(optimizer, lambdas)))];
-        foreach (RateCurve curve in curves.Where(curve => curve.Best is null))
-        {
-            terminal.Notice($"No distribution is feasible for {curve.Phy} at {(lambdas is [] ? "any" : "the given")} λ. "
-                + "Try a higher --max-degree, or a lower --eta or --epsilon.");
-        }
-
-        // One point makes no curve, so it is drawn on a sweep of everything feasible.
-        plot?.Save(AnalysisFigures.Rates(lambdas is [_, _, ..] ? curves : SweepAll(layers, optimizers), marked: curves, options));
-        Describe(curves, options).Print(terminal, arguments.GetValue(_format));
+        Report report = target is null
+            ? ThresholdDesign.Run(layers, ReadConstraints(arguments), lambdas, plot, terminal)
+            : TargetDesign.Run(layers, target, plot, terminal);
+        report.Print(terminal, arguments.GetValue(_format));
         return ExitCode.Success;
     }
 
-    private static IReadOnlyList<DegreeDesign> Solve(DegreeOptimizer optimizer, double[] lambdas) =>
-        lambdas is not [] ? optimizer.Optimize(lambdas) : optimizer.FindBest() is { } best ? [best] : [];
-
-    private static RateCurve[] SweepAll(SlotResponse[] layers, DegreeOptimizer[] optimizers)
+    private OptimizerOptions ReadConstraints(ParseResult arguments) => new()
     {
-        const int Samples = 120;
-        double end = 1.05 * optimizers.Max(optimizer => optimizer.LargestFeasibleLambda());
-        double[] lambdas = [.. Enumerable.Range(1, Samples).Select(index => (end > 0 ? end : 10) * index / Samples)];
-        return [.. layers.Zip(optimizers, (layer, optimizer) => new RateCurve(layer.Name, optimizer.Optimize(lambdas)))];
-    }
+        Eta = arguments.GetValue(_eta),
+        Epsilon = arguments.GetValue(_epsilon),
+        MaxDegree = arguments.GetValue(_maxDegree),
+        Threads = arguments.GetValue(_threads),
+    };
 
-    private static Report Describe(RateCurve[] curves, OptimizerOptions options)
+    private FrameTarget? ReadTarget(ParseResult arguments)
     {
-        Report Point(RateCurve curve, DegreeDesign design) => new Report()
-            .Add("phy", curves.Length > 1 ? "Layer" : null, curve.Phy)
-            .Add("lambda", "Lambda", design.Lambda, "G6")
-            .Add("designRate", "Load R", design.DesignRate, "F4")
-            .Add("rate", "Rate R*", design.Rate, "F4")
-            .Add("bound", "Bound", design.Bound, "F4")
-            .Add("degrees", "Degrees", design.Degrees?.ToString(), absent: "infeasible");
+        if (Array.Find(ForTarget, arguments.Has) is not { } given)
+            return null;
+        if (arguments.GetValue(_slots) is not int slots || arguments.GetValue(_loss) is not double loss)
+            throw new UsageException($"{given.Name} is for a design at one frame size, which needs both --slots and --loss.");
+        if (Array.Find(ForThreshold, arguments.Has) is { } other)
+            throw new UsageException($"{other.Name} is for very large frames, not for a design with --slots and --loss.");
 
-        Report[] points = [.. curves.SelectMany(curve => curve.Designs, Point)];
-        Report? best = curves.MaxBy(curve => curve.Best?.Rate) is { Best: { } top } winner ? Point(winner, top) : null;
-        return new Report()
-            .Add("eta", null, options.Eta)
-            .Add("epsilon", null, options.Epsilon)
-            .Add("maxDegree", null, options.MaxDegree)
-            .AddTable("points", points, point => point)
-            .Add("best", points.Length == 1 ? null : "Best", best, absent: "none");
+        return new()
+        {
+            Slots = slots,
+            LossRate = loss,
+            MaxDegree = arguments.GetValue(_maxDegree),
+            Seed = arguments.GetValue(_seed),
+            Effort = arguments.GetValue(_effort),
+            TimeLimit = arguments.GetValue(_maxSeconds),
+            Threads = arguments.GetValue(_threads),
+        };
     }
 }

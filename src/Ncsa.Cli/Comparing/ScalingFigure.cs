@@ -15,7 +15,7 @@ internal static class ScalingFigure
             group new PlotPoint(comparison.Users, score.Seconds) by score.Decoder).OrderBy(curve => curve.Key).ToList();
 
         List<PlotSeries> series =
-            [.. curves.Select(curve => new PlotSeries(Values.Name(curve.Key), curve) { Colour = (int)curve.Key })];
+            [.. curves.Select(curve => new PlotSeries(Wording.Decoder(curve.Key), curve) { Colour = (int)curve.Key })];
         void AddGuide(DecoderKind decoder, string name, int power)
         {
             if (curves.Find(curve => curve.Key == decoder)?.ToArray() is not [var first, .., var last])

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Ncsa.Decode;
 
 namespace Ncsa.Cli;
 
@@ -11,6 +12,9 @@ internal static class AnalysisOptions
     {
         Required = true,
     };
+
+    public static Option<int?> Slots(string description) =>
+        new ValueOption<int?>("--slots", "n", description, text => Values.Integer(text, 1, Limits.MaxSlots));
 
     public static Option<double> Eta() => new ValueOption<double>(
         "--eta", "X", "η: the fraction of copies that the iteration must resolve.",

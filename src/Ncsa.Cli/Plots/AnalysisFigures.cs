@@ -26,22 +26,31 @@ internal static class AnalysisFigures
             stairs.AddRange(new PlotPoint(known, next), new PlotPoint(next, next));
         }
 
-        return new(new("x, known before an iteration", Min: 0, Max: 1), new("Known after it", Min: 0, Max: 1.02),
+        PlotAxis before = new("x, the share of copies known before an iteration", Min: 0, Max: 1);
+        return new(before, new("The share known after it", Min: 0, Max: 1.02),
         [
-            new("Iterations", stairs, PlotStyle.Thin) { Colour = 1 },
-            new("f(x)", Sample(0, 1, map), PlotStyle.Solid) { Colour = 0 },
-            new("x", [new(0, 0), new(1, 1)], PlotStyle.Dotted) { Colour = PlotSeries.Black },
+            new("the iterations", stairs, PlotStyle.Thin) { Colour = 1 },
+            new("f(x), one iteration", Sample(0, 1, map), PlotStyle.Solid) { Colour = 0 },
+            new("no progress", [new(0, 0), new(1, 1)], PlotStyle.Dotted) { Colour = PlotSeries.Black },
         ]);
     }
 
     public static Figure Throughput(DensityEvolution evolution, double first, double last, int? iterations) =>
-        new(new("Load R (users per slot)"), new("Packets per slot", Min: 0),
+        new(new(Wording.Load), new(Wording.Throughput, Min: 0),
         [
             new(
-                iterations is int count ? $"Batched BP, {count} {Plural.Of(count, "iteration")}" : "Batched BP",
+                iterations is int count ? $"batched BP, {Wording.Count(count, "iteration")}" : "batched BP",
                 Sample(first, last, load => load * evolution.Recovered(load, iterations)),
                 PlotStyle.Solid),
-            new("Bound U(λ)", Sample(first, last, evolution.Bound), PlotStyle.Dashed) { Colour = PlotSeries.Black },
+            Bound(Sample(first, last, evolution.Bound)),
+        ]);
+
+    public static Figure Coupled(CoupledEvolution coupled, DensityEvolution framed, double first, double last) =>
+        new(new(Wording.Load), new(Wording.Throughput, Min: 0),
+        [
+            new("no frames, endless span", Sample(first, last, load => load * (1 - coupled.LossRate(load))), PlotStyle.Solid),
+            new("endless frames", Sample(first, last, load => load * framed.Recovered(load)), PlotStyle.Dashed),
+            Bound(Sample(first, last, framed.Bound)),
         ]);
 
     /// <summary>Each layer's rate and bound, with a marker on the best design of each <paramref name="marked"/> curve.</summary>
@@ -51,7 +60,7 @@ internal static class AnalysisFigures
         foreach (var (colour, curve) in curves.Index())
         {
             var rates = curve.Designs.Select(design => new PlotPoint(design.Lambda, design.Rate ?? double.NaN));
-            series.Add(new($"R*, {curve.Phy}", rates, PlotStyle.Solid) { Colour = colour });
+            series.Add(new(Wording.Layer(curve.Phy), rates, PlotStyle.Solid) { Colour = colour });
             if (marked[colour].Best is { IsFeasible: true } best)
                 series.Add(new(null, [new(best.Lambda, best.Rate.Value)]) { Colour = colour });
         }
@@ -61,21 +70,24 @@ internal static class AnalysisFigures
             curve.Designs.Select(design => new PlotPoint(design.Lambda, design.Bound)).ToArray())];
         if (bounds.All(bounds[0].SequenceEqual))
         {
-            series.Add(new("Bound U(λ)", bounds[0], PlotStyle.Dashed) { Colour = PlotSeries.Black });
+            series.Add(Bound(bounds[0]));
         }
         else
         {
             foreach (var (colour, curve) in curves.Index())
-                series.Add(new($"U, {curve.Phy}", bounds[colour], PlotStyle.Dashed) { Colour = colour });
+                series.Add(new($"bound for {Path.GetFileName(curve.Phy)}", bounds[colour], PlotStyle.Dotted) { Colour = colour });
         }
 
-        return new(new("Mean slot degree λ"), new("Packets per slot", Min: 0), series)
+        return new(new("λ, the mean number of users in a slot"), new("Best rate R* (packets per slot)", Min: 0), series)
         {
-            Title = $"η = {options.Eta}, ε = {options.Epsilon}, degrees up to {options.MaxDegree}",
+            Title = $"Endless frames, the best degrees up to {options.MaxDegree}, η = {options.Eta}, ε = {options.Epsilon}",
         };
     }
 
-    private static IEnumerable<PlotPoint> Sample(double first, double last, Func<double, double> function) => Enumerable
+    private static PlotSeries Bound(IEnumerable<PlotPoint> points) =>
+        new("bound for any decoder", points, PlotStyle.Dotted) { Colour = PlotSeries.Black };
+
+    public static IEnumerable<PlotPoint> Sample(double first, double last, Func<double, double> function) => Enumerable
         .Range(0, Samples + 1).Select(index => double.Lerp(first, last, (double)index / Samples))
         .Select(x => new PlotPoint(x, function(x)));
 }

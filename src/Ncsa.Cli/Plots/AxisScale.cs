@@ -5,13 +5,12 @@ namespace Ncsa.Cli;
 /// <summary>An axis fitted to its data: its range and ticks, in plotted coordinates (decades, if it is logarithmic).</summary>
 internal sealed class AxisScale
 {
-    private const int MostLabels = 11;
-
     private readonly bool _logarithmic;
+    private readonly int _mostLabels;
 
-    public AxisScale(PlotAxis axis, IEnumerable<double> values)
+    public AxisScale(PlotAxis axis, IEnumerable<double> values, int mostLabels = 11)
     {
-        _logarithmic = axis.Logarithmic;
+        (_logarithmic, _mostLabels) = (axis.Logarithmic, mostLabels);
         double[] positions = [.. values.Select(Position).Where(double.IsFinite).DefaultIfEmpty(0)];
         double low = axis.Min is double min ? Position(min) : positions.Min();
         double high = axis.Max is double max ? Position(max) : positions.Max();
@@ -38,7 +37,7 @@ internal sealed class AxisScale
 
     private IEnumerable<(double Position, string? Label)> DecadeTicks()
     {
-        int stride = (int)((Max - Min) / MostLabels) + 1;
+        int stride = (int)((Max - Min) / _mostLabels) + 1;
         for (int decade = (int)Math.Floor(Min); decade <= Max; decade++)
         {
             yield return (decade, decade % stride == 0 ? Superscripts.Raise($"10^{decade}") : null);
@@ -49,7 +48,7 @@ internal sealed class AxisScale
 
     private IEnumerable<(double Position, string? Label)> LinearTicks()
     {
-        double least = (Max - Min) / MostLabels, unit = Math.Pow(10, Math.Floor(Math.Log10(least)));
+        double least = (Max - Min) / _mostLabels, unit = Math.Pow(10, Math.Floor(Math.Log10(least)));
         double step = unit * (least <= 2 * unit ? 2 : least <= 5 * unit ? 5 : 10);
         string format = $"F{Math.Max(0, (int)Math.Ceiling(-Math.Log10(step) - 1e-9))}";
         for (long index = (long)Math.Floor(Min / step); index <= Math.Ceiling(Max / step); index++)

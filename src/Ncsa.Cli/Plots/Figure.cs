@@ -3,7 +3,11 @@ namespace Ncsa.Cli;
 /// <summary>What a plot shows. It names no plotting type, so a command that draws nothing loads no plotter.</summary>
 internal sealed record Figure(PlotAxis X, PlotAxis Y, IReadOnlyList<PlotSeries> Series)
 {
+    /// <summary>The caption: the layer, degrees and frame size, and whatever else the curves share, in lines.</summary>
     public string? Title { get; init; }
+
+    /// <summary>In points. By default, a figure is as tall as its caption and legend need.</summary>
+    public (int Width, int Height)? Size { get; init; }
 }
 
 /// <summary>An axis. It fits the data except where <see cref="Min"/> or <see cref="Max"/> is given.</summary>
@@ -13,7 +17,7 @@ internal sealed record PlotAxis(string Label, bool Logarithmic = false, double? 
 internal sealed record PlotSeries(string? Name, IEnumerable<PlotPoint> Points, PlotStyle Style = PlotStyle.Markers)
 {
     /// <summary>The <see cref="Colour"/> for bounds and other lines of reference.</summary>
-    public const int Black = 6;
+    public const int Black = -1;
 
     /// <summary>Curves with the same number share a colour and marker. By default it is the curve's place in the list.</summary>
     public int? Colour { get; init; }

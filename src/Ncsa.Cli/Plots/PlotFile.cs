@@ -2,40 +2,39 @@ using System.CommandLine;
 
 namespace Ncsa.Cli;
 
-/// <summary>
-/// Where <c>--plot</c> goes. Open it before long work, which checks the path and that the plotter runs on this machine:
-/// <code>
-/// using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
-/// ...
-/// plot?.Save(new Figure(new("Load"), new("Loss rate", Logarithmic: true), [new("batched", points)]));
-/// </code>
-/// </summary>
+/// <summary>Where a figure goes, and how the user wants it to look. <see cref="PlotOptions"/> opens it.</summary>
 internal sealed class PlotFile : IDisposable
 {
     private readonly OutputFile _file;
+    private readonly Terminal _terminal;
     private readonly bool _isSvg;
 
-    private PlotFile(OutputFile file, bool isSvg) => (_file, _isSvg) = (file, isSvg);
+    private PlotFile(string path, Terminal terminal, FigureLook look) =>
+        (_file, _terminal, _isSvg, Look) = (OutputFile.Open(path, terminal), terminal, HasExtension(path, ".svg"), look);
+
+    public FigureLook Look { get; set; }
 
     /// <param name="subject">Completes "Draw ...", such as "loss against load".</param>
-    public static Option<string?> Option(string subject) => new ValueOption<string?>(
-        "--plot", "FILE", $"Draw {subject}, as .png or .svg.",
+    /// <param name="name">The option.</param>
+    public static Option<string?> Option(string subject, string name = "--plot") => new ValueOption<string?>(
+        name, "FILE", $"Draw {subject}, as .png or .svg.",
         path => HasExtension(path, ".png") || HasExtension(path, ".svg")
             ? path
             : throw new FormatException($"'{path}' must end in .png or .svg."));
 
     /// <summary>Returns null for a null path.</summary>
-    public static PlotFile? Open(string? path, Terminal terminal)
+    public static PlotFile? Open(string? path, Terminal terminal, FigureLook? look = null)
     {
         if (path is null)
             return null;
 
         PlotFont.Install();
-        return new(OutputFile.Open(path, terminal), HasExtension(path, ".svg"));
+        return new(path, terminal, look ?? new([]));
     }
 
     public void Save(Figure figure)
     {
+        figure = Look.ApplyTo(figure, _terminal);
         _file.Write(_isSvg ? PlotRenderer.Svg(figure) : PlotRenderer.Png(figure));
         _file.Commit();
     }

@@ -1,0 +1,61 @@
+using System.CommandLine;
+
+namespace Ncsa.Cli;
+
+/// <summary>
+/// The options of every command that draws: where the figure goes, its size and its words. Open the file before long work, which
+/// checks the path and that the plotter runs on this machine:
+/// <code>
+/// using PlotFile? plot = _plot.Open(arguments, terminal);
+/// ...
+/// plot?.Save(new Figure(new("Load"), new("Loss rate", Logarithmic: true), [new("batched", points)]));
+/// </code>
+/// </summary>
+/// <param name="subject">Completes "Draw ...", such as "loss against load".</param>
+/// <param name="name">The option that names the file.</param>
+internal sealed class PlotOptions(string subject, string name = "--plot")
+{
+    private const int LeastWidth = 400, LeastHeight = 300, LongestSide = 4000;
+
+    private readonly Option<(int Width, int Height)?> _size = new ValueOption<(int, int)?>(
+        "--size", "WxH", "The figure's size in points, two pixels each in a PNG. Text keeps its size. Default: 760x560.",
+        text => ParseSize(text));
+
+    private readonly Option<string[]> _labels = new("--label")
+    {
+        HelpName = "TEXT",
+        Description = "A curve's name in the legend. Repeat it for the next ones.",
+        Arity = ArgumentArity.OneOrMore,
+    };
+
+    private readonly Option<string?> _caption = Text("--caption", "The text above the figure. An empty one leaves it out.");
+    private readonly Option<string?> _xLabel = Text("--x-label", "The name of the figure's horizontal axis.");
+    private readonly Option<string?> _yLabel = Text("--y-label", "The name of the figure's vertical axis.");
+
+    public Option<string?> Path { get; } = PlotFile.Option(subject, name);
+
+    public Option[] All => [Path, .. Looks];
+
+    private Option[] Looks => [_size, _labels, _caption, _xLabel, _yLabel];
+
+    /// <summary>Returns null if no figure was asked for.</summary>
+    public PlotFile? Open(ParseResult arguments, Terminal terminal)
+    {
+        if (arguments.GetValue(Path) is null && Array.Find(Looks, arguments.Has) is { } idle)
+            throw new UsageException($"{idle.Name} is for a figure, and needs {Path.Name}.");
+
+        return PlotFile.Open(arguments.GetValue(Path), terminal, new(arguments.GetValue(_labels) ?? [])
+        {
+            Size = arguments.GetValue(_size),
+            Caption = arguments.GetValue(_caption),
+            XLabel = arguments.GetValue(_xLabel),
+            YLabel = arguments.GetValue(_yLabel),
+        });
+    }
+
+    private static ValueOption<string?> Text(string option, string description) => new(option, "TEXT", description, text => text);
+
+    private static (int, int) ParseSize(string text) => text.Split('x', 'X', '×') is [var width, var height]
+        ? (Values.Integer(width, LeastWidth, LongestSide), Values.Integer(height, LeastHeight, LongestSide))
+        : throw new FormatException($"'{text}' is not a width and a height, such as 760x560.");
+}
