@@ -140,13 +140,11 @@ internal sealed unsafe class FrameIds(SlotStore store) : IDisposable
             return;
         }
 
-        Span<ulong> widened = _queue.AsSpan(MostQueued);
         for (int done = 0; done < count; done += MostQueued)
         {
-            ReadOnlySpan<int> some = batch.Users.Slice(first + done, Math.Min(count - done, MostQueued));
-            for (int i = 0; i < some.Length; i++)
-                widened[i] = (ulong)some[i];
-            _numbers.Add(widened[..some.Length], users + done);
+            Span<ulong> widened = _queue.AsSpan(Math.Min(count - done, MostQueued));
+            batch.CopyIds(first + done, widened);
+            _numbers.Add(widened, users + done);
         }
     }
 

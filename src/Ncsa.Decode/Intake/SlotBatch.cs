@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using CommunityToolkit.HighPerformance;
 
 namespace Ncsa.Decode;
@@ -37,4 +38,18 @@ public readonly ref struct SlotBatch
 
     /// <summary>The number of slots.</summary>
     public int SlotCount => Math.Max(UserOffsets.Length - 1, 0);
+
+    /// <summary>Copies users from a place in the list on, as ids.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal void CopyIds(int first, Span<ulong> ids)
+    {
+        if (!Ids.IsEmpty)
+        {
+            Ids.Slice(first, ids.Length).CopyTo(ids);
+            return;
+        }
+
+        for (int i = 0; i < ids.Length; i++)
+            ids[i] = (ulong)Users[first + i];
+    }
 }

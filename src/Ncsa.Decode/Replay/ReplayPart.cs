@@ -29,7 +29,9 @@ internal sealed unsafe class ReplayPart : IDisposable
     public long Run(Plan plan, int first, int end, in ReplayRows rows)
     {
         _program.Length = (nuint)rows.PacketBytes;
-        _program.BypassCache = (long)rows.UserCount * rows.PacketBytes > CacheBytes;
+
+        // The few packets of a stream's slot are read again at once, by the caller.
+        _program.BypassCache = (long)rows.UserCount * rows.PacketBytes > CacheBytes && plan.Count - first > Terms.MaxSteps;
         long rowOperations = 0;
         for (; first < end; first += _terms.StepCount)
         {

@@ -8,7 +8,7 @@ internal static class RandomFrames
 {
     public const string StandardDegrees = "0.2362x^2+0.7417x^3+0.0221x^10";
 
-    private static readonly long[] Orders = [2, 2, 2, 2, 2, 2, 3, 4, 8, 16, 32, 64, 128, 256, 256, 5, 251, 1 << 16, 1L << 32];
+    public static readonly long[] Orders = [2, 2, 2, 2, 2, 2, 3, 4, 8, 16, 32, 64, 128, 256, 256, 5, 251, 1 << 16, 1L << 32];
 
     public static TheoryData<string> Kernels => [.. Kernel.Usable.Select(kernel => kernel.Name)];
 
@@ -44,7 +44,7 @@ internal static class RandomFrames
         return sent;
     }
 
-    private static uint[][] Equations(GaloisField field, int degree, int count, double zeroShare, Random random)
+    public static uint[][] Equations(GaloisField field, int degree, int count, double zeroShare, Random random)
     {
         // Drawing from a few values makes proportional coefficients common even in large fields.
         long values = random.Next(2) == 0 ? field.Order : Math.Min(field.Order, 3);

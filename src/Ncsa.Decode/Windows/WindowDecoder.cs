@@ -1,0 +1,269 @@
+using System.Runtime.CompilerServices;
+using Ncsa.Decode.Intake;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Rules;
+using Ncsa.Decode.Windows;
+using Ncsa.Kernels;
+using Ncsa.Kernels.Lanes;
+
+namespace Ncsa.Decode;
+
+/// <summary>
+/// Batched belief propagation on a sliding window of slots, for a receiver that never stops. Its memory follows the window alone,
+/// and once that has filled it allocates nothing.
+/// </summary>
+/// <remarks>
+/// When slot t arrives, slot t − <see cref="WindowOptions.Window"/> is retired first. A packet is open while a slot in the window
+/// lists its id. It closes with the last of them, is reported lost unless it was recovered, and from then on its id names a new
+/// packet. One thread may use the decoder at a time.
+/// </remarks>
+public sealed class WindowDecoder : IDisposable
+{
+    // A backlog may be as long as the window, or as this if that is more.
+    private const int LeastBacklog = 1 << 16;
+
+    private readonly WindowState _state;
+    private readonly BatchIntake _batches;
+    private readonly PerRule<IWindowDriver, WindowDriverFactory> _drivers;
+    private readonly Outbox _outbox = new();
+    private IWindowDriver _driver = null!;
+    private UseGuard _guard;
+    private long _generation;
+    private long _nativeBytes;
+    private bool _isSound;
+
+    /// <summary>Creates a decoder, ready for the first slot.</summary>
+    /// <param name="field">The field of the coefficients and payload symbols.</param>
+    /// <param name="packetBytes">The length of every packet, or 0 to learn only who is recovered.</param>
+    /// <param name="options">The window, and the optional cap and packet check.</param>
+    /// <exception cref="ArgumentException">An option is out of range.</exception>
+    public WindowDecoder(GaloisField field, int packetBytes, WindowOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        options.Validate();
+        (Options, Kernel) = (options, options.Kernel ?? Kernel.Best);
+        _state = new WindowState(options);
+        _state.Store.Lanes = options.Lanes ?? LaneWidth.Of(Kernel);
+        _batches = new BatchIntake(_state.Store);
+        _drivers = new(new WindowDriverFactory(_state), _state.Store.Lanes);
+        Reset(field, packetBytes);
+    }
+
+    /// <summary>The options that the decoder was made with.</summary>
+    public WindowOptions Options { get; }
+
+    /// <summary>The kernel that checks its slots and runs its row operations.</summary>
+    public Kernel Kernel { get; }
+
+    /// <summary>The field of the coefficients and payload symbols.</summary>
+    public GaloisField Field => _state.Store.Field;
+
+    /// <summary>The length of every packet and payload.</summary>
+    public int PacketBytes => _state.Store.PacketBytes;
+
+    /// <summary>The number of slots added. The next one's number is <see cref="WindowOptions.FirstSlot"/> plus this.</summary>
+    public long SlotCount => _state.Store.NextSlot - Options.FirstSlot;
+
+    /// <summary>The number of packets delivered.</summary>
+    public long RecoveredCount { get; internal set; }
+
+    /// <summary>The number of packets reported lost.</summary>
+    public long LostCount { get; internal set; }
+
+    /// <summary>How often the packet check has said no.</summary>
+    public long RejectedCount => _state.RejectedCount;
+
+    /// <summary>The number of packets that are open now.</summary>
+    public int OpenCount => _state.Graph.Users.Count;
+
+    /// <summary>
+    /// The open packets that are not recovered yet. While decoding keeps up it stays well below <see cref="OpenCount"/>, and under
+    /// overload it nears it.
+    /// </summary>
+    public int WaitingCount => _state.UnknownCount;
+
+    /// <summary>Whether <see cref="WindowOptions.MaxPacketsPerCall"/> left work for <see cref="Continue"/> or later slots.</summary>
+    public bool HasBacklog { get; private set; }
+
+    /// <summary>The memory that it holds, with payloads and packets.</summary>
+    public long WorkingBytes => _nativeBytes + _outbox.Bytes;
+
+    /// <summary>Adds the next slot, and returns what was recovered and lost. The arguments are copied.</summary>
+    /// <param name="users">The ids of those who sent in the slot, in any order, none twice.</param>
+    /// <param name="coefficients">
+    /// The equations one after another, each with a coefficient for every entry of <paramref name="users"/>.
+    /// </param>
+    /// <param name="payloads">The equations' payloads one after another, each <see cref="PacketBytes"/> long.</param>
+    /// <exception cref="InvalidSlotException">
+    /// The slot is malformed or passes a capacity, or the backlog is full. The decoder is unchanged, and the slot does not count.
+    /// </exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public WindowEvents AddSlot(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        Enter();
+        try
+        {
+            ThrowIfBacklogIsFull();
+            var intake = new SlotIntake<ulong>(_state.Store, users, coefficients, payloads, borrowedRow: 0);
+            intake.Stage();
+            users.CopyTo(_state.Graph.IdsAt(intake.Staged.Place.Edge, users.Length));
+            _state.Store.Commit(intake.Staged.Extent);
+            return Advance(Options.MaxPacketsPerCall, slotsAdded: 1);
+        }
+        finally
+        {
+            Exit();
+        }
+    }
+
+    /// <summary>Adds the next slots, with the same results as one at a time. The batch is copied.</summary>
+    /// <remarks><see cref="SlotBatch.Users"/> are taken as ids.</remarks>
+    /// <exception cref="InvalidSlotException">
+    /// A slot is malformed or passes a capacity, or the backlog is full. The first such is named, and the decoder is unchanged.
+    /// </exception>
+    /// <exception cref="ArgumentException">The batch's lists do not fit each other. The decoder is unchanged.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public WindowEvents AddSlots(in SlotBatch batch)
+    {
+        Enter();
+        try
+        {
+            ThrowIfBacklogIsFull();
+            StagedSlots staged = _batches.Stage(batch, _state.Store.Lanes, team: null);
+            batch.CopyIds(0, _state.Graph.IdsAt(staged.Place.Edge, (int)staged.Extent.Edges));
+            _state.Store.Commit(staged.Extent);
+            return Advance(Options.MaxPacketsPerCall, batch.SlotCount);
+        }
+        finally
+        {
+            Exit();
+        }
+    }
+
+    /// <summary>Works on the backlog, within the same cap, and returns what was recovered and lost.</summary>
+    public WindowEvents Continue()
+    {
+        Enter();
+        try
+        {
+            return Advance(Options.MaxPacketsPerCall, slotsAdded: 0);
+        }
+        finally
+        {
+            Exit();
+        }
+    }
+
+    /// <summary>
+    /// Works off any backlog, whatever the cap, and then closes every packet. Later slots start on an empty window.
+    /// </summary>
+    public WindowEvents Finish()
+    {
+        Enter();
+        try
+        {
+            return Advance(int.MaxValue, slotsAdded: 0, closesAll: true);
+        }
+        finally
+        {
+            Exit();
+        }
+    }
+
+    /// <summary>Forgets all slots and counts, and reports nothing. The memory is kept.</summary>
+    public void Reset() => Reset(Field, PacketBytes);
+
+    /// <summary>The same, for another field or packet length.</summary>
+    public void Reset(GaloisField field, int packetBytes)
+    {
+        _guard.Enter(this);
+        _nativeBytes -= NativeHeap.BytesOfCurrentThread;
+        try
+        {
+            _state.Store.Reset(field, packetBytes, SlotStore.AnyIds);
+            (_isSound, HasBacklog, RecoveredCount, LostCount) = (false, false, 0, 0);
+            _generation++;
+            _state.Reset(Kernel);
+            _driver = _drivers.For(field);
+            _driver.Reset();
+            _isSound = true;
+        }
+        finally
+        {
+            Exit();
+        }
+    }
+
+    /// <summary>Frees the decoder's memory.</summary>
+    public void Dispose()
+    {
+        if (!_guard.TryDispose(this))
+            return;
+        _state.Dispose();
+        _drivers.Dispose();
+        _outbox.Release();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Outbox Outbox(long generation)
+    {
+        _guard.ThrowIfNotIdle(this);
+        if (generation != _generation)
+            ThrowStale();
+        return _outbox;
+    }
+
+    private static void ThrowStale() =>
+        throw new InvalidOperationException("These events are stale: their decoder has been called since.");
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Enter()
+    {
+        _guard.ThrowIfNotIdle(this);
+        if (!_isSound)
+            throw new InvalidOperationException("An earlier call failed halfway. Call Reset to start again.");
+        _guard.EnterQuickly(this);
+        _nativeBytes -= NativeHeap.BytesOfCurrentThread;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Exit()
+    {
+        _nativeBytes += NativeHeap.BytesOfCurrentThread;
+        _guard.Exit();
+    }
+
+    private void ThrowIfBacklogIsFull()
+    {
+        if (_state.Graph.WaitingSlots >= Math.Max(Options.Window, LeastBacklog))
+        {
+            new SlotValidator(_state.Store, _state.Store.NextSlot).Refuse(
+                $"the backlog is full at {_state.Graph.WaitingSlots} slots: call Continue, and add it again", exceedsLimit: true);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private WindowEvents Advance(int packets, int slotsAdded, bool closesAll = false)
+    {
+        // If the packet check throws or memory runs out, the decoder stays stopped rather than half updated.
+        _isSound = false;
+        _generation++;
+        _state.Recovered.Clear();
+        _state.Lost.Clear();
+
+        // Slots that unlock nothing are work too, so a call catches up on no more of them than it may recover packets.
+        _driver.Advance(packets, slots: (long)slotsAdded + packets);
+        if (closesAll)
+            _driver.RetireAll();
+
+        int recovered = _state.Recovered.Users.Count, lost = _state.Lost.Users.Count;
+        _outbox.Fill(_state.Graph.Users, recovered > 0 ? _state.ReserveRows() : default, _state.Recovered, _state.Lost);
+        _driver.Release();
+        RecoveredCount += recovered;
+        LostCount += lost;
+        _state.UnknownCount -= recovered + lost;
+        HasBacklog = _state.Graph.WaitingSlots > 0 || _driver.HasOffers;
+        _isSound = true;
+        return new WindowEvents(this, _generation, recovered);
+    }
+}
