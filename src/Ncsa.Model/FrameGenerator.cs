@@ -68,13 +68,7 @@ public sealed class FrameGenerator
         ArgumentNullException.ThrowIfNull(frame);
         RandomStream random = Assign(index);
         frame.Reset(Traffic.PhysicalLayer.Field, packetBytes, _assignment.UserCount);
-        while (frame.SlotCount < Traffic.Slots)
-        {
-            SlotBatch slots = Draw(frame.SlotCount, ref random, enough: 1 + (BatchBytes / Math.Max(packetBytes, 1)));
-            if (frame.EquationCount + slots.EquationOffsets[^1] > Limits.MaxEquations)
-                throw new TrafficException($"A frame has more than the limit of {Limits.MaxEquations} equations.");
-            frame.AddSlots(_encoder.Encode(index, slots, packetBytes));
-        }
+        AddTo(frame, index, ref random);
     }
 
     /// <summary>Generates a frame as plain arrays, without payloads. <see cref="GetPayloads"/> computes those.</summary>
@@ -116,11 +110,37 @@ public sealed class FrameGenerator
         _encoder.GetPacket(index, user, packet);
     }
 
-    private RandomStream Assign(long index)
+    /// <summary>How many users a frame has, which is the first thing drawn for it.</summary>
+    internal int UserCountOf(long index)
+    {
+        var random = new RandomStream(Seed, index, StructureStream);
+        return _assignment.DrawUserCount(ref random);
+    }
+
+    /// <summary>Adds a frame beside those that a <see cref="Frame"/> without payloads holds, with users of its own.</summary>
+    internal void Append(Frame frame, long index, int firstUser)
+    {
+        RandomStream random = Assign(index, firstUser);
+        AddTo(frame, index, ref random);
+    }
+
+    private void AddTo(Frame frame, long index, ref RandomStream random)
+    {
+        for (int slot = 0; slot < Traffic.Slots;)
+        {
+            SlotBatch slots = Draw(slot, ref random, enough: 1 + (BatchBytes / Math.Max(frame.PacketBytes, 1)));
+            if (frame.EquationCount + slots.EquationOffsets[^1] > Limits.MaxEquations)
+                throw new TrafficException($"A frame has more than the limit of {Limits.MaxEquations} equations.");
+            frame.AddSlots(_encoder.Encode(index, slots, frame.PacketBytes));
+            slot += slots.SlotCount;
+        }
+    }
+
+    private RandomStream Assign(long index, int firstUser = 0)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(index);
         var random = new RandomStream(Seed, index, StructureStream);
-        _assignment.Draw(ref random);
+        _assignment.Draw(ref random, firstUser);
         return random;
     }
 

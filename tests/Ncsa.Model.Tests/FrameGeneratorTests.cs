@@ -106,6 +106,42 @@ public class FrameGeneratorTests
         }
     }
 
+    // The last case is as full as the rows are used for, so some of its frames overflow them.
+    [Theory]
+    [InlineData(3, 10, 0)]
+    [InlineData(200, 143, 0)]
+    [InlineData(1750, 1024, 1)]
+    public void Copies_go_where_drawing_them_one_by_one_puts_them(int users, int slots, int leastOverflows)
+    {
+        var assignment = new SlotAssignment(new(PhysicalLayer.Parse("xor"), Standard, users, slots));
+        var degrees = new DiscreteSampler(Standard.Degrees.Select(degree => (degree, Standard[degree])));
+        int overflows = 0;
+        for (int index = 0; index < 150; index++)
+        {
+            RandomStream literal = new(1, index, 0), fast = literal;
+            List<int>[] expected = [.. Enumerable.Range(0, slots).Select(_ => new List<int>())];
+            foreach (var (user, degree) in Enumerable.Range(0, users).Select(_ => degrees.Draw(ref literal)).ToArray().Index())
+            {
+                for (int copies = 0; copies < degree;)
+                {
+                    List<int> slot = expected[literal.Below((uint)slots)];
+                    if (slot.Contains(user))
+                        continue;
+                    slot.Add(user);
+                    copies++;
+                }
+            }
+
+            assignment.Draw(ref fast, firstUser: 0);
+            int[] offsets = [.. assignment.UserOffsets];
+            Assert.Equal(expected.Select(slot => slot.Count), offsets.Zip(offsets[1..], (start, end) => end - start));
+            Assert.Equal(expected.SelectMany(slot => slot), assignment.Users[..offsets[^1]].ToArray());
+            Assert.Equal(literal.Next(), fast.Next());
+            overflows += expected.Any(slot => slot.Count >= SlotRows.RowLength) ? 1 : 0;
+        }
+        Assert.InRange(overflows, leastOverflows, 20);
+    }
+
     [Fact]
     public void A_slot_of_more_than_N_users_is_reported_with_no_equations()
     {

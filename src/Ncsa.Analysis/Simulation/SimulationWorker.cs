@@ -26,9 +26,9 @@ internal abstract class SimulationWorker(SimulationPlan plan) : IDisposable
         Losses = [.. plan.Decoders.Select(_ => new LossCounter(degrees, plan.ListedFailures))];
     }
 
-    /// <summary>Runs a frame. Between two calls of <see cref="Begin"/>, frames must come in increasing order.</summary>
-    /// <exception cref="OperationCanceledException">The frame was given up, and the counts are void.</exception>
-    public abstract void Run(long index, CancellationToken cancellation);
+    /// <summary>Runs some of the shard's frames. Between two calls of <see cref="Begin"/>, they must come in order.</summary>
+    /// <exception cref="OperationCanceledException">A frame was given up, and the counts are void.</exception>
+    public abstract void Run(long first, long end, CancellationToken cancellation);
 
     public PointProgress End() => new(
         new(_frames, _usersSquared, UsersByDegree, [.. Losses.Select(losses => losses.ToTally() with { Delays = Delays() })]),

@@ -144,8 +144,7 @@ public sealed class Simulator : IDisposable
                 worker.Begin(point);
                 for (long first; (first = Interlocked.Add(ref taken, chunk) - chunk) < end;)
                 {
-                    for (long frame = first; frame < Math.Min(first + chunk, end); frame++)
-                        worker.Run(_plan.Shard.FrameAt(frame), cancellation);
+                    worker.Run(first, Math.Min(first + chunk, end), cancellation);
                     if (shouldPause())
                         break;
                 }

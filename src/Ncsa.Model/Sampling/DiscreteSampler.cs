@@ -1,5 +1,7 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Ncsa.Model;
 
@@ -31,7 +33,8 @@ internal sealed class DiscreteSampler
             _outcomes[i] = (ulong.CreateSaturating(Math.ScaleB(below / total, 64)), terms[i].Value);
         }
 
-        int bits = Math.Min(BitOperations.Log2((uint)terms.Length) + 6, 16);
+        Debug.Assert(_outcomes[^1].Last == ulong.MaxValue, "Every draw needs an outcome.");
+        int bits = Math.Min(BitOperations.Log2((uint)terms.Length) + 8, 16);
         _shift = 64 - bits;
         _guide = new int[1 << bits];
         for (int cell = 0, outcome = 0; cell < _guide.Length; cell++)
@@ -60,12 +63,29 @@ internal sealed class DiscreteSampler
     public static int PoissonReach(double mean) => (int)(10 * Math.Sqrt(mean)) + 20;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Draw(ref RandomStream random)
+    public int Draw(ref RandomStream random) => ValueOf(
+        random.Next(), ref MemoryMarshal.GetArrayDataReference(_guide), _shift, ref MemoryMarshal.GetArrayDataReference(_outcomes));
+
+    /// <summary>Draws one value after another, from a distribution whose values are below 65,536.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Fill(Span<ushort> values, ref RandomStream stream)
     {
-        ulong draw = random.Next();
-        int outcome = _guide[draw >> _shift];
-        while (_outcomes[outcome].Last < draw)
-            outcome++;
-        return _outcomes[outcome].Value;
+        RandomStream random = stream; // Locals stay in registers.
+        ref int guide = ref MemoryMarshal.GetArrayDataReference(_guide);
+        ref var outcomes = ref MemoryMarshal.GetArrayDataReference(_outcomes);
+        int shift = _shift;
+        foreach (ref ushort value in values)
+            value = (ushort)ValueOf(random.Next(), ref guide, shift, ref outcomes);
+        stream = random;
+    }
+
+    // The guide has a cell for any leading bits, and the last outcome owns the largest draw, so neither is overrun.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int ValueOf(ulong draw, ref int guide, int shift, ref (ulong Last, int Value) outcomes)
+    {
+        ref var outcome = ref Unsafe.Add(ref outcomes, (uint)Unsafe.Add(ref guide, (nuint)(draw >> shift)));
+        while (outcome.Last < draw)
+            outcome = ref Unsafe.Add(ref outcome, 1);
+        return outcome.Value;
     }
 }

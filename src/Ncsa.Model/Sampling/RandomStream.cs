@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace Ncsa.Model;
 
@@ -43,7 +44,8 @@ internal struct RandomStream
 
     /// <summary>A number below <paramref name="bound"/> ≤ 2^32. No probability is off by more than 2^-64.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public uint Below(ulong bound) => (uint)(Math.BigMul(Next(), bound) >> 64);
+    public uint Below(ulong bound) =>
+        (uint)(Bmi2.X64.IsSupported ? Bmi2.X64.MultiplyNoFlags(Next(), bound) : Math.BigMul(Next(), bound, out _));
 
     /// <summary>One of the items, uniformly.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ncsa.Decode;
 
 namespace Ncsa.Model;
@@ -6,7 +8,8 @@ namespace Ncsa.Model;
 /// <summary>Draws who sends in which slot, and sorts the copies by slot. Its buffers are reused from frame to frame.</summary>
 /// <remarks>
 /// Every pass is one flat loop over users, copies or slots. A loop over each user's copies would end at a point that the branch
-/// predictor cannot know, which costs more than drawing them.
+/// predictor cannot know, which costs more than drawing them. Each has a small method to itself, and those over copies check no
+/// bounds, which leaves the random state in registers.
 /// </remarks>
 internal sealed class SlotAssignment
 {
@@ -18,6 +21,7 @@ internal sealed class SlotAssignment
     // While drawing, how many copies a slot has and who sent the last. While sorting, Count is where the next one goes.
     private readonly (int Count, int LastUser)[] _slots;
 
+    private readonly SlotRows? _rows;
     private readonly int[] _offsets;
     private readonly ushort[] _classes;
 
@@ -34,6 +38,7 @@ internal sealed class SlotAssignment
         _arrivals = traffic.Arrivals == Arrivals.Poisson ? DiscreteSampler.Poisson(traffic.Users) : null;
         _meanUsers = traffic.Users;
         _slots = new (int, int)[traffic.Slots];
+        _rows = SlotRows.Suit(traffic) ? new(traffic.Slots) : null;
         _offsets = new int[traffic.Slots + 1];
         _classes = new ushort[traffic.MostUsers];
         Reserve((long)(traffic.Users * degrees.Mean));
@@ -50,89 +55,107 @@ internal sealed class SlotAssignment
     /// <summary>For each user, the place of its degree in <see cref="DegreeDistribution.Degrees"/>.</summary>
     public ReadOnlySpan<ushort> DegreeClasses => _classes.AsSpan(0, UserCount);
 
-    public void Draw(ref RandomStream random)
-    {
-        UserCount = _arrivals?.Draw(ref random) ?? _meanUsers;
-        int copies = DrawDegrees(ref random);
-        DrawSlots(ref random, copies);
-        SortBySlot(copies);
-    }
+    public int DrawUserCount(ref RandomStream random) => _arrivals?.Draw(ref random) ?? _meanUsers;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int DrawDegrees(ref RandomStream stream)
+    /// <summary>Draws a frame whose users are numbered from <paramref name="firstUser"/>.</summary>
+    public void Draw(ref RandomStream random, int firstUser)
     {
-        RandomStream random = stream; // A local stays in registers.
-        DiscreteSampler sampler = _degreeClass;
-        ReadOnlySpan<int> degrees = _degrees;
-        Span<ushort> classes = _classes.AsSpan(0, UserCount);
-        long copies = 0;
-        foreach (ref ushort degreeClass in classes)
+        UserCount = DrawUserCount(ref random);
+        _degreeClass.Fill(_classes.AsSpan(0, UserCount), ref random);
+        long copies = MarkFirstCopies();
+        if (copies > _isFirst.Length)
         {
-            int drawn = sampler.Draw(ref random);
-            degreeClass = (ushort)drawn;
-            copies += degrees[drawn];
-        }
-        stream = random;
-
-        if (copies > _slotOfCopy.Length)
             Reserve(copies);
-        Span<byte> isFirst = _isFirst.AsSpan(0, (int)copies);
-        isFirst.Clear();
-        int first = 0;
-        foreach (ushort degreeClass in classes)
-        {
-            isFirst[first] = 1;
-            first += degrees[degreeClass];
+            MarkFirstCopies();
         }
-        return first;
+
+        ReadOnlySpan<byte> isFirst = _isFirst.AsSpan(0, (int)copies);
+        if (_rows?.TryDraw(isFirst, firstUser, ref random) == true)
+        {
+            _rows.Take(_users, _offsets.AsSpan(1));
+            return;
+        }
+
+        Array.Clear(_slots);
+        DrawSlots(isFirst, ref random);
+        PlaceSlots();
+        SortBySlot(isFirst, firstUser);
+    }
+
+    /// <summary>Marks as many as there is room for, and returns the number of copies.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private long MarkFirstCopies()
+    {
+        Array.Clear(_isFirst);
+        byte[] isFirst = _isFirst;
+        int[] degrees = _degrees;
+        long copies = 0;
+        foreach (ushort degreeClass in DegreeClasses)
+        {
+            if ((ulong)copies < (ulong)isFirst.Length)
+                isFirst[copies] = 1;
+            copies += degrees[degreeClass];
+        }
+        return copies;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void DrawSlots(ref RandomStream stream, int copies)
+    private void DrawSlots(ReadOnlySpan<byte> isFirst, ref RandomStream stream)
     {
+        Debug.Assert(isFirst.Length <= _slotOfCopy.Length, "Every copy needs a place.");
         RandomStream random = stream;
-        Span<(int Count, int LastUser)> slots = _slots;
-        ReadOnlySpan<byte> isFirst = _isFirst.AsSpan(0, copies);
-        Span<int> slotOfCopy = _slotOfCopy.AsSpan(0, copies);
-        slots.Clear();
+        ref var slots = ref MemoryMarshal.GetArrayDataReference(_slots);
+        ref int slotOfCopy = ref MemoryMarshal.GetArrayDataReference(_slotOfCopy);
+        ulong slotCount = (ulong)_slots.Length;
 
         // Users count from 1 here, so that a cleared slot has no last user.
-        for (int copy = 0, user = 0; copy < isFirst.Length; copy++)
+        int user = 0;
+        foreach (byte first in isFirst)
         {
-            user += isFirst[copy];
-            int slot;
+            user += first;
+            nuint slot;
             do
-                slot = (int)random.Below((uint)slots.Length);
-            while (slots[slot].LastUser == user);
-            slots[slot].LastUser = user;
-            slots[slot].Count++;
-            slotOfCopy[copy] = slot;
+                slot = random.Below(slotCount);
+            while (Unsafe.Add(ref slots, slot).LastUser == user);
+            Unsafe.Add(ref slots, slot).LastUser = user;
+            Unsafe.Add(ref slots, slot).Count++;
+            slotOfCopy = (int)slot;
+            slotOfCopy = ref Unsafe.Add(ref slotOfCopy, 1);
         }
         stream = random;
     }
 
+    /// <summary>Turns the slots' counts into places.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SortBySlot(int copies)
+    private void PlaceSlots()
     {
-        Span<(int Count, int LastUser)> slots = _slots;
-        int start = 0, widest = 0;
+        var slots = _slots;
         Span<int> ends = _offsets.AsSpan(1, slots.Length);
+        int start = 0, anyCount = 0;
         for (int slot = 0; slot < slots.Length; slot++)
         {
             int count = slots[slot].Count;
-            widest = Math.Max(widest, count);
+            anyCount |= count;
             slots[slot].Count = start;
             ends[slot] = start += count;
         }
-        TrafficException.ThrowIfTooWide(widest);
 
-        ReadOnlySpan<byte> isFirst = _isFirst.AsSpan(0, copies);
-        ReadOnlySpan<int> slotOfCopy = _slotOfCopy.AsSpan(0, copies);
-        Span<int> users = _users;
-        for (int copy = 0, user = -1; copy < isFirst.Length; copy++)
+        // A running maximum would be a branch that is hard to predict.
+        for (int slot = 0; anyCount > Limits.MaxSlotUsers && slot < slots.Length; slot++)
+            TrafficException.ThrowIfTooWide(_offsets[slot + 1] - _offsets[slot]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SortBySlot(ReadOnlySpan<byte> isFirst, int firstUser)
+    {
+        Debug.Assert(_offsets[^1] == isFirst.Length && isFirst.Length <= _users.Length, "The slots' places must cover the copies.");
+        ref var slots = ref MemoryMarshal.GetArrayDataReference(_slots);
+        ref int users = ref MemoryMarshal.GetArrayDataReference(_users);
+        ReadOnlySpan<int> slotOfCopy = _slotOfCopy.AsSpan(0, isFirst.Length);
+        for (int copy = 0, user = firstUser - 1; copy < isFirst.Length; copy++)
         {
             user += isFirst[copy];
-            users[slots[slotOfCopy[copy]].Count++] = user;
+            Unsafe.Add(ref users, (uint)Unsafe.Add(ref slots, (uint)slotOfCopy[copy]).Count++) = user;
         }
     }
 
@@ -145,6 +168,6 @@ internal sealed class SlotAssignment
             copies + 10 * Math.Sqrt((double)copies * _degrees[^1]) + 20.0 * _degrees[^1], Limits.MaxTransmissions);
         _isFirst = GC.AllocateUninitializedArray<byte>(capacity);
         _slotOfCopy = GC.AllocateUninitializedArray<int>(capacity);
-        _users = GC.AllocateUninitializedArray<int>(capacity);
+        _users = GC.AllocateUninitializedArray<int>(capacity + SlotRows.RowLength);
     }
 }

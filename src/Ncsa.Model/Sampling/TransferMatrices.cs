@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Ncsa.Decode;
 
@@ -39,31 +41,25 @@ internal sealed class TransferMatrices
         else
             Buffers.Reserve(ref _coefficients, usual);
 
-        RandomStream random = stream; // A local stays in registers.
-        ushort[][] listed = _listed;
-        int slots = 0, equations = 0, written = 0;
+        int slots = 0, written = 0;
         equationOffsets[0] = 0;
         while (slots + 1 < equationOffsets.Length && written < enough)
         {
-            int users = userOffsets[slots + 1] - userOffsets[slots], drawn;
+            // Listed matrices are stored a whole vector at a time.
+            int fitting = Math.Min(_coefficients.Length - written, enough - written) / Vector128<byte>.Count;
+            if (fitting > 0 && _listed.Length > 0)
+            {
+                int count = Math.Min(fitting, equationOffsets.Length - 1 - slots);
+                int drawn = DrawListed(userOffsets.Slice(slots, count + 1), equationOffsets[slots..], ref stream, ref written);
+                slots += drawn;
+                if (drawn == count)
+                    continue;
+            }
 
-            // Monte Carlo lives on this shortcut. A loop over a slot's users, however short, ends in a mispredicted branch.
-            if ((uint)(users - 1) < (uint)listed.Length && _coefficients.Length - written >= Vector128<byte>.Count)
-            {
-                ushort matrix = random.Pick(listed[users - 1]);
-                Spread(matrix).CopyTo(_coefficients.AsSpan(written));
-                drawn = 1 + (matrix >> users != 0 ? 1 : 0);
-            }
-            else
-            {
-                stream = random;
-                drawn = DrawAny(users, ref stream, written);
-                random = stream;
-            }
-            written += drawn * users;
-            equationOffsets[++slots] = equations += drawn;
+            int users = userOffsets[slots + 1] - userOffsets[slots], equations = DrawAny(users, ref stream, written);
+            equationOffsets[slots + 1] = equationOffsets[slots] + equations;
+            (slots, written) = (slots + 1, written + (equations * users));
         }
-        stream = random;
 
         return new()
         {
@@ -72,6 +68,40 @@ internal sealed class TransferMatrices
             Coefficients = _isWide ? [] : _coefficients.AsSpan(0, written),
             WideCoefficients = _isWide ? _wideCoefficients.AsSpan(0, written) : [],
         };
+    }
+
+    /// <summary>Draws until a slot's matrices are not listed, and returns how many slots it drew for.</summary>
+    /// <remarks>Monte Carlo lives on this. A loop over a slot's users, however short, would end in a mispredicted branch.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int DrawListed(ReadOnlySpan<int> userOffsets, Span<int> equationOffsets, ref RandomStream stream, ref int written)
+    {
+        Debug.Assert(equationOffsets.Length >= userOffsets.Length, "Every slot needs an offset.");
+        Debug.Assert(_coefficients.Length - written >= Vector128<byte>.Count * (userOffsets.Length - 1), "Vectors need room.");
+        RandomStream random = stream; // Locals stay in registers.
+        ushort[][] listed = _listed;
+        ref int userOffset = ref MemoryMarshal.GetReference(userOffsets), equationOffset = ref equationOffsets[0];
+        ref byte coefficients = ref _coefficients[written];
+        int left = userOffsets.Length - 1;
+        for (; left > 0; left--)
+        {
+            int users = Unsafe.Add(ref userOffset, 1) - userOffset, equations = 0;
+            if ((uint)(users - 1) < (uint)listed.Length)
+            {
+                ushort matrix = random.Pick(listed[users - 1]);
+                Spread(matrix).StoreUnsafe(ref coefficients);
+                equations = 1 + (int)((uint)-(matrix >> users) >> 31);
+                coefficients = ref Unsafe.Add(ref coefficients, (uint)(equations * users));
+            }
+            else if (users > 0)
+            {
+                break;
+            }
+            Unsafe.Add(ref equationOffset, 1) = equationOffset + equations;
+            userOffset = ref Unsafe.Add(ref userOffset, 1);
+            equationOffset = ref Unsafe.Add(ref equationOffset, 1);
+        }
+        (stream, written) = (random, (int)Unsafe.ByteOffset(ref _coefficients[0], ref coefficients));
+        return userOffsets.Length - 1 - left;
     }
 
     // A byte for each bit.
@@ -84,6 +114,7 @@ internal sealed class TransferMatrices
         return Vector128.Min(halves & Vector128.Create(0x8040_2010_0804_0201).AsByte(), Vector128<byte>.One);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int DrawAny(int users, ref RandomStream random, int written)
     {
         if (users == 0 || users > _layer.MaxUsers)

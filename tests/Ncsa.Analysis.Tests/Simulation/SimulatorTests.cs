@@ -38,6 +38,19 @@ public class SimulatorTests
             point.ByDegree);
     }
 
+    // With the reference decoder among them, frames are decoded one at a time.
+    [Theory]
+    [InlineData(null)]
+    [InlineData(3)]
+    public void Decoding_small_frames_side_by_side_changes_nothing(int? iterations)
+    {
+        SimulationPlan plan = Plans.Sweep with { MaxIterations = iterations, Shard = new(1, 2), ListedFailures = 1000 };
+        static IEnumerable<string> Counts(SimulationResult result) => result.Points
+            .Where(point => point.Decoder != DecoderKind.Reference)
+            .Select(point => $"{point.LossRate} {string.Join(',', point.ByDegree)} {string.Join(',', point.FailedFrames)}");
+        Assert.Equal(Counts((plan with { Decoders = [.. plan.Decoders, DecoderKind.Reference] }).Run()), Counts(plan.Run()));
+    }
+
     [Fact]
     public void A_point_ends_at_the_first_look_that_finds_enough_errors_for_every_decoder()
     {
