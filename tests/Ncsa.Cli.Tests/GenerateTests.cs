@@ -34,6 +34,27 @@ public class GenerateTests
     }
 
     [Theory]
+    [InlineData("pnc:10 --first-copy now")]
+    [InlineData("mds:2 --field 65536")]
+    public void Runs_last_a_span_past_their_arrivals_and_decode_to_the_packets_file(string options)
+    {
+        using var scratch = new Scratch();
+        string frames = ToolRun.Of($"generate --phy {options} --degrees x^4 --load 0.5 --slots 1500 --span 50 --frames 2 "
+            + $"--packet-bytes 6 --packets {scratch["sent"]}").Succeeded().Output;
+        Assert.Equal(2 * (1 + 1549), frames.Count('\n'));
+        Assert.InRange(scratch.Read("sent").Count('\n'), 1350, 1650);
+        Assert.Equal(scratch.Read("sent"), ToolRun.Of("decode -", frames).Succeeded().Output);
+    }
+
+    [Fact]
+    public void A_run_of_any_length_starts_at_once()
+    {
+        using var scratch = new Scratch();
+        ToolRun run = ToolProcess.Shell($"ncsa {Generate} --load 1.7 --slots 1e13 --span 2000 | head -5000", scratch);
+        Assert.Equal(5000, run.Succeeded().Lines.Length);
+    }
+
+    [Theory]
     [InlineData("--users 21 --load 0.7", 21, 30)]
     [InlineData("--users 22 --load 0.7", 22, 32)]
     [InlineData("--slots 100 --load 0.57", 57, 100)]
@@ -99,6 +120,13 @@ public class GenerateTests
     [InlineData($"{Generate} --users 9", "two of")]
     [InlineData($"{Generate} --users 9 --slots 9 --load 1", "two of")]
     [InlineData($"{Generate} --users 9 --slots 2", "3 copies in a frame of 2 slots")]
+    [InlineData($"{Generate} --slots 3e8 --load 0.1", "at most 200000000")]
+    [InlineData($"{Generate} --slots 9 --load 1 --first-copy now", "needs --span")]
+    [InlineData($"{Generate} --users 9 --load 1 --span 5", "give --load and --slots")]
+    [InlineData($"{Generate} --slots 9 --load 1 --span 0", "--span")]
+    [InlineData($"{Generate} --slots 9 --load 1 --span 2", "3 copies within a span of 2")]
+    [InlineData($"{Generate} --slots 9 --load 1 --span 5 --first-copy later", "random, now")]
+    [InlineData($"{Generate} --slots 9 --load 1 --span 5 --field 65536 --packet-bytes 3", "2-byte symbols")]
     [InlineData($"{Generate} --users 9 --load 1:1:2", "not a sweep")]
     [InlineData($"{Generate} --users 9 --load 1 --field 65536 --packet-bytes 3", "2-byte symbols")]
     [InlineData($"{Generate} --users 9 --load 1 --packets -", "both go to standard output")]

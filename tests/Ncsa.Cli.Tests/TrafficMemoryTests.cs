@@ -20,6 +20,7 @@ public sealed class TrafficMemoryTests
     [InlineData($"compare {Huge}", "100,000,000 users need about ")]
     [InlineData($"simulate {Huge}", "100,000,000 users need about ")]
     [InlineData("generate --phy mud:500 --field 256 --degrees x --users 1e6 --load 400 --packet-bytes 0", "1,000,000 users need")]
+    [InlineData("generate --phy xor --degrees x^3 --load 1 --slots 10 --span 1e7", "A span of 10,000,000 slots needs")]
     [InlineData("bench --workload million --users 1e8", "Workload 'million' needs about ")]
     public void A_job_beyond_a_memory_limit_is_refused_before_it_takes_any(string commandLine, string reason)
     {
