@@ -1,3 +1,5 @@
+using Ncsa.Model;
+
 namespace Ncsa.Cli.Benchmarking;
 
 /// <summary>The tables and figures of <c>ncsa bench</c>. JSON and CSV give seconds; the table gives them with a unit.</summary>
@@ -13,12 +15,30 @@ internal static class BenchReport
     public static Figure TimeAgainstUsers(IEnumerable<FrameBenchmark> results) => new(
         new("Users in a frame, K", Logarithmic: true),
         new("Time per user (ns)", Min: 0),
-        Curves(results, result => new(result.Workload.Users, result.ReceiveSeconds * 1e9 / result.Workload.Users)));
+        Curves(results, result => new(result.Workload.Users, result.ReceiveSeconds * 1e9 / result.Workload.Users)))
+    {
+        Title = Caption(results, workload => $"{workload.PacketBytes}-byte packets"),
+    };
 
     public static Figure ThroughputAgainstLength(IEnumerable<FrameBenchmark> results) => new(
         new("Packet length (bytes)", Logarithmic: true),
         new("Recovered packets (GB/s)", Min: 0),
-        Curves(results, result => new(result.Workload.PacketBytes, result.Gigabytes / result.ReceiveSeconds)));
+        Curves(results, result => new(result.Workload.PacketBytes, result.Gigabytes / result.ReceiveSeconds)))
+    {
+        Title = Caption(results, workload => Wording.Count(workload.Users, "user")),
+    };
+
+    /// <summary>What all curves have in common. The workloads' names stand for the rest.</summary>
+    private static string Caption(IEnumerable<FrameBenchmark> results, Func<Workload, string> size)
+    {
+        string? Shared(Func<Workload, string> describe) =>
+            results.Select(result => describe(result.Workload)).Distinct().ToArray() is [var only] ? only : null;
+        return Wording.List(
+            "Arrays to packets",
+            Shared(workload => Wording.Layer(workload.Phy)),
+            Shared(workload => Wording.Degrees(DegreeDistribution.Parse(workload.Degrees))),
+            Shared(size));
+    }
 
     private static PlotSeries[] Curves(IEnumerable<FrameBenchmark> results, Func<FrameBenchmark, PlotPoint> point) =>
     [

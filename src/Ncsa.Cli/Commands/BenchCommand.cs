@@ -34,15 +34,14 @@ internal sealed class BenchCommand : ToolCommand
     private readonly Option<bool> _stream = CommonOptions.Flag("--stream", "Also time the streaming decoder, slot by slot.");
     private readonly Option<Kernel?> _kernel = CommonOptions.Kernel();
     private readonly Option<ulong> _seed = CommonOptions.Seed();
-    private readonly Option<string?> _plot =
-        PlotFile.Option("time per user against --users, or throughput against --packet-bytes");
+    private readonly PlotOptions _plot = new("time per user against --users, or throughput against --packet-bytes");
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
 
     public BenchCommand()
         : base("bench", "Time standard workloads from plain arrays to packets, and check every packet against the one sent.")
     {
         Option[] options =
-            [_workloads, _intakes, _threads, _kernel, _users, _packetBytes, _stream, _seconds, _seed, _plot, _format];
+            [_workloads, _intakes, _threads, _kernel, _users, _packetBytes, _stream, _seconds, _seed, .. _plot.All, _format];
         Array.ForEach(options, Add);
     }
 
@@ -67,11 +66,11 @@ internal sealed class BenchCommand : ToolCommand
         ];
         int decoders = arguments.GetRequiredValue(_threads).Length * arguments.GetRequiredValue(_intakes).Length;
         Array.ForEach(workloads, workload => CheckFits(workload, decoders));
-        if (arguments.Has(_plot) && (users.Length > 1) == (packetBytes.Length > 1))
+        if (arguments.Has(_plot.Path) && (users.Length > 1) == (packetBytes.Length > 1))
             throw new UsageException("--plot needs a list of values for either --users or --packet-bytes.");
         if (arguments.GetValue(_stream) && arguments.GetValue(_format) == ReportFormat.Csv)
             throw new UsageException("--stream gives a second table, which CSV cannot hold. Use --format json.");
-        using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
+        using PlotFile? plot = _plot.Open(arguments, terminal);
 
         List<FrameBenchmark> results = [];
         List<StreamBenchmark> streams = [];

@@ -118,7 +118,8 @@ internal sealed class CompareCommand : ToolCommand
 
     private Comparison CompareFile(string path, ParseResult arguments, Terminal terminal)
     {
-        using var reader = new FrameReader(terminal.OpenInput(path));
+        string name = path == "-" ? "standard input" : path;
+        using var reader = new FrameReader(terminal.OpenInput(path)) { OnNotice = notice => terminal.Notice($"{name}, {notice}") };
         using Comparison comparison = Start(arguments);
         using var empty = new Frame(GaloisField.Binary, packetBytes: 0);
         try
@@ -130,7 +131,7 @@ internal sealed class CompareCommand : ToolCommand
         }
         catch (FrameFileException error)
         {
-            throw new UsageException($"{(path == "-" ? "standard input" : path)}, {error.Message.TrimEnd('.')}.", error);
+            throw new UsageException($"{name}, {error.Message.TrimEnd('.')}.", error);
         }
     }
 

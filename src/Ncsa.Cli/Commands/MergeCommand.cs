@@ -12,7 +12,7 @@ internal sealed class MergeCommand : ToolCommand
     };
 
     private readonly Option<bool> _partial = CommonOptions.Flag("--partial", "Accept missing and unfinished shards.");
-    private readonly Option<string?> _plot = PlotFile.Option("loss against load");
+    private readonly PlotOptions _plot = new("loss against load");
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
 
     public MergeCommand()
@@ -20,7 +20,7 @@ internal sealed class MergeCommand : ToolCommand
     {
         Add(_files);
         Add(_partial);
-        Add(_plot);
+        Array.ForEach(_plot.All, Add);
         Add(_format);
     }
 
@@ -34,7 +34,7 @@ internal sealed class MergeCommand : ToolCommand
     {
         if (arguments.GetValue(_files) is not [_, ..] paths)
             throw new UsageException("Name the files to merge. See 'ncsa merge --help'.");
-        if (arguments.GetValue(_plot) is { } plotPath && paths.Any(path => OutputFile.SameTarget(path, plotPath)))
+        if (arguments.GetValue(_plot.Path) is { } plotPath && paths.Any(path => OutputFile.SameTarget(path, plotPath)))
             throw new UsageException($"--plot would replace the shard '{plotPath}'.");
 
         SimulationResult merged =
@@ -42,7 +42,7 @@ internal sealed class MergeCommand : ToolCommand
         if (!merged.IsComplete)
             terminal.Notice("Shards are missing or unfinished: these are the results so far.");
 
-        using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
+        using PlotFile? plot = _plot.Open(arguments, terminal);
         plot?.Save(LossFigure.Of(merged, terminal));
         SimulationReport.Print(merged, terminal, arguments.GetValue(_format));
         return ExitCode.Success;

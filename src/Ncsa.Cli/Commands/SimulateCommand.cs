@@ -28,7 +28,7 @@ internal sealed class SimulateCommand : ToolCommand
         "--list-failures", "N", "How many failing frames to name for each load and decoder.",
         text => Values.Integer(text, 0, SimulationPlan.ListedFailureLimit), "10");
 
-    private readonly Option<string?> _plot = PlotFile.Option("loss against load");
+    private readonly PlotOptions _plot = new("loss against load");
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
     private readonly Option<int> _threads = CommonOptions.Threads("all");
     private readonly Option<Kernel?> _kernel = CommonOptions.Kernel();
@@ -40,7 +40,7 @@ internal sealed class SimulateCommand : ToolCommand
         Option[] options =
         [
             _decoders, _iterations, .. _stop.All, _shard, _output, _restart, _saveSeconds, _listFailures,
-            _plot, _format, _threads, _kernel,
+            .. _plot.All, _format, _threads, _kernel,
         ];
         foreach (Option option in options)
             Add(option);
@@ -64,8 +64,8 @@ internal sealed class SimulateCommand : ToolCommand
             terminal.Notice($"Using {threads} {Plural.Of(threads, "thread")}: memory has no room for more frames of this size.");
 
         using var simulator = new Simulator(plan, threads, arguments.GetValue(_kernel));
-        _traffic.CheckOutputs(arguments, _output, _plot);
-        using PlotFile? plot = PlotFile.Open(arguments.GetValue(_plot), terminal);
+        _traffic.CheckOutputs(arguments, _output, _plot.Path);
+        using PlotFile? plot = _plot.Open(arguments, terminal);
         Checkpoint? checkpoint = arguments.GetValue(_output) is { } path
             ? Checkpoint.Open(path, simulator, arguments.GetValue(_restart), (double)arguments.GetValue(_saveSeconds), terminal)
             : null;
