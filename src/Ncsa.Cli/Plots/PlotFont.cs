@@ -1,4 +1,3 @@
-using System.Reflection;
 using ScottPlot;
 using SkiaSharp;
 
@@ -13,7 +12,7 @@ internal sealed class PlotFont : IFontResolver
 
     private static readonly Lazy<PlotFont> Installed = new(() => new());
 
-    private readonly SKTypeface _typeface = SKTypeface.FromData(SKData.CreateCopy(ReadFontFile()));
+    private readonly SKTypeface _typeface = Load();
 
     private PlotFont()
     {
@@ -28,23 +27,10 @@ internal sealed class PlotFont : IFontResolver
 
     public SKTypeface CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing width) => _typeface;
 
-    // The package keeps its fonts in one resource: the index's length, the index, then the files end to end.
-    private static byte[] ReadFontFile()
+    private static SKTypeface Load()
     {
-        var package = Assembly.LoadFile(Path.Join(AppContext.BaseDirectory, "Avalonia.Fonts.Inter.dll"));
-        using var reader = new BinaryReader(package.GetManifestResourceStream("!AvaloniaResources")!);
-        int filesStart = sizeof(int) + reader.ReadInt32();
-        _ = reader.ReadInt32(); // The index's version.
-        for (int remaining = reader.ReadInt32(); remaining > 0; remaining--)
-        {
-            (string name, int offset, int length) = (reader.ReadString(), reader.ReadInt32(), reader.ReadInt32());
-            if (name.EndsWith("/Inter-Regular.ttf", StringComparison.Ordinal))
-            {
-                reader.BaseStream.Position = filesStart + offset;
-                return reader.ReadBytes(length);
-            }
-        }
-
-        throw new InvalidDataException("The font for plots is missing from Avalonia.Fonts.Inter.dll.");
+        using Stream file = typeof(PlotFont).Assembly.GetManifestResourceStream("Inter-Regular.ttf")!;
+        using var bytes = SKData.Create(file);
+        return SKTypeface.FromData(bytes);
     }
 }
