@@ -13,7 +13,7 @@ public sealed class DamagedInputTests : IDisposable
 
     private readonly Scratch _scratch = new();
 
-    public static TheoryData<string> Modes => ["", "--stream"];
+    public static TheoryData<string> Modes => ["", "--stream", "--window 4"];
 
     public void Dispose() => _scratch.Dispose();
 

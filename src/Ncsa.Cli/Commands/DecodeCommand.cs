@@ -24,11 +24,19 @@ internal sealed class DecodeCommand : ToolCommand
     private readonly Option<bool> _stream = CommonOptions.Flag(
         "--stream", "Write each packet as soon as a slot unlocks it. For the batched and inactivation decoders.");
 
+    private readonly Option<int?> _window = new ValueOption<int?>(
+        "--window", "W", "Stream on the last W slots only, so that a frame may go on for ever and its ids may come round again.",
+        text => Values.Integer(text, 1, Limits.MaxWindow));
+
+    private readonly Option<string?> _lost =
+        CommonOptions.File("--lost", "With --window, write a line here for each packet that leaves the window unrecovered.");
+
     public DecodeCommand()
         : base("decode", "Recover the users' packets from a frame file, as one line of JSON each.")
     {
         Add(_file);
-        Option[] options = [_decoder, _iterations, _verify, _stream, _output, _maxInactivated, _maxMemory, _threads, _kernel];
+        Option[] options =
+            [_decoder, _iterations, _verify, _stream, _window, _lost, _output, _maxInactivated, _maxMemory, _threads, _kernel];
         foreach (Option option in options)
             Add(option);
     }
@@ -38,42 +46,48 @@ internal sealed class DecodeCommand : ToolCommand
         new("Decode a file with batched belief propagation", "ncsa decode samples/frame.jsonl"),
         new("Recover all that can be, and check it", "ncsa decode frames.jsonl.gz --decoder inactivation --verify"),
         new("Print packets while a simulator is still writing slots to the pipe", "ncsa decode - --stream"),
+        new("Follow a receiver that never stops", "ncsa decode - --window 1000 --lost lost.jsonl"),
     ];
 
     public override int Run(ParseResult arguments, Terminal terminal)
     {
-        string path = Values.Path(arguments.GetRequiredValue(_file));
-        string? outputPath = arguments.GetValue(_output);
-        if (outputPath is not null && OutputFile.SameTarget(path, outputPath))
-            throw new UsageException($"--output would replace the frame file '{path}'.");
+        string path = Values.Path(arguments.GetRequiredValue(_file)), name = path == "-" ? "standard input" : path;
+        CheckModes(arguments);
+        CheckOutputs(arguments, path);
+        WindowOptions? window =
+            arguments.GetValue(_window) is int slots ? new() { Window = slots, Kernel = arguments.GetValue(_kernel) } : null;
 
-        DecoderOptions options = ReadOptions(arguments);
-        using var decoder = new FrameDecoder(options);
-        string name = path == "-" ? "standard input" : path;
+        using var decoder = new FrameDecoder(ReadOptions(arguments));
         using Stream file = terminal.OpenInput(path);
-        using var packets = new PacketOutput(OutputFile.Open(outputPath, terminal), "packet");
-        using var input = new FrameInput(file, name, keepsSlots: true, [packets], terminal);
-        var summary = new DecodeSummary(terminal);
-        var run = new DecodeRun(input, decoder, packets, summary);
+        OutputFile Open(Option<string?> option) =>
+            OutputFile.Open(arguments.GetValue(option), terminal, isLive: window is not null);
+        using var packets = new PacketOutput(Open(_output), "packet");
+        using PacketOutput? lost = arguments.Has(_lost) ? new(Open(_lost), "loss report") : null;
+        if (packets.IsStandardOutput && lost?.IsStandardOutput == true)
+            throw new UsageException("Recovered and lost packets cannot both go to standard output.");
+
+        PacketOutput[] outputs = lost is null ? [packets] : [packets, lost];
+        using var input = new FrameInput(file, name, keepsSlots: window is null, outputs, terminal);
+        IDecodeRun run = window is not null ? new WindowRun(input, window, packets, lost, terminal)
+            : arguments.GetValue(_stream) ? new StreamRun(input, decoder, packets, new(terminal))
+            : new FrameRun(input, decoder, packets, new(terminal));
         try
         {
-            if (arguments.GetValue(_stream))
-                run.SlotBySlot();
-            else
-                run.FrameByFrame();
+            run.Decode();
         }
         catch (Exception error)
         {
             input.MarkChecked();
-            string doubt = packets.Salvage(error is FrameFileException { IsDamaged: true }, terminal);
+            bool isDamaged = error is FrameFileException { IsDamaged: true };
+            string doubts = string.Concat(outputs.Select(output => output.Salvage(isDamaged, terminal)));
             if (Explain(error, name, input.Reader.FrameIndex) is { } message)
-                throw new UsageException(message + doubt, error);
+                throw new UsageException(message + doubts, error);
             throw;
         }
 
-        packets.Commit();
-        summary.Print(options);
-        return summary.Contradictions > 0 ? ExitCode.Contradiction : ExitCode.Success;
+        foreach (PacketOutput output in outputs)
+            output.Commit();
+        return run.Summarise();
     }
 
     private static string? Explain(Exception error, string file, long frame) => error switch
@@ -84,23 +98,43 @@ internal sealed class DecodeCommand : ToolCommand
         _ => null,
     };
 
-    private DecoderOptions ReadOptions(ParseResult arguments)
+    private void CheckModes(ParseResult arguments)
     {
-        var options = new DecoderOptions
-        {
-            Kind = arguments.GetValue(_decoder),
-            MaxIterations = arguments.GetValue(_iterations),
-            Verify = arguments.GetValue(_verify),
-            MaxInactivated = arguments.GetValue(_maxInactivated),
-            MaxDenseBytes = arguments.GetValue(_maxMemory),
-            Threads = arguments.GetValue(_threads),
-            Kernel = arguments.GetValue(_kernel),
-        };
-        if (!arguments.GetValue(_stream))
-            return options;
-
-        if (options.Kind is not (DecoderKind.Batched or DecoderKind.Inactivation))
-            throw new UsageException($"--stream works with batched and inactivation, not {Values.Name(options.Kind)}.");
-        return options.MaxIterations is null ? options : throw new UsageException("--stream has no iterations to cap.");
+        DecoderKind kind = arguments.GetValue(_decoder);
+        bool isWindowed = arguments.Has(_window), isStreamed = isWindowed || arguments.Has(_stream);
+        string mode = isWindowed ? _window.Name : _stream.Name;
+        Refuse(arguments.Has(_lost) && !isWindowed, "--lost needs --window.");
+        Refuse(isWindowed && kind != DecoderKind.Batched, $"--window works with batched, not {Values.Name(kind)}.");
+        Refuse(isWindowed && arguments.Has(_verify), "--verify needs whole frames, which --window does not keep.");
+        Refuse(
+            isStreamed && kind is not (DecoderKind.Batched or DecoderKind.Inactivation),
+            $"--stream works with batched and inactivation, not {Values.Name(kind)}.");
+        Refuse(isStreamed && arguments.Has(_iterations), $"{mode} has no iterations to cap.");
     }
+
+    private void CheckOutputs(ParseResult arguments, string path)
+    {
+        bool Leads(Option<string?> option, string? other) =>
+            other is not null && arguments.GetValue(option) is { } own && OutputFile.SameTarget(other, own);
+        Refuse(Leads(_output, path), $"--output would replace the frame file '{path}'.");
+        Refuse(Leads(_lost, path), $"--lost would replace the frame file '{path}'.");
+        Refuse(Leads(_lost, arguments.GetValue(_output)), "--output and --lost name the same file.");
+    }
+
+    private static void Refuse(bool isWrong, string message)
+    {
+        if (isWrong)
+            throw new UsageException(message);
+    }
+
+    private DecoderOptions ReadOptions(ParseResult arguments) => new()
+    {
+        Kind = arguments.GetValue(_decoder),
+        MaxIterations = arguments.GetValue(_iterations),
+        Verify = arguments.GetValue(_verify),
+        MaxInactivated = arguments.GetValue(_maxInactivated),
+        MaxDenseBytes = arguments.GetValue(_maxMemory),
+        Threads = arguments.GetValue(_threads),
+        Kernel = arguments.GetValue(_kernel),
+    };
 }

@@ -15,8 +15,7 @@ internal sealed class DecodeSummary(Terminal terminal)
     private long _recovered;
     private long _cappedFrames;
     private long _overBudgetFrames;
-
-    public long Contradictions { get; private set; }
+    private long _contradictions;
 
     public void AddFrame(FrameReader reader, int recovered, StopReason stop)
     {
@@ -31,12 +30,13 @@ internal sealed class DecodeSummary(Terminal terminal)
     {
         foreach (int slot in slots)
         {
-            if (++Contradictions <= ContradictionsOnScreen || !terminal.ErrorIsInteractive)
+            if (++_contradictions <= ContradictionsOnScreen || !terminal.ErrorIsInteractive)
                 terminal.Say($"Contradiction in frame {reader.FrameIndex}, slot {slot}, line {reader.GetSlotLine(slot)}.");
         }
     }
 
-    public void Print(DecoderOptions options)
+    /// <summary>Returns the exit code.</summary>
+    public int Print(DecoderOptions options)
     {
         double lossRate = _users == 0 ? 0 : (double)(_users - _recovered) / _users;
         terminal.Say($"Recovered {_recovered} of {Count(_users, "user")} in {Count(_frames, "frame")}; loss rate {lossRate:G4}.");
@@ -50,9 +50,11 @@ internal sealed class DecodeSummary(Terminal terminal)
 
         if (options.Verify)
         {
-            terminal.Say(Contradictions == 0
+            terminal.Say(_contradictions == 0
                 ? "Verification found no contradiction."
-                : $"Verification found contradictions in {Count(Contradictions, "slot")}: some packets may be wrong.");
+                : $"Verification found contradictions in {Count(_contradictions, "slot")}: some packets may be wrong.");
         }
+
+        return _contradictions > 0 ? ExitCode.Contradiction : ExitCode.Success;
     }
 }

@@ -20,6 +20,9 @@ internal sealed class FrameInput : IDisposable
     /// <summary>For what it holds. Read through the methods here.</summary>
     public FrameReader Reader { get; }
 
+    // Until a payload bears it out, packetBytes is only a number in a header, yet a decoder reserves it for each user.
+    public bool HasEquations => Reader.Frame.EquationCount > 0;
+
     public bool ReadFrame() => Marked(Reader.ReadFrame());
 
     public bool ReadHeader() => Marked(Reader.ReadHeader());

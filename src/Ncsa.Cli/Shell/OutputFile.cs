@@ -15,6 +15,7 @@ internal sealed class OutputFile : SequentialStream
     private readonly Stream _stream;
     private readonly (string Temporary, string Target)? _rename;
     private bool _writeFailed;
+    private bool _isKept;
 
     private OutputFile(string path, Stream stream, (string, string)? rename = null)
         : base(FileAccess.Write) => (_path, _stream, _rename) = (path, stream, rename);
@@ -25,11 +26,18 @@ internal sealed class OutputFile : SequentialStream
     /// <summary>Whether the bytes go to a temporary file, so that they can still be taken back.</summary>
     public bool IsProvisional => _rename is not null;
 
+    private string? LivePlace { get; init; }
+
     private static StringComparison NameComparison =>
         OperatingSystem.IsWindows() ? StringComparison.OrdinalIgnoreCase : StringComparison.Ordinal;
 
     /// <summary>Opens <paramref name="path"/>, or standard output for null and <c>-</c>.</summary>
-    public static OutputFile Open(string? path, Terminal terminal)
+    /// <param name="path">As the user gave it.</param>
+    /// <param name="terminal">Where standard output is.</param>
+    /// <param name="isLive">
+    /// For a run that may never end. Bytes go at once to where <see cref="CommitPartial"/> would put them, and outlast a signal.
+    /// </param>
+    public static OutputFile Open(string? path, Terminal terminal, bool isLive = false)
     {
         path ??= "-";
         try
@@ -39,7 +47,7 @@ internal sealed class OutputFile : SequentialStream
             {
                 1 => new(path, terminal.Output) { IsStandardOutput = true },
                 int descriptor => new(path, new DescriptorStream(descriptor, FileAccess.Write, $"'{path}'")),
-                null => OpenSpecial(target) is { } special ? new(path, special) : OpenBeside(path, target),
+                null => OpenSpecial(target) is { } special ? new(path, special) : OpenBeside(path, target, isLive),
             };
         }
         catch (Exception exception) when (FileError.Is(exception))
@@ -96,9 +104,7 @@ internal sealed class OutputFile : SequentialStream
             return null;
 
         _stream.SetLength(Math.Min(_stream.Length, maxBytes));
-        string place = _path;
-        for (int attempt = 1; Path.Exists(place); attempt++)
-            place = attempt == 1 ? $"{_path}.partial" : $"{_path}.partial{attempt}";
+        string place = LivePlace ?? FreePlace(_path);
         MoveIntoPlace(temporary, place == _path ? target : place);
         return place;
     }
@@ -109,7 +115,8 @@ internal sealed class OutputFile : SequentialStream
             _stream.Dispose();
         if (_rename is var (temporary, _))
         {
-            TryDelete(temporary);
+            if (!_isKept)
+                TryDelete(temporary);
             Interruption.Forget(temporary);
         }
 
@@ -123,12 +130,23 @@ internal sealed class OutputFile : SequentialStream
             // The old contents may go only once the new ones would survive a power cut.
             ((FileStream)_stream).Flush(flushToDisk: File.Exists(target));
             _stream.Dispose();
-            File.Move(temporary, target, overwrite: true);
+            if (temporary != target)
+                File.Move(temporary, target, overwrite: true);
+            _isKept = true;
         }
         catch (Exception exception) when (FileError.Is(exception))
         {
             throw FileError.Writing(_path, exception);
         }
+    }
+
+    /// <summary>The path itself, or else the first name for a partial result beside it that is not taken.</summary>
+    private static string FreePlace(string path)
+    {
+        string place = path;
+        for (int attempt = 1; Path.Exists(place); attempt++)
+            place = attempt == 1 ? $"{path}.partial" : $"{path}.partial{attempt}";
+        return place;
     }
 
     /// <summary>The path with every link resolved, so that a link is written through and not replaced.</summary>
@@ -185,19 +203,22 @@ internal sealed class OutputFile : SequentialStream
         return null;
     }
 
-    private static OutputFile OpenBeside(string path, string target)
+    private static OutputFile OpenBeside(string path, string target, bool isLive)
     {
-        string temporary = Path.Join(Path.GetDirectoryName(target), $".ncsa-{Guid.NewGuid():N}.tmp");
+        string? live = !isLive ? null : Path.Exists(target) ? FreePlace(target) : path;
+        string temporary =
+            live == path ? target : live ?? Path.Join(Path.GetDirectoryName(target), $".ncsa-{Guid.NewGuid():N}.tmp");
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
         if (OperatingSystem.IsWindows())
             options.Share |= FileShare.Delete;
         else if (File.Exists(target))
             options.UnixCreateMode = File.GetUnixFileMode(target);
 
-        Interruption.RemoveOnExit(temporary);
+        if (!isLive)
+            Interruption.RemoveOnExit(temporary);
         var stream = new FileStream(temporary, options);
         if (!OperatingSystem.IsWindows() && options.UnixCreateMode is UnixFileMode mode)
             UnixPermissions.Inherit(stream.SafeFileHandle, target, mode);
-        return new(path, stream, (temporary, target));
+        return new(path, stream, (temporary, target)) { LivePlace = live };
     }
 }

@@ -4,33 +4,12 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Cli.Decoding;
 
-/// <summary>The two ways in which <c>decode</c> works through a file.</summary>
-internal sealed class DecodeRun(FrameInput input, FrameDecoder decoder, PacketOutput packets, DecodeSummary summary)
+/// <summary><c>decode --stream</c>: each packet is written as soon as a slot unlocks it.</summary>
+internal sealed class StreamRun(FrameInput input, FrameDecoder decoder, PacketOutput packets, DecodeSummary summary) : IDecodeRun
 {
     private readonly FrameReader _reader = input.Reader;
 
-    // Until a payload bears it out, packetBytes is only a number in a header, yet a decoder reserves it for each user.
-    private bool HasEquations => _reader.Frame.EquationCount > 0;
-
-    public void FrameByFrame()
-    {
-        while (input.ReadFrame())
-        {
-            if (!HasEquations)
-            {
-                summary.AddFrame(_reader, recovered: 0, StopReason.Finished);
-                continue;
-            }
-
-            DecodeResult result = decoder.Decode(_reader.Frame);
-            packets.Write(_reader.FrameIndex, _reader.Frame, result);
-            summary.AddFrame(_reader, result.RecoveredCount, result.StopReason);
-            if (decoder.Options.Verify)
-                summary.AddContradictions(_reader, result.ContradictingSlots);
-        }
-    }
-
-    public void SlotBySlot()
+    public void Decode()
     {
         DecoderOptions options = decoder.Options;
         using var stream = new StreamingDecoder(GaloisField.Binary, packetBytes: 0, new StreamingOptions
@@ -55,10 +34,12 @@ internal sealed class DecodeRun(FrameInput input, FrameDecoder decoder, PacketOu
                 Write(stream.Finish());
 
             summary.AddFrame(_reader, stream.RecoveredCount, stream.StopReason);
-            if (options.Verify && HasEquations)
+            if (options.Verify && input.HasEquations)
                 summary.AddContradictions(_reader, decoder.Decode(_reader.Frame).ContradictingSlots);
         }
     }
+
+    public int Summarise() => summary.Print(decoder.Options);
 
     private void Write(UnlockedPackets unlocked)
     {
