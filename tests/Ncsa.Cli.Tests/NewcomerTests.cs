@@ -93,15 +93,16 @@ public sealed class NewcomerTests : IDisposable
     [Theory]
     [InlineData("""(?<=:)\[(\{[^{}]*\}|\d+|"\w+")\]""", "$1")]
     [InlineData("""\[\[([\d,]+)\]\]""", "[$1]")]
+    [InlineData("""\[\[(\d+)\],\[(\d+)\]\]""", "[$1,$2]", "--decoder batched,peeling --max-errors 1")]
     [InlineData("null", "[]")]
     [InlineData("""(?<=":)([\d.]+|"[^"]*")""", "[$1]")]
     [InlineData("""(?<=":)([\d.]+)""", "\"$1\"")]
     [InlineData("""(?<=[:\[,])(\d+)(?=[,}\]])""", "$1.0e+00")]
     [InlineData("\"frames\"", "\"Frames\"")]
     [InlineData("""(\d)\]""", "$1,]")]
-    public void A_result_that_went_through_another_tool_is_still_read(string pattern, string respelling)
+    public void A_result_that_went_through_another_tool_is_still_read(string pattern, string respelling, string options = "")
     {
-        ToolRun run = ToolRun.Of($"{Simulate} --users 20 --load 1.5 --output {_scratch["clean"]}").Succeeded();
+        ToolRun run = ToolRun.Of($"{Simulate} --users 20 --load 1.5 {options} --output {_scratch["clean"]}").Succeeded();
         string text = Regex.Replace(_scratch.Read("clean"), pattern, respelling);
         Assert.NotEqual(_scratch.Read("clean"), text);
         File.WriteAllText(_scratch["other"], text, Encoding.Unicode);

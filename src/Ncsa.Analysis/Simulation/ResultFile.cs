@@ -27,7 +27,7 @@ internal sealed partial record ResultFile(
         {
             JsonElement root = JsonRespeller.Read(stream, Json.Default.ResultFile);
             CheckVersion(root);
-            return root.Deserialize(Json.Default.ResultFile)!.ToResult();
+            return root.Deserialize(Json.Default.ResultFile)!.WithColumnsRestored().ToResult();
         }
         catch (JsonException error) when (error.Path is null or "$")
         {
@@ -55,6 +55,14 @@ internal sealed partial record ResultFile(
     }
 
     private static int VersionOf(Experiment experiment) => experiment.Runs is null ? FramesVersion : RunsVersion;
+
+    // MATLAB writes one failed frame for each of several decoders just as it writes several for one.
+    private ResultFile WithColumnsRestored() => this with
+    {
+        Progress = [.. Progress.Select(point => point?.FailedFrames is [{ } row] && Experiment.Decoders.Length > 1
+            ? point with { FailedFrames = [.. row.Select(frame => new[] { frame })] }
+            : point!)],
+    };
 
     private SimulationResult ToResult()
     {
