@@ -1,8 +1,5 @@
 /* A receiver that decodes slot by slot, and keeps wrong equations from spreading with a CRC.
- *
- *   src/Ncsa.Native/build.sh
- *   cc samples/c/receiver.c -I artifacts/native/include -L artifacts/native/lib -lncsa \
- *      -Wl,-rpath,"$PWD/artifacts/native/lib" -o receiver
+ * docs/c-api.md shows how to build it, with pkg-config or CMake.
  */
 #include <ncsa.h>
 #include <stdbool.h>

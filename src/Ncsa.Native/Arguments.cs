@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
+using CommunityToolkit.HighPerformance;
+using Ncsa.Decode;
 using Ncsa.Kernels;
 
 namespace Ncsa.Native;
@@ -10,23 +12,38 @@ internal static unsafe class Arguments
     // Far above any size that a struct will reach. It catches a `size` that was never set.
     private const int MaxStructBytes = 4096;
 
+    public static DecoderOptions Defaults { get; } = new();
+
     /// <summary>
-    /// Reads options. A program built with a later header may pass a longer struct, if it leaves the extra at zero.
+    /// Reads a struct that starts with its size. A program built with an earlier header passes a shorter one, whose missing
+    /// fields are taken as zero. One built with a later header may pass a longer one, if it leaves the extra at zero.
     /// </summary>
-    public static T ReadOptions<T>(T* options)
+    public static T Read<T>(T* sized, string name)
         where T : unmanaged
     {
-        if (Extra(options, "options").ContainsAnyExcept((byte)0))
-            throw new ArgumentException("The options set a field that this version of the library does not have.");
-        return *options;
+        Span<byte> given = Bytes(sized, name);
+        int known = Math.Min(given.Length, sizeof(T));
+        if (given[known..].ContainsAnyExcept((byte)0))
+            throw new ArgumentException($"A field of {name} is set that this version of the library does not have.");
+
+        T value = default;
+        given[..known].CopyTo(new Span<byte>(&value, known));
+        return value;
     }
 
     /// <summary>Empties a result, except for its size, so that a failed call leaves nothing stale in it.</summary>
     public static void ClearResult<T>(T* result)
+        where T : unmanaged => Bytes(result, "result")[sizeof(nuint)..].Clear();
+
+    /// <summary>Fills a result that <see cref="ClearResult"/> accepted, as far as the caller's header knows it.</summary>
+    public static void WriteResult<T>(T* result, T value)
         where T : unmanaged
     {
-        Extra(result, "result").Clear();
-        new Span<byte>(result, sizeof(T))[sizeof(nuint)..].Clear();
+        nuint size = *(nuint*)&value = *(nuint*)result;
+        if (size >= (nuint)sizeof(T))
+            *result = value;
+        else
+            NativeMemory.Copy(&value, result, size);
     }
 
     public static void ClearHandle(nuint* handle) =>
@@ -42,13 +59,34 @@ internal static unsafe class Arguments
     public static ReadOnlySpan<T> Array<T>(T* items, int count, string name)
         where T : unmanaged => items is null && count > 0 ? throw new ArgumentException($"{name} is null.") : new(items, count);
 
+    public static void OneOf(void* first, void* second, int count, string names)
+    {
+        if (count > 0 && first is null == second is null)
+            throw new ArgumentException($"Give exactly one of {names}, and leave the other null.");
+    }
+
+    /// <summary>Rows of bytes, which may pass 2 GiB in all. A stride of 0 leaves no gaps.</summary>
+    public static Span2D<byte> Rows(byte* first, int count, int width, nuint stride, string name)
+    {
+        int step = Stride(stride, width, name);
+        return count == 0 || width == 0 ? default
+            : first is null ? throw new ArgumentException($"{name} is null.")
+            : new Span2D<byte>(first, count, width, step - width);
+    }
+
+    public static int Stride(nuint stride, int width, string name) =>
+        stride == 0 ? width
+        : stride >= (nuint)width && stride <= int.MaxValue ? (int)stride
+        : throw new ArgumentException($"The stride of {name} is {stride}, which is not from {width} to {int.MaxValue}.");
+
+    public static int PacketBytes(nuint value) => Count(value, "packet_bytes", Limits.MaxPacketBytes);
+
     public static GaloisField Field(ulong order, ulong polynomial) =>
         GaloisField.Create(order == 0 ? 2 : long.CreateSaturating(order), long.CreateSaturating(polynomial));
 
     public static Kernel? NamedKernel(byte* name) => name is null ? null : Kernel.Get(Marshal.PtrToStringUTF8((nint)name)!);
 
-    // When a struct grows, the size that it has today must stay acceptable here, with the new fields taken as zero.
-    private static Span<byte> Extra<T>(T* sized, string name)
+    private static Span<byte> Bytes<T>(T* sized, string name)
         where T : unmanaged
     {
         if (sized is null)
@@ -56,7 +94,7 @@ internal static unsafe class Arguments
 
         nuint size = *(nuint*)sized;
         return size >= (nuint)sizeof(T) && size <= MaxStructBytes
-            ? new Span<byte>(sized + 1, (int)size - sizeof(T))
+            ? new Span<byte>(sized, (int)size)
             : throw new ArgumentException($"{name}->size is {size}: set it to the sizeof the struct.");
     }
 }

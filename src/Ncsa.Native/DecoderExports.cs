@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using CommunityToolkit.HighPerformance;
 using Ncsa.Decode;
 using Ncsa.Kernels;
 
@@ -6,7 +7,7 @@ namespace Ncsa.Native;
 
 internal static unsafe class DecoderExports
 {
-    private const string Kind = "ncsa_decoder";
+    public const string Kind = "ncsa_decoder";
 
     private static readonly nint BestKernelName = Marshal.StringToCoTaskMemUTF8(Kernel.Best.Name);
 
@@ -30,15 +31,15 @@ internal static unsafe class DecoderExports
         try
         {
             Arguments.ClearHandle(decoder);
-            NativeDecoderOptions given = options is null ? default : Arguments.ReadOptions(options);
+            NativeDecoderOptions given = options is null ? default : Arguments.Read(options, "options");
             *decoder = Handles.Add(new NativeDecoder(new DecoderOptions
             {
                 Kind = (DecoderKind)given.Kind,
                 Verify = given.Verify != 0,
                 MaxIterations = given.MaxIterations == 0 ? null : int.CreateSaturating(given.MaxIterations),
                 Threads = Math.Max(Arguments.Count(given.Threads, "threads", Limits.MaxThreads), 1),
-                MaxInactivated = Arguments.Cap(given.MaxInactivated, DecoderOptions.DefaultMaxInactivated),
-                MaxDenseBytes = Arguments.Cap(given.MaxDenseBytes, DecoderOptions.DefaultMaxDenseBytes),
+                MaxInactivated = Arguments.Cap(given.MaxInactivated, Arguments.Defaults.MaxInactivated),
+                MaxDenseBytes = Arguments.Cap(given.MaxDenseBytes, Arguments.Defaults.MaxDenseBytes),
                 Kernel = Arguments.NamedKernel(given.Kernel),
             }));
             return Status.Ok;
@@ -52,24 +53,97 @@ internal static unsafe class DecoderExports
     [UnmanagedCallersOnly(EntryPoint = "ncsa_decoder_destroy")]
     public static Status Destroy(nuint decoder) => Handles.Destroy<NativeDecoder>(decoder, Kind);
 
-    [UnmanagedCallersOnly(EntryPoint = "ncsa_decode")]
-    public static Status Decode(nuint decoder, nuint frame, NativeResult* result) => Decode(decoder, frame, null, result);
-
-    [UnmanagedCallersOnly(EntryPoint = "ncsa_decode_into")]
-    public static Status DecodeInto(nuint decoder, nuint frame, byte* packets, nuint bytes, NativeResult* result) =>
-        Decode(decoder, frame, ((nint)packets, bytes), result);
-
-    private static Status Decode(nuint decoder, nuint frame, (nint Start, nuint Bytes)? buffer, NativeResult* result)
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_decoder_add_slots")]
+    public static Status AddSlots(nuint decoder, nuint frame, NativeBatch* batch)
     {
         try
         {
-            Arguments.ClearResult(result);
-            Handles.Get<NativeDecoder>(decoder, Kind).Decode(FrameExports.Get(frame), buffer, result);
+            Frame target = FrameExports.Get(frame);
+            Handles.Get<NativeDecoder>(decoder, Kind).AddSlots(target, NativeBatch.Read(batch, target.PacketBytes));
             return Status.Ok;
         }
         catch (Exception error)
         {
             return Errors.Report(error);
         }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_decode")]
+    public static Status Decode(nuint decoder, nuint frame, NativeResult* result)
+    {
+        try
+        {
+            Begin(decoder, result).Decode(FrameExports.Get(frame), result);
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_decode_into")]
+    public static Status DecodeInto(nuint decoder, nuint frame, byte* packets, nuint bytes, NativeResult* result)
+    {
+        try
+        {
+            Begin(decoder, result).Decode(FrameExports.Get(frame), packets, int.CreateSaturating(bytes), result);
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_decode_arrays")]
+    public static Status DecodeArrays(nuint decoder, nuint frame, NativeArrays* arrays, NativeResult* result)
+    {
+        try
+        {
+            Begin(decoder, result).Decode(FrameExports.Get(frame), Arguments.Read(arrays, "arrays"), result);
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_decode_matrix")]
+    public static Status DecodeMatrix(nuint decoder, NativeMatrix* matrix, NativeArrays* arrays, NativeResult* result)
+    {
+        try
+        {
+            Begin(decoder, result).Decode(Arguments.Read(matrix, "matrix"), Arguments.Read(arrays, "arrays"), result);
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_copy_packets")]
+    public static Status CopyPackets(NativePacket* packets, nuint count, nuint packetBytes, byte* rows)
+    {
+        try
+        {
+            ReadOnlySpan<NativePacket> list = Arguments.Array(packets, Arguments.Count(count, "count"), "packets");
+            Span2D<byte> target = Arguments.Rows(rows, list.Length, Arguments.PacketBytes(packetBytes), stride: 0, "rows");
+            for (int i = 0; i < target.Height; i++)
+                new ReadOnlySpan<byte>(list[i].Data, target.Width).CopyTo(target.GetRowSpan(i));
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
+    private static NativeDecoder Begin(nuint decoder, NativeResult* result)
+    {
+        Arguments.ClearResult(result);
+        return Handles.Get<NativeDecoder>(decoder, Kind);
     }
 }

@@ -8,6 +8,12 @@ namespace Ncsa.Native;
 /// <summary><c>ncsa_status</c>.</summary>
 internal enum Status { Ok, Argument, Handle, Slot, Limit, State, Memory, Load, Internal }
 
+/// <summary>A failure that the C library finds itself, and that no exception of the framework stands for.</summary>
+internal sealed class RefusalException(Status status, string message) : Exception(message)
+{
+    public Status Status => status;
+}
+
 /// <summary>Turns exceptions into a status and the calling thread's error text.</summary>
 internal static unsafe class Errors
 {
@@ -35,11 +41,12 @@ internal static unsafe class Errors
 
         return error switch
         {
-            BadHandleException or ObjectDisposedException => Status.Handle,
+            RefusalException refusal => refusal.Status,
+            ObjectDisposedException => Status.Handle,
             InvalidSlotException { ExceedsLimit: true } or FrameTooLargeException => Status.Limit,
             InvalidSlotException => Status.Slot,
             OutOfMemoryException => Status.Memory,
-            ArgumentException => Status.Argument,
+            ArgumentException or FormatException or IOException or UnauthorizedAccessException => Status.Argument,
             InvalidOperationException => Status.State,
             _ => Status.Internal,
         };

@@ -16,10 +16,7 @@ internal static unsafe class FrameExports
         try
         {
             Arguments.ClearHandle(frame);
-            NativeFrameOptions given = Arguments.ReadOptions(options);
-            GaloisField field = Arguments.Field(given.Field, given.Polynomial);
-            int packetBytes = Arguments.Count(given.PacketBytes, "packet_bytes", Limits.MaxPacketBytes);
-            int userCount = Arguments.Count(given.UserCount, "user_count", Limits.MaxUsers);
+            (GaloisField field, int packetBytes, int userCount) = Shape(options);
             *frame = Handles.Add(userCount == 0 ? new Frame(field, packetBytes) : new Frame(field, packetBytes, userCount));
             return Status.Ok;
         }
@@ -38,6 +35,40 @@ internal static unsafe class FrameExports
         try
         {
             Get(frame).Clear();
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_frame_reset")]
+    public static Status Reset(nuint frame, NativeFrameOptions* options)
+    {
+        try
+        {
+            Frame target = Get(frame);
+            (GaloisField field, int packetBytes, int userCount) = Shape(options);
+            if (userCount == 0)
+                target.Reset(field, packetBytes);
+            else
+                target.Reset(field, packetBytes, userCount);
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_frame_add_slots")]
+    public static Status AddSlots(nuint frame, NativeBatch* batch)
+    {
+        try
+        {
+            Frame target = Get(frame);
+            target.AddSlots(NativeBatch.Read(batch, target.PacketBytes));
             return Status.Ok;
         }
         catch (Exception error)
@@ -93,5 +124,14 @@ internal static unsafe class FrameExports
         {
             return Errors.Report(error);
         }
+    }
+
+    private static (GaloisField Field, int PacketBytes, int UserCount) Shape(NativeFrameOptions* options)
+    {
+        NativeFrameOptions given = Arguments.Read(options, "options");
+        return (
+            Arguments.Field(given.Field, given.Polynomial),
+            Arguments.PacketBytes(given.PacketBytes),
+            Arguments.Count(given.UserCount, "user_count", Limits.MaxUsers));
     }
 }

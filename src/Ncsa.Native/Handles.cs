@@ -74,12 +74,11 @@ internal static class Handles
         }
     }
 
-    private static BadHandleException Refusal(nuint handle, Entry? entry, string kind) => new(
+    private static RefusalException Refusal(nuint handle, Entry? entry, string kind) => new(
+        Status.Handle,
         handle == 0 ? $"The {kind} is null."
         : entry?.Handle == handle ? $"The handle is not an {kind}."
         : $"The {kind} has been destroyed, or never existed.");
 
     private sealed record Entry(nuint Handle, IDisposable Target);
 }
-
-internal sealed class BadHandleException(string message) : Exception(message);

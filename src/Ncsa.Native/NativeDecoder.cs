@@ -1,5 +1,6 @@
-using System.Buffers;
+using CommunityToolkit.HighPerformance;
 using Ncsa.Decode;
+using Ncsa.Native.Matrices;
 
 namespace Ncsa.Native;
 
@@ -7,84 +8,112 @@ namespace Ncsa.Native;
 internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
 {
     private readonly FrameDecoder _decoder = new(options);
-    private readonly NativeBuffer<NativePacket> _packets = new();
-    private readonly NativeBuffer<int> _contradictions = new();
+    private readonly Scratch<NativePacket> _packets = new();
+    private readonly Scratch<int> _contradictions = new();
     private readonly CallerMemory _callerMemory = new();
-    private UseGuard _guard;
+    private readonly Occupancy _occupancy = new(DecoderExports.Kind);
+    private MatrixFrame? _matrix;
 
-    public void Decode(Frame frame, (nint Start, nuint Bytes)? buffer, NativeResult* result)
+    public void AddSlots(Frame frame, in SlotBatch batch)
     {
-        _guard.Enter(_decoder);
-        try
-        {
-            DecodeResult decoded = buffer is var (start, bytes)
-                ? _decoder.Decode(frame, _callerMemory.Over((byte*)start, bytes))
-                : _decoder.Decode(frame);
-            ReadOnlySpan<int> contradictions = options.Verify ? decoded.ContradictingSlots : [];
-            contradictions.CopyTo(_contradictions.AsSpan(contradictions.Length));
-            *result = new NativeResult
-            {
-                Size = result->Size,
-                Packets = ListPackets(frame, decoded),
-                PacketCount = (nuint)decoded.RecoveredCount,
-                UserCount = (nuint)decoded.UserCount,
-                ContradictingSlots = _contradictions.Pointer,
-                ContradictingSlotCount = (nuint)contradictions.Length,
-                RowOperations = decoded.RowOperations,
-                Inactivated = (nuint)decoded.InactivatedCount,
-                Iterations = decoded.Iterations,
-                StopReason = (int)decoded.StopReason,
-            };
-        }
-        finally
-        {
-            _guard.Exit();
-        }
+        using Occupancy.Visit visit = _occupancy.Enter();
+        _decoder.AddSlots(frame, batch);
+    }
+
+    public void Decode(Frame frame, NativeResult* result)
+    {
+        using Occupancy.Visit visit = _occupancy.Enter();
+        Arguments.WriteResult(result, List(frame, _decoder.Decode(frame)));
+    }
+
+    public void Decode(Frame frame, byte* packets, int bytes, NativeResult* result)
+    {
+        using Occupancy.Visit visit = _occupancy.Enter();
+        Arguments.WriteResult(result, List(frame, _decoder.Decode(frame, _callerMemory.Over(packets, bytes).Memory)));
+    }
+
+    public void Decode(Frame frame, in NativeArrays arrays, NativeResult* result)
+    {
+        using Occupancy.Visit visit = _occupancy.Enter();
+        Arguments.WriteResult(result, Summarise(Fill(frame, arrays)));
+    }
+
+    public void Decode(in NativeMatrix matrix, in NativeArrays arrays, NativeResult* result)
+    {
+        using Occupancy.Visit visit = _occupancy.Enter();
+        _matrix ??= new MatrixFrame();
+        NativeResult summary = Summarise(Fill(_matrix.Load(matrix, _decoder), arrays));
+        foreach (ref int slot in new Span<int>(summary.ContradictingSlots, (int)summary.ContradictingSlotCount))
+            slot = (int)_matrix.NameOf(slot);
+        Arguments.WriteResult(result, summary);
     }
 
     public void Dispose()
     {
-        if (!_guard.TryDispose(_decoder))
-            return;
+        using Occupancy.Visit visit = _occupancy.Enter();
         _decoder.Dispose();
         _packets.Dispose();
         _contradictions.Dispose();
+        _matrix?.Dispose();
+        _occupancy.Close();
     }
 
-    private NativePacket* ListPackets(Frame frame, DecodeResult decoded)
+    private DecodeResult Fill(Frame frame, in NativeArrays arrays)
+    {
+        int users = frame.UserCount;
+        if (arrays.UserCount < (nuint)users)
+            throw new ArgumentException($"The arrays have room for {arrays.UserCount} users, but there are {users}.");
+
+        DecodeResult decoded = arrays.Packets is null || users == 0 || frame.PacketBytes == 0
+            ? _decoder.Decode(frame)
+            : FillPackets(frame, arrays.Packets, Arguments.Stride(arrays.PacketStride, frame.PacketBytes, "packets"));
+        if (arrays.Recovered is not null)
+            decoded.CopyRecovered(new Span<bool>(arrays.Recovered, users));
+        return decoded;
+    }
+
+    private DecodeResult FillPackets(Frame frame, byte* packets, int stride)
+    {
+        (int users, int width) = (frame.UserCount, frame.PacketBytes);
+        long bytes = ((users - 1L) * stride) + width;
+        if (bytes <= int.MaxValue)
+        {
+            CallerMemory memory = _callerMemory.Over(packets, (int)bytes);
+            return _decoder.Decode(frame, new Memory2D<byte>(memory, 0, users, width, stride - width));
+        }
+
+        // Memory2D cannot span 2 GiB, so larger results pass through the decoder's own buffer.
+        DecodeResult decoded = _decoder.Decode(frame);
+        decoded.Packets.CopyTo(new Span2D<byte>(packets, users, width, stride - width));
+        return decoded;
+    }
+
+    private NativeResult List(Frame frame, DecodeResult decoded)
     {
         NativePacket* next = _packets.Reserve(decoded.RecoveredCount);
         for (int user = 0; user < decoded.UserCount; user++)
         {
-            if (_decoder.IsRecovered(user))
-                *next++ = new NativePacket(frame.GetUserId(user), _decoder.Packet(user));
+            if (decoded.IsRecovered(user))
+                *next++ = new NativePacket(frame.GetUserId(user), decoded.GetPacket(user));
         }
 
-        return _packets.Pointer;
+        return Summarise(decoded) with { Packets = _packets.Items };
     }
 
-    private sealed class CallerMemory : MemoryManager<byte>
+    private NativeResult Summarise(DecodeResult decoded)
     {
-        private byte* _start;
-        private int _length;
-
-        public Memory<byte> Over(byte* start, nuint bytes)
+        ReadOnlySpan<int> contradictions = options.Verify ? decoded.ContradictingSlots : [];
+        contradictions.CopyTo(_contradictions.AsSpan(contradictions.Length));
+        return new NativeResult
         {
-            _length = Arguments.Array(start, int.CreateSaturating(bytes), "packets").Length;
-            _start = start;
-            return Memory;
-        }
-
-        public override Span<byte> GetSpan() => new(_start, _length);
-
-        public override MemoryHandle Pin(int elementIndex = 0) => new(_start + elementIndex);
-
-        public override void Unpin()
-        {
-        }
-
-        protected override void Dispose(bool disposing)
-        {
-        }
+            PacketCount = (nuint)decoded.RecoveredCount,
+            UserCount = (nuint)decoded.UserCount,
+            ContradictingSlots = _contradictions.Items,
+            ContradictingSlotCount = (nuint)contradictions.Length,
+            RowOperations = decoded.RowOperations,
+            Inactivated = (nuint)decoded.InactivatedCount,
+            Iterations = decoded.Iterations,
+            StopReason = (int)decoded.StopReason,
+        };
     }
 }

@@ -5,43 +5,36 @@ namespace Ncsa.Native;
 /// <summary>An <c>ncsa_stream</c>: a streaming decoder, and the array that its results point to.</summary>
 internal sealed unsafe class NativeStream(StreamingDecoder decoder) : IDisposable
 {
-    private readonly NativeBuffer<NativePacket> _packets = new();
-    private UseGuard _guard;
+    private readonly Scratch<NativePacket> _packets = new();
+    private readonly Occupancy _occupancy = new(StreamExports.Kind);
 
     public StreamingDecoder Decoder => decoder;
 
     public void Describe(UnlockedPackets unlocked, NativeStreamResult* result)
     {
-        _guard.Enter(decoder);
-        try
-        {
-            NativePacket* next = _packets.Reserve(unlocked.Count);
-            foreach (UserPacket each in unlocked)
-                *next++ = new NativePacket(each.User, each.Packet);
+        using Occupancy.Visit visit = _occupancy.Enter();
+        NativePacket* next = _packets.Reserve(unlocked.Count);
+        foreach (UserPacket each in unlocked)
+            *next++ = new NativePacket(each.User, each.Packet);
 
-            *result = new NativeStreamResult
-            {
-                Size = result->Size,
-                Packets = _packets.Pointer,
-                PacketCount = (nuint)unlocked.Count,
-                UserCount = (nuint)decoder.UserCount,
-                SlotCount = (nuint)decoder.SlotCount,
-                RecoveredCount = (nuint)decoder.RecoveredCount,
-                RejectedCount = decoder.RejectedCount,
-                StopReason = (int)decoder.StopReason,
-            };
-        }
-        finally
+        Arguments.WriteResult(result, new NativeStreamResult
         {
-            _guard.Exit();
-        }
+            Packets = _packets.Items,
+            PacketCount = (nuint)unlocked.Count,
+            UserCount = (nuint)decoder.UserCount,
+            SlotCount = (nuint)decoder.SlotCount,
+            RecoveredCount = (nuint)decoder.RecoveredCount,
+            RejectedCount = decoder.RejectedCount,
+            StopReason = (int)decoder.StopReason,
+        });
     }
 
     // The decoder goes first: it refuses while its packet check is running, and then nothing has changed.
     public void Dispose()
     {
+        using Occupancy.Visit visit = _occupancy.Enter();
         decoder.Dispose();
-        if (_guard.TryDispose(decoder))
-            _packets.Dispose();
+        _packets.Dispose();
+        _occupancy.Close();
     }
 }

@@ -5,10 +5,10 @@ namespace Ncsa.Native;
 /// <summary>A slot as C passes it. The counts are checked before they are multiplied or any array is read.</summary>
 internal readonly unsafe ref struct SlotArguments
 {
-    private readonly int _slot;
+    private readonly long _slot;
     private readonly int _equations;
 
-    public SlotArguments(int slot, ulong* users, nuint userCount, uint* coefficients, nuint equationCount)
+    public SlotArguments(long slot, ulong* users, nuint userCount, uint* coefficients, nuint equationCount)
     {
         CheckLimit(slot, userCount, Limits.MaxSlotUsers, "users");
         CheckLimit(slot, equationCount, Limits.MaxSlotEquations, "equations");
@@ -27,9 +27,9 @@ internal readonly unsafe ref struct SlotArguments
         return Arguments.Array(payloads, _equations * packetBytes, "payloads");
     }
 
-    private static void CheckLimit(int slot, nuint count, int limit, string what)
+    public static void CheckLimit(long slot, nuint count, int limit, string what)
     {
         if (count > (nuint)limit)
-            throw new InvalidSlotException(slot, $"{count} {what} in a slot pass the limit of {limit}", exceedsLimit: true);
+            throw new RefusalException(Status.Limit, $"Slot {slot}: {count} {what} in a slot pass the limit of {limit}.");
     }
 }

@@ -6,7 +6,7 @@ namespace Ncsa.Native;
 
 internal static unsafe class StreamExports
 {
-    private const string Kind = "ncsa_stream";
+    public const string Kind = "ncsa_stream";
 
     [UnmanagedCallersOnly(EntryPoint = "ncsa_stream_create")]
     public static Status Create(NativeStreamOptions* options, nuint* stream)
@@ -14,17 +14,17 @@ internal static unsafe class StreamExports
         try
         {
             Arguments.ClearHandle(stream);
-            NativeStreamOptions given = Arguments.ReadOptions(options);
+            NativeStreamOptions given = Arguments.Read(options, "options");
             GaloisField field = Arguments.Field(given.Field, given.Polynomial);
-            int packetBytes = Arguments.Count(given.PacketBytes, "packet_bytes", Limits.MaxPacketBytes);
+            int packetBytes = Arguments.PacketBytes(given.PacketBytes);
             *stream = Handles.Add(new NativeStream(new StreamingDecoder(field, packetBytes, new StreamingOptions
             {
                 MaxUsers = Math.Min(Arguments.Cap(given.MaxUsers, Limits.MaxUsers), Limits.MaxUsers),
                 MaxSlots = Math.Min(Arguments.Cap(given.MaxSlots, Limits.MaxSlots), Limits.MaxSlots),
-                MaxInactivated = Arguments.Cap(given.MaxInactivated, DecoderOptions.DefaultMaxInactivated),
-                MaxDenseBytes = Arguments.Cap(given.MaxDenseBytes, DecoderOptions.DefaultMaxDenseBytes),
+                MaxInactivated = Arguments.Cap(given.MaxInactivated, Arguments.Defaults.MaxInactivated),
+                MaxDenseBytes = Arguments.Cap(given.MaxDenseBytes, Arguments.Defaults.MaxDenseBytes),
                 Kernel = Arguments.NamedKernel(given.Kernel),
-                PacketCheck = given.Check is null ? null : CallBack(given),
+                PacketCheck = given.Check.ToDelegate(),
             })));
             return Status.Ok;
         }
@@ -49,6 +49,22 @@ internal static unsafe class StreamExports
             StreamingDecoder decoder = target.Decoder;
             var slot = new SlotArguments(decoder.SlotCount, users, userCount, coefficients, equations);
             target.Describe(decoder.AddSlot(slot.Users, slot.Coefficients, slot.Payloads(payloads, decoder.PacketBytes)), result);
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_stream_add_slots")]
+    public static Status AddSlots(nuint stream, NativeBatch* batch, NativeStreamResult* result)
+    {
+        try
+        {
+            Arguments.ClearResult(result);
+            NativeStream target = Handles.Get<NativeStream>(stream, Kind);
+            target.Describe(target.Decoder.AddSlots(NativeBatch.Read(batch, target.Decoder.PacketBytes)), result);
             return Status.Ok;
         }
         catch (Exception error)
@@ -86,10 +102,4 @@ internal static unsafe class StreamExports
             return Errors.Report(error);
         }
     }
-
-    private static PacketCheck CallBack(NativeStreamOptions options) => (user, packet) =>
-    {
-        fixed (byte* data = packet)
-            return options.Check(options.CheckContext, user, data, (nuint)packet.Length) != 0;
-    };
 }

@@ -53,6 +53,36 @@ internal unsafe struct NativeResult
 }
 
 [StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeArrays
+{
+    public nuint Size;
+    public nuint UserCount;
+    public byte* Packets;
+    public nuint PacketStride;
+    public bool* Recovered;
+}
+
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeMatrix
+{
+    public nuint Size;
+    public ulong Field;
+    public ulong Polynomial;
+    public nuint PacketBytes;
+    public nuint RowCount;
+    public nuint ColumnCount;
+    public nuint EntryCount;
+    public int* RowOffsets;
+    public int* Columns;
+    public byte* Coefficients;
+    public uint* WideCoefficients;
+    public uint* Slots;
+    public byte* Payloads;
+    public nuint PayloadStride;
+    public nuint CountFrom;
+}
+
+[StructLayout(LayoutKind.Sequential)]
 internal unsafe struct NativeStreamOptions
 {
     public nuint Size;
@@ -64,8 +94,7 @@ internal unsafe struct NativeStreamOptions
     public nuint MaxInactivated;
     public nuint MaxDenseBytes;
     public byte* Kernel;
-    public delegate* unmanaged<void*, ulong, byte*, nuint, int> Check;
-    public void* CheckContext;
+    public NativeCheck Check;
 }
 
 [StructLayout(LayoutKind.Sequential)]
@@ -79,4 +108,75 @@ internal unsafe struct NativeStreamResult
     public nuint RecoveredCount;
     public int RejectedCount;
     public int StopReason;
+}
+
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeWindowOptions
+{
+    public nuint Size;
+    public ulong Field;
+    public ulong Polynomial;
+    public nuint PacketBytes;
+    public nuint Window;
+    public nuint MaxTransmissions;
+    public nuint MaxPacketsPerCall;
+    public long FirstSlot;
+    public byte* Kernel;
+    public NativeCheck Check;
+}
+
+[StructLayout(LayoutKind.Sequential)]
+internal struct NativeLostPacket
+{
+    public ulong User;
+    public long Slot;
+}
+
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeWindowResult
+{
+    public nuint Size;
+    public NativePacket* Packets;
+    public long* Slots;
+    public nuint PacketCount;
+    public NativeLostPacket* Lost;
+    public nuint LostCount;
+    public long TotalSlots;
+    public long TotalRecovered;
+    public long TotalLost;
+    public long TotalRejected;
+    public nuint OpenCount;
+    public nuint WaitingCount;
+    public nuint WorkingBytes;
+    public nuint HasBacklog;
+}
+
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeTrafficOptions
+{
+    public nuint Size;
+    public ulong Field;
+    public ulong Polynomial;
+    public nuint PacketBytes;
+    public byte* Phy;
+    public byte* Degrees;
+    public nuint Users;
+    public nuint Slots;
+    public double Load;
+    public nuint Span;
+    public uint Poisson;
+    public uint FirstCopyNow;
+    public ulong Seed;
+}
+
+[StructLayout(LayoutKind.Sequential)]
+internal unsafe struct NativeTrafficResult
+{
+    public nuint Size;
+    public ulong Field;
+    public ulong Polynomial;
+    public nuint PacketBytes;
+    public NativeBatch* Batch;
+    public nuint UserCount;
+    public byte* Packets;
 }

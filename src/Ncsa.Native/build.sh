@@ -1,16 +1,19 @@
 #!/bin/bash
-# Builds the C library into PREFIX/lib and PREFIX/include. Usage: build.sh [PREFIX], by default artifacts/native.
+# Builds the C library and installs it under PREFIX. Usage: build.sh [PREFIX], by default artifacts/native.
+# NCSA_BUILDS=x86-64-v3, for example, makes only that build, which is quicker but serves only processors that choose it.
 set -euo pipefail
 source=$(dirname "$(realpath "$0")")
 prefix=$(realpath -m "${1:-$source/../../artifacts/native}")
 abi=$(sed -n 's/^#define NCSA_ABI_VERSION //p' "$source/include/ncsa.h")
+version=$(sed -n 's|.*<Version>\(.*\)</Version>|\1|p' "$source/../../Directory.Build.props")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 builds=(baseline)
 if [[ $(uname -m) == x86_64 ]]; then builds+=(x86-64-v3 x86-64-v4); fi
+read -ra builds <<<"${NCSA_BUILDS:-${builds[*]}}"
 
-mkdir -p "$prefix/lib" "$prefix/include"
+mkdir -p "$prefix/lib/pkgconfig" "$prefix/lib/cmake/ncsa" "$prefix/include"
 for build in "${builds[@]}"; do
     echo "Building libncsa-$build.so.$abi"
     dotnet publish "$source" --configuration Release --use-current-runtime --verbosity quiet --output "$scratch/$build" \
@@ -24,4 +27,9 @@ done
 install "$scratch/loader.so" "$prefix/lib/libncsa.so.$abi"
 ln -sf "libncsa.so.$abi" "$prefix/lib/libncsa.so"
 install -m 644 "$source/include/ncsa.h" "$prefix/include"
+
+fill() { sed "s/@VERSION@/$version/; s/@ABI@/$abi/" "$source/package/$1.in" >"$prefix/lib/$2/$1"; }
+fill ncsa.pc pkgconfig
+fill ncsa-config.cmake cmake/ncsa
+fill ncsa-config-version.cmake cmake/ncsa
 echo "The library is in $prefix"

@@ -18,8 +18,11 @@
 #define OK(call) CHECK((call) == NCSA_OK)
 #define FAILS(call, status, text) CHECK((call) == (status) && strstr(ncsa_last_error(), text))
 
+#define OPTIONS(...) (&(ncsa_decoder_options){.size = sizeof(ncsa_decoder_options), __VA_ARGS__})
+#define FRAME(...) (&(ncsa_frame_options){.size = sizeof(ncsa_frame_options), __VA_ARGS__})
 #define USERS(...) ((const uint64_t[]){__VA_ARGS__})
 #define COEFFICIENTS(...) ((const uint32_t[]){__VA_ARGS__})
+#define INTS(...) ((const int32_t[]){__VA_ARGS__})
 #define BYTES(...) ((const uint8_t[]){__VA_ARGS__})
 
 void test_round_trips(void);
@@ -27,5 +30,8 @@ void test_options(void);
 void test_misuse(void);
 void test_streaming(void);
 void test_threads(void);
+void test_batches(void);
+void test_matrices(void);
+void test_windows(void);
 
 #endif

@@ -1,9 +1,6 @@
 /* What the header promises about options, results and misuse. */
 #include "check.h"
 
-#define OPTIONS(...) (&(ncsa_decoder_options){.size = sizeof(ncsa_decoder_options), __VA_ARGS__})
-#define FRAME(...) (&(ncsa_frame_options){.size = sizeof(ncsa_frame_options), __VA_ARGS__})
-
 /* User u sends the byte u. Peeling finds user 1, batched BP also user 2, and elimination all five. */
 static ncsa_frame *create_example(void)
 {
@@ -120,10 +117,24 @@ static void bad_slots(void)
     OK(ncsa_frame_destroy(frame));
 }
 
+/* The library must neither read nor write past a struct, however much it has grown since this program's header. */
+static void structs_end_at_their_size(void)
+{
+    struct { ncsa_decoder_options known; uint64_t after[8]; } options = {{.size = sizeof options.known}, {1, 1, 1, 1}};
+    struct { ncsa_result known; uint64_t after[8]; } result = {{.size = sizeof result.known}, {1, 1, 1, 1}};
+    ncsa_decoder *decoder;
+    ncsa_frame *frame = create_example();
+    OK(ncsa_decoder_create(&options.known, &decoder));
+    OK(ncsa_decode(decoder, frame, &result.known));
+    CHECK(result.known.packet_count == 2 && memcmp(result.after, options.after, sizeof result.after) == 0);
+    OK(ncsa_frame_destroy(frame));
+    OK(ncsa_decoder_destroy(decoder));
+}
+
 static void structs_of_a_later_header(void)
 {
-    struct { ncsa_decoder_options known; uint64_t added; } options = {{.size = sizeof options}, 1};
-    struct { ncsa_result known; uint64_t added; } result = {{.size = sizeof result}, 1};
+    struct { ncsa_decoder_options known; uint64_t unused[32], added; } options = {{.size = sizeof options}, {0}, 1};
+    struct { ncsa_result known; uint64_t unused[32], added; } result = {{.size = sizeof result}, {0}, 1};
     ncsa_decoder *decoder;
     FAILS(ncsa_decoder_create(&options.known, &decoder), NCSA_ERROR_ARGUMENT, "this version");
     options.added = 0;
@@ -141,5 +152,6 @@ void test_misuse(void)
     bad_handles();
     bad_options();
     bad_slots();
+    structs_end_at_their_size();
     structs_of_a_later_header();
 }

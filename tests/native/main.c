@@ -1,4 +1,5 @@
-/* Usage: tests BUILD [KERNEL]. The arguments are what the library must choose on this processor; "any" accepts all. */
+/* Usage: tests BUILD [KERNEL]. The arguments are what the library must choose on this processor; "any" accepts all.
+ * It is also built against released/ncsa.h, with RELEASED_HEADER and without the tests of later functions. */
 #include <signal.h>
 
 #include "check.h"
@@ -26,6 +27,11 @@ int main(int count, char **arguments)
     test_misuse();
     test_streaming();
     test_threads();
+#ifndef RELEASED_HEADER
+    test_batches();
+    test_matrices();
+    test_windows();
+#endif
     CHECK(signal(SIGPIPE, SIG_DFL) == SIG_DFL);
     return 0;
 }

@@ -45,6 +45,31 @@ const char *ncsa_build(void);
 /* The fastest kernel that this processor runs, such as "avx2". NULL if the build could not be loaded. */
 const char *ncsa_best_kernel(void);
 
+/* ---- Batches: many slots at once, which is the fast way in ---- */
+
+/* Your own arrays, read during the call. A batch is checked as strictly as its slots would be one by one:
+ * the error names the first bad slot, and none of the batch is taken. */
+typedef struct ncsa_batch {
+    size_t size;
+    size_t slot_count;
+    /* slot_count + 1 each. Slot s has user_offsets[s + 1] - user_offsets[s] users, and likewise equations. Only the
+     * differences matter, so these may point into longer lists. The other arrays start with the batch's first slot. */
+    const int32_t *user_offsets;
+    const int32_t *equation_offsets;
+    /* Who sent, slot after slot. Give one: indexes, for a frame with a user_count, or ids, which anything takes. */
+    const int32_t *users;
+    const uint64_t *ids;
+    size_t transmission_count; /* its length */
+    /* Each slot's equations one after another, each with a coefficient for every user of the slot.
+     * Give one: bytes, which are faster, or words, which a field above GF(256) needs. */
+    const uint8_t *coefficients;
+    const uint32_t *wide_coefficients;
+    size_t coefficient_count; /* its length */
+    const uint8_t *payloads;  /* a row of packet_bytes for each equation; NULL if packet_bytes is 0 */
+    size_t equation_count;    /* its rows */
+    size_t payload_stride;    /* from the start of a row to the next; 0 is packet_bytes */
+} ncsa_batch;
+
 /* ---- Frames: what the physical layer reported for each slot ---- */
 
 typedef struct ncsa_frame ncsa_frame;
@@ -63,6 +88,14 @@ ncsa_status ncsa_frame_destroy(ncsa_frame *frame);
 
 /* Removes all slots and lets go of any payload memory. The buffers are kept for the next frame. */
 ncsa_status ncsa_frame_clear(ncsa_frame *frame);
+
+/* Clears the frame and reshapes it, as if it had been created with these options. The buffers are kept.
+ * On failure the frame is unchanged. */
+ncsa_status ncsa_frame_reset(ncsa_frame *frame, const ncsa_frame_options *options);
+
+/* Adds the next slots. Their payloads are copied, unless the frame was given ncsa_frame_use_payload_memory:
+ * then they must be rows of that memory, and stay there. */
+ncsa_status ncsa_frame_add_slots(ncsa_frame *frame, const ncsa_batch *batch);
 
 /* Adds the next slot. `coefficients` holds one equation after another, each with a coefficient for every user.
  * `payloads` holds equation_count * packet_bytes bytes. An empty array may be NULL. */
@@ -132,6 +165,9 @@ ncsa_status ncsa_decoder_create(const ncsa_decoder_options *options, ncsa_decode
 
 ncsa_status ncsa_decoder_destroy(ncsa_decoder *decoder);
 
+/* As ncsa_frame_add_slots, with a large batch shared among the decoder's threads. */
+ncsa_status ncsa_decoder_add_slots(ncsa_decoder *decoder, ncsa_frame *frame, const ncsa_batch *batch);
+
 /* Decodes into the decoder's own buffer. On failure the result is empty. */
 ncsa_status ncsa_decode(ncsa_decoder *decoder, const ncsa_frame *frame, ncsa_result *result);
 
@@ -139,6 +175,43 @@ ncsa_status ncsa_decode(ncsa_decoder *decoder, const ncsa_frame *frame, ncsa_res
  * packets + i * packet_bytes, or zeros if it is not recovered. */
 ncsa_status ncsa_decode_into(ncsa_decoder *decoder, const ncsa_frame *frame, uint8_t *packets, size_t bytes,
                              ncsa_result *result);
+
+/* Your arrays, of any size, with an entry for each of the frame's users. Any of them may be NULL. */
+typedef struct ncsa_arrays {
+    size_t size;
+    size_t user_count;    /* how many entries each has room for */
+    uint8_t *packets;     /* rows of packet_bytes; zeros where the user is not recovered */
+    size_t packet_stride; /* from the start of a row to the next; 0 is packet_bytes */
+    uint8_t *recovered;   /* 1 or 0 */
+} ncsa_arrays;
+
+/* Decodes into your arrays, which is the fast way out. The result counts the packets but does not list them. */
+ncsa_status ncsa_decode_arrays(ncsa_decoder *decoder, const ncsa_frame *frame, const ncsa_arrays *arrays, ncsa_result *result);
+
+/* A frame as a sparse matrix of equations by users, in compressed rows (CSR). */
+typedef struct ncsa_matrix {
+    size_t size;
+    uint64_t field; /* these three as in ncsa_frame_options */
+    uint64_t polynomial;
+    size_t packet_bytes;
+    size_t row_count;
+    size_t column_count;
+    size_t entry_count;
+    const int32_t *row_offsets;  /* row_count + 1, rising from 0 to entry_count */
+    const int32_t *columns;      /* of each entry; in any order within a row, none twice */
+    const uint8_t *coefficients; /* of each entry; give one, as in ncsa_batch */
+    const uint32_t *wide_coefficients;
+    const uint32_t *slots;   /* the slot of each row, in any order, though rising is faster; NULL gives row r slot r */
+    const uint8_t *payloads; /* a row of packet_bytes for each row of the matrix */
+    size_t payload_stride;   /* 0 is packet_bytes */
+    size_t count_from;       /* what errors and results call the first row, column and byte: 0, or 1 as in MATLAB */
+} ncsa_matrix;
+
+/* Groups the rows into slots and decodes them, as ncsa_decode_arrays does. The result names slots as `slots` does. */
+ncsa_status ncsa_decode_matrix(ncsa_decoder *decoder, const ncsa_matrix *matrix, const ncsa_arrays *arrays, ncsa_result *result);
+
+/* Copies the data of a list of packets, from any result, into `count` rows of packet_bytes. */
+ncsa_status ncsa_copy_packets(const ncsa_packet *packets, size_t count, size_t packet_bytes, uint8_t *rows);
 
 /* ---- Streaming: batched belief propagation, a slot at a time ---- */
 
@@ -183,12 +256,118 @@ ncsa_status ncsa_stream_add_slot(ncsa_stream *stream, const uint64_t *users, siz
                                  const uint32_t *coefficients, const uint8_t *payloads, size_t equation_count,
                                  ncsa_stream_result *result);
 
+/* Adds the next slots, and gives the packets that they unlocked. The payloads are copied. */
+ncsa_status ncsa_stream_add_slots(ncsa_stream *stream, const ncsa_batch *batch, ncsa_stream_result *result);
+
 /* Optionally ends the frame with inactivation, which gives the further packets that its equations determine together.
  * The stream then takes no slot until it is reset. */
 ncsa_status ncsa_stream_finish(ncsa_stream *stream, ncsa_stream_result *result);
 
 /* Forgets the frame and starts the next. The buffers are kept. */
 ncsa_status ncsa_stream_reset(ncsa_stream *stream);
+
+/* ---- A sliding window: the same without frames, for ever, in memory that depends on the window alone ----
+ *
+ * When slot t arrives, slot t - window is retired. A packet closes when the last slot that lists its id is retired:
+ * it is reported lost unless it was recovered, and from then on the id names a new packet. */
+
+typedef struct ncsa_window ncsa_window;
+
+typedef struct ncsa_window_options {
+    size_t size;
+    uint64_t field; /* these three as in ncsa_frame_options */
+    uint64_t polynomial;
+    size_t packet_bytes;
+    size_t window;               /* in slots; it has no default */
+    size_t max_transmissions;    /* the most packet copies held at once, with those being added; 0 is the library's limit */
+    size_t max_packets_per_call; /* bounds the work of a call. A backlog delays packets, and never loses them */
+    int64_t first_slot;          /* the number of the first slot */
+    const char *kernel;          /* these three as in ncsa_stream_options */
+    ncsa_packet_check check;
+    void *check_context;
+} ncsa_window_options;
+
+/* This struct is used in arrays, so it will never grow. */
+typedef struct ncsa_lost_packet {
+    uint64_t user;
+    int64_t slot; /* the last that listed it */
+} ncsa_lost_packet;
+
+/* Its pointers are valid until the next call on the window. */
+typedef struct ncsa_window_result {
+    size_t size;
+    const ncsa_packet *packets; /* those that this call recovered */
+    const int64_t *slots;       /* the slot that unlocked each */
+    size_t packet_count;
+    const ncsa_lost_packet *lost; /* those that this call closed unrecovered */
+    size_t lost_count;
+    int64_t total_slots; /* these four count from the last reset */
+    int64_t total_recovered;
+    int64_t total_lost;
+    int64_t total_rejected;
+    size_t open_count;
+    size_t waiting_count; /* open and unknown. It climbs when the stream is overloaded */
+    size_t working_bytes;
+    size_t has_backlog; /* nonzero: max_packets_per_call left work for a later call */
+} ncsa_window_result;
+
+ncsa_status ncsa_window_create(const ncsa_window_options *options, ncsa_window **window);
+
+ncsa_status ncsa_window_destroy(ncsa_window *window);
+
+/* As for a stream. A slot or batch that is refused changes nothing. */
+ncsa_status ncsa_window_add_slot(ncsa_window *window, const uint64_t *users, size_t user_count,
+                                 const uint32_t *coefficients, const uint8_t *payloads, size_t equation_count,
+                                 ncsa_window_result *result);
+
+ncsa_status ncsa_window_add_slots(ncsa_window *window, const ncsa_batch *batch, ncsa_window_result *result);
+
+/* Works on the backlog, without a new slot. */
+ncsa_status ncsa_window_continue(ncsa_window *window, ncsa_window_result *result);
+
+/* Ends the stream: works off any backlog, and closes every packet. */
+ncsa_status ncsa_window_finish(ncsa_window *window, ncsa_window_result *result);
+
+/* Forgets everything, and starts again at first_slot. The buffers are kept. */
+ncsa_status ncsa_window_reset(ncsa_window *window);
+
+/* ---- Random traffic, for experiments: the frames and runs that `ncsa generate` writes ---- */
+
+typedef struct ncsa_traffic ncsa_traffic;
+
+typedef struct ncsa_traffic_options {
+    size_t size;
+    uint64_t field; /* 0 is the physical layer's usual one */
+    uint64_t polynomial;
+    size_t packet_bytes;
+    const char *phy;     /* such as "pnc:10", or the path of a layer file */
+    const char *degrees; /* such as "0.5x^2+0.5x^3" */
+    size_t users;        /* give two of these three */
+    size_t slots;
+    double load;
+    size_t span;             /* nonzero: no frames. Users arrive at `load` for `slots`, and send within this many slots */
+    uint32_t poisson;        /* nonzero: `users` is the mean of a Poisson number */
+    uint32_t first_copy_now; /* nonzero, with a span: a copy goes into the slot of arrival */
+    uint64_t seed;           /* taken as it is; the tool's default is 1 */
+} ncsa_traffic_options;
+
+/* Its pointers are valid until the next call on the traffic. */
+typedef struct ncsa_traffic_result {
+    size_t size;
+    uint64_t field; /* these three as in ncsa_frame_options */
+    uint64_t polynomial;
+    size_t packet_bytes;
+    const ncsa_batch *batch; /* all slots. Users count from 0, as `users` in a frame and as `ids` with a span */
+    size_t user_count;
+    const uint8_t *packets; /* as sent: user_count rows of packet_bytes */
+} ncsa_traffic_result;
+
+ncsa_status ncsa_traffic_create(const ncsa_traffic_options *options, ncsa_traffic **traffic);
+
+ncsa_status ncsa_traffic_destroy(ncsa_traffic *traffic);
+
+/* Generates a frame or run of the seed's sequence, counted from 0. */
+ncsa_status ncsa_traffic_generate(ncsa_traffic *traffic, int64_t index, ncsa_traffic_result *result);
 
 #ifdef __cplusplus
 }

@@ -3,7 +3,6 @@
 #include <dlfcn.h>
 #include <limits.h>
 #include <pthread.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -11,39 +10,12 @@
 #include <string.h>
 
 #include "cpu.h"
+#include "forwarded.h"
+#include "runtime.h"
 
 #pragma GCC visibility push(default)
 #include "ncsa.h"
 #pragma GCC visibility pop
-
-/* X(return type, result if loading failed, name, parameters, arguments). The compiler holds each against the header. */
-#define FORWARDED(X) \
-    X(const char *, load_error, ncsa_last_error, (void), ()) \
-    X(const char *, NULL, ncsa_best_kernel, (void), ()) \
-    STATUS(X, ncsa_frame_create, (const ncsa_frame_options *options, ncsa_frame **frame), (options, frame)) \
-    STATUS(X, ncsa_frame_destroy, (ncsa_frame *frame), (frame)) \
-    STATUS(X, ncsa_frame_clear, (ncsa_frame *frame), (frame)) \
-    STATUS(X, ncsa_frame_add_slot, (ncsa_frame *frame, SLOT, const uint8_t *payloads, size_t equations), \
-           (frame, users, degree, coefficients, payloads, equations)) \
-    STATUS(X, ncsa_frame_use_payload_memory, (ncsa_frame *frame, const uint8_t *memory, size_t bytes, size_t stride), \
-           (frame, memory, bytes, stride)) \
-    STATUS(X, ncsa_frame_add_slot_in_place, (ncsa_frame *frame, SLOT, size_t first_row, size_t equations), \
-           (frame, users, degree, coefficients, first_row, equations)) \
-    STATUS(X, ncsa_decoder_create, (const ncsa_decoder_options *options, ncsa_decoder **decoder), (options, decoder)) \
-    STATUS(X, ncsa_decoder_destroy, (ncsa_decoder *decoder), (decoder)) \
-    STATUS(X, ncsa_decode, (ncsa_decoder *decoder, const ncsa_frame *frame, ncsa_result *result), (decoder, frame, result)) \
-    STATUS(X, ncsa_decode_into, \
-           (ncsa_decoder *decoder, const ncsa_frame *frame, uint8_t *packets, size_t bytes, ncsa_result *result), \
-           (decoder, frame, packets, bytes, result)) \
-    STATUS(X, ncsa_stream_create, (const ncsa_stream_options *options, ncsa_stream **stream), (options, stream)) \
-    STATUS(X, ncsa_stream_destroy, (ncsa_stream *stream), (stream)) \
-    STATUS(X, ncsa_stream_add_slot, \
-           (ncsa_stream *stream, SLOT, const uint8_t *payloads, size_t equations, ncsa_stream_result *result), \
-           (stream, users, degree, coefficients, payloads, equations, result)) \
-    STATUS(X, ncsa_stream_finish, (ncsa_stream *stream, ncsa_stream_result *result), (stream, result)) \
-    STATUS(X, ncsa_stream_reset, (ncsa_stream *stream), (stream))
-#define STATUS(X, name, parameters, arguments) X(ncsa_status, NCSA_ERROR_LOAD, name, parameters, arguments)
-#define SLOT const uint64_t *users, size_t degree, const uint32_t *coefficients
 
 #define DECLARE(type, failure, name, parameters, arguments) type(*name) parameters;
 static struct {
@@ -73,15 +45,6 @@ static bool find_functions(void *library)
     return true;
 }
 
-/* The first call starts the runtime, which sets SIGPIPE to be ignored. That choice belongs to the host. */
-static void start_runtime(void)
-{
-    struct sigaction host;
-    sigaction(SIGPIPE, NULL, &host);
-    functions.ncsa_best_kernel();
-    sigaction(SIGPIPE, &host, NULL);
-}
-
 static void load(void)
 {
     const char *build = ncsa_choose_build();
@@ -98,8 +61,10 @@ static void load(void)
         return;
     }
 
-    start_runtime();
-    loaded_build = build;
+    if (ncsa_start_runtime(functions.ncsa_best_kernel, load_error, sizeof load_error))
+        loaded_build = build;
+    else
+        dlclose(library);
 }
 
 static bool loaded(void)
