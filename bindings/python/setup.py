@@ -1,0 +1,69 @@
+"""Puts the C library into the package. It is built with the .NET SDK, unless NCSA_PREFIX names one that is installed."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from xml.etree import ElementTree
+
+from setuptools import Distribution, setup
+from setuptools.command.build_py import build_py
+
+try:
+    from setuptools.command.bdist_wheel import bdist_wheel
+except ImportError:  # before setuptools 70.1
+    from wheel.bdist_wheel import bdist_wheel
+
+HERE = Path(__file__).resolve().parent
+REPOSITORY = HERE.parent.parent
+
+
+def version() -> str | None:
+    properties = REPOSITORY / "Directory.Build.props"
+    if not properties.exists():
+        raise SystemExit("ncsa builds only inside its repository: use `pip wheel bindings/python` or `python -m build --wheel`.")
+    return ElementTree.parse(properties).findtext(".//Version")
+
+
+def copy_libraries(prefix: Path, target: Path) -> None:
+    libraries = list(prefix.glob("lib/libncsa*.so.*"))
+    if len(libraries) < 2:
+        raise SystemExit(f"{prefix} does not hold the C library. NCSA_PREFIX must be a prefix given to src/Ncsa.Native/build.sh.")
+    shutil.rmtree(target, ignore_errors=True)
+    target.mkdir(parents=True)
+    for file in [*libraries, REPOSITORY / "LICENSE"]:
+        shutil.copy(file, target)
+
+
+class BuildWithLibraries(build_py):
+    def run(self) -> None:
+        super().run()
+        target = (HERE / "src" if self.editable_mode else Path(self.build_lib)) / "ncsa" / "lib"
+        if prefix := os.environ.get("NCSA_PREFIX"):
+            copy_libraries(Path(prefix), target)
+        elif shutil.which("dotnet"):
+            with tempfile.TemporaryDirectory() as scratch:
+                subprocess.run([REPOSITORY / "src/Ncsa.Native/build.sh", scratch], check=True)
+                copy_libraries(Path(scratch), target)
+        else:
+            raise SystemExit("Building ncsa needs the .NET 10 SDK, and `dotnet` is not on the PATH. A built wheel does not.")
+
+
+class PlatformDistribution(Distribution):
+    def has_ext_modules(self) -> bool:
+        return True
+
+
+class WheelForAnyPython(bdist_wheel):
+    """The library is called through ctypes, so the wheel is tied to the platform but not to a version of Python."""
+
+    def get_tag(self) -> tuple[str, str, str]:
+        return "py3", "none", super().get_tag()[2]
+
+
+setup(
+    version=version(),
+    distclass=PlatformDistribution,
+    cmdclass={"build_py": BuildWithLibraries, "bdist_wheel": WheelForAnyPython},
+)
