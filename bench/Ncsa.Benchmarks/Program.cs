@@ -7,6 +7,12 @@ if (args is ["--interleaved"] or ["--interleaved", _])
     return 0;
 }
 
+if (args is ["--repair"])
+{
+    RepairBenchmark.Run(Console.Out);
+    return 0;
+}
+
 // BenchmarkDotNet's own options apply, such as --filter '*Gf256*' and --artifacts FOLDER. With none, everything runs.
 bool selects = args.Any(argument => argument is "-f" or "--filter" || argument.StartsWith("--filter=", StringComparison.Ordinal));
 var summaries = BenchmarkSwitcher.FromAssembly(typeof(Program).Assembly)

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Inactivation;
 using Ncsa.Decode.Planning;
+using Ncsa.Decode.Repair;
 using Ncsa.Decode.Replay;
 using Ncsa.Decode.Rules;
 using Ncsa.Decode.Solving;
@@ -10,7 +11,7 @@ using Ncsa.Kernels.Lanes;
 namespace Ncsa.Decode;
 
 /// <summary>The peeling, batched and inactivation decoders: plan, then replay.</summary>
-internal sealed class BeliefPropagation : ISolver
+internal sealed class BeliefPropagation : IDerivingSolver
 {
     private readonly DecoderOptions _options;
     private readonly WorkerTeam _team;
@@ -22,9 +23,11 @@ internal sealed class BeliefPropagation : ISolver
     {
         (_options, _team, _replayer) = (options, team, new Replayer(team));
         _drivers = new(new Factory(this), lanes, peels: options.Kind == DecoderKind.Peeling);
-        if (options.Kind == DecoderKind.Inactivation)
-            _inactivator = new Inactivator(options.MaxInactivated, options.MaxDenseBytes);
+        if (options.Budget is { } budget)
+            _inactivator = new Inactivator(budget, team, _replayer);
     }
+
+    public Derivation Derivation { get; private set; }
 
     public void Solve(Decoding decoding) => _drivers.For(decoding.Frame.Field).Solve(decoding);
 
@@ -51,11 +54,12 @@ internal sealed class BeliefPropagation : ISolver
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Solve(Decoding decoding)
         {
-            _planner.Open(decoding.Frame.Slots, decoding.Frame.UserCount, decoding.Recovered, decoding.Engine);
+            _planner.Open(decoding.Slots, decoding.Frame.UserCount, decoding.Recovered, decoding.Engine);
             decoding.Iterations = _planner.Exhaust(owner._options.MaxIterations ?? int.MaxValue);
             decoding.RowOperations += owner._replayer.Run(_planner.Plan, 0, decoding.ReplayRows);
-            owner._inactivator?.Finish(_planner, owner._replayer, decoding, distrusted: []);
+            owner._inactivator?.Finish(_planner, decoding, distrusted: []);
             decoding.PlanningWork += _planner.Work;
+            owner.Derivation = new Derivation(_planner.Plan, owner._replayer, owner._inactivator);
         }
 
         public void Dispose() => _planner.Dispose();

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using CommunityToolkit.HighPerformance;
+using Ncsa.Decode.Repair;
 using Ncsa.Decode.Solving;
 
 namespace Ncsa.Decode;
@@ -12,6 +13,7 @@ public readonly struct DecodeResult
 {
     private readonly FrameDecoder? _decoder;
     private readonly long _generation;
+    private readonly (bool Agree, int Confirmed, int Withheld)? _repair;
 
     internal DecodeResult(FrameDecoder decoder, long generation, Decoding decoding)
     {
@@ -22,7 +24,10 @@ public readonly struct DecodeResult
         RowOperations = decoding.RowOperations;
         InactivatedCount = decoding.InactivatedCount;
         PlanningWork = decoding.PlanningWork;
-        StopReason = Iterations == decoder.Options.MaxIterations && RecoveredCount < UserCount
+        RejectedCount = decoding.RejectedCount;
+        if (decoder.Repairer is { } repairer)
+            _repair = (repairer.EquationsAgree, repairer.Confirmed.Count(), repairer.WithheldCount);
+        StopReason = Iterations == decoder.Options.MaxIterations && RecoveredCount + (_repair?.Withheld ?? 0) < UserCount
             ? StopReason.IterationLimit
             : decoding.StopReason;
     }
@@ -39,7 +44,7 @@ public readonly struct DecodeResult
     /// <summary>The payload work: how many packet-length rows were copied, scaled or added.</summary>
     public long RowOperations { get; }
 
-    /// <summary>The number of users carried as symbolic unknowns.</summary>
+    /// <summary>The number of users carried as symbolic unknowns, in dense systems.</summary>
     public int InactivatedCount { get; }
 
     /// <summary>Why decoding ended.</summary>
@@ -53,6 +58,28 @@ public readonly struct DecodeResult
     /// </exception>
     public ReadOnlySpan<int> ContradictingSlots => Decoder.ContradictingSlots;
 
+    /// <summary>How often <see cref="DecoderOptions.PacketCheck"/> said no.</summary>
+    public int RejectedCount { get; }
+
+    /// <summary>The equations that repair left out, in order: the wrong ones, and any sound ones that it could not clear.</summary>
+    /// <exception cref="InvalidOperationException"><see cref="DecoderOptions.Repair"/> was not set.</exception>
+    public ReadOnlySpan<SlotEquation> Suspects => Repairer.Suspects;
+
+    /// <summary>
+    /// Whether the equations that repair kept agree. If not, the errors were too many or dependent: no packet is confirmed, and
+    /// those in doubt are withheld.
+    /// </summary>
+    /// <inheritdoc cref="Suspects" path="/exception"/>
+    public bool EquationsAgree => (_repair ?? throw NotRepaired()).Agree;
+
+    /// <summary>The packets that a failed repair withheld. They do not count as recovered.</summary>
+    /// <inheritdoc cref="Suspects" path="/exception"/>
+    public int WithheldCount => (_repair ?? throw NotRepaired()).Withheld;
+
+    /// <summary>The number of users for which <see cref="IsConfirmed"/> holds.</summary>
+    /// <inheritdoc cref="Suspects" path="/exception"/>
+    public int ConfirmedCount => (_repair ?? throw NotRepaired()).Confirmed;
+
     /// <summary>All packets, a row for each user. The rows of users that were not recovered are zero.</summary>
     public ReadOnlySpan2D<byte> Packets => Decoder.Packets();
 
@@ -63,6 +90,8 @@ public readonly struct DecodeResult
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => _decoder?.Current(_generation) ?? throw new InvalidOperationException("This result did not come from a decoder.");
     }
+
+    private Repairer Repairer => Decoder.Repairer ?? throw NotRepaired();
 
     /// <summary>Whether the packet of the user with this index was recovered.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -87,4 +116,30 @@ public readonly struct DecodeResult
     public ReadOnlySpan<byte> GetPacket(int userIndex) => IsRecovered(userIndex)
         ? Decoder.Packet(userIndex)
         : throw new InvalidOperationException($"User {userIndex} was not recovered.");
+
+    /// <summary>
+    /// Whether the user was recovered, and spare equations confirm its packet: an error in any one equation that it comes from
+    /// would have been seen.
+    /// </summary>
+    /// <inheritdoc cref="Suspects" path="/exception"/>
+    public bool IsConfirmed(int userIndex)
+    {
+        Repairer repairer = Repairer;
+        bool confirmed = IsRecovered(userIndex) && repairer.Confirmed.Contains(userIndex);
+        GC.KeepAlive(repairer);
+        return confirmed;
+    }
+
+    /// <summary>Writes <see cref="IsConfirmed"/> of every user to the start of <paramref name="confirmed"/>.</summary>
+    /// <inheritdoc cref="Suspects" path="/exception"/>
+    public void CopyConfirmed(Span<bool> confirmed)
+    {
+        Repairer repairer = Repairer;
+        ArgumentOutOfRangeException.ThrowIfLessThan(confirmed.Length, UserCount);
+        repairer.Confirmed.CopyTo(confirmed[..UserCount]);
+        GC.KeepAlive(repairer);
+    }
+
+    private static InvalidOperationException NotRepaired() =>
+        new("Nothing was examined, because the decoder's options do not set Repair.");
 }

@@ -26,6 +26,7 @@ public sealed record DecoderOptions
     public int Threads { get; init; } = 1;
 
     /// <summary>The most users that <see cref="DecoderKind.Inactivation"/> carries as symbolic unknowns.</summary>
+    /// <remarks>Parts of a stalled frame that no spare equation links are solved separately, and each may have this many.</remarks>
     public int MaxInactivated { get; init; } = DefaultMaxInactivated;
 
     /// <summary>
@@ -39,11 +40,28 @@ public sealed record DecoderOptions
     /// </summary>
     public bool Verify { get; init; }
 
+    /// <summary>
+    /// Whether to find the equations that contradict the rest, and decode without them: see <see cref="DecodeResult.Suspects"/>
+    /// and <see cref="DecodeResult.EquationsAgree"/>. <see cref="DecoderKind.Gaussian"/> and <see cref="DecoderKind.Reference"/>
+    /// cannot.
+    /// </summary>
+    public bool Repair { get; init; }
+
+    /// <summary>Is asked about every packet before it counts as recovered, or null to trust all equations.</summary>
+    /// <remarks>
+    /// Packets are checked as they are derived, on the caller's thread, so one that fails spoils no other. It takes the same
+    /// decoders as <see cref="Repair"/>, and no iteration cap.
+    /// </remarks>
+    public PacketCheck? PacketCheck { get; init; }
+
     /// <summary>Shares work among threads as if there were this many times more, so that tests reach all of them.</summary>
     internal int Eagerness { get; init; } = 1;
 
     /// <summary>Plans at this width instead of the kernel's, so that tests reach sixteen lanes on any processor.</summary>
     internal LaneWidth? Lanes { get; init; }
+
+    /// <summary>That of inactivation, or null if the decoder does none.</summary>
+    internal Budget? Budget => Kind == DecoderKind.Inactivation ? new Budget(MaxInactivated, MaxDenseBytes) : null;
 
     internal void Validate()
     {
@@ -51,6 +69,14 @@ public sealed record DecoderOptions
             throw new ArgumentException($"{Kind} is not a decoder.");
         if (MaxIterations is not null && Kind is DecoderKind.Inactivation or DecoderKind.Gaussian)
             throw new ArgumentException($"An iteration cap applies to belief propagation alone, not to the {Kind} decoder.");
+        if ((Repair || PacketCheck is not null) && Kind is DecoderKind.Gaussian or DecoderKind.Reference)
+        {
+            throw new ArgumentException(
+                $"{(Repair ? "Repair" : "A packet check")} needs the batched, inactivation or peeling decoder, not {Kind}.");
+        }
+
+        if (MaxIterations is not null && PacketCheck is not null)
+            throw new ArgumentException("A packet check takes no iteration cap, since a packet that fails is tried again.");
         ArgumentOutOfRangeException.ThrowIfNegative(MaxIterations ?? 0, nameof(MaxIterations));
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(Threads);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(Threads, Limits.MaxThreads);

@@ -3,9 +3,11 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using CommunityToolkit.HighPerformance;
+using Ncsa.Decode.Checking;
 using Ncsa.Decode.Dense;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Reference;
+using Ncsa.Decode.Repair;
 using Ncsa.Decode.Solving;
 using Ncsa.Decode.Threading;
 using Ncsa.Decode.Verification;
@@ -52,12 +54,8 @@ public sealed unsafe class FrameDecoder : IDisposable
         _lanes = options.Lanes ?? LaneWidth.Of(Kernel);
         _team = new WorkerTeam(options.Threads, options.Eagerness);
         _verifier = options.Verify ? new Verifier() : null;
-        _solver = options.Kind switch
-        {
-            DecoderKind.Gaussian => new GaussianSolver(options.MaxDenseBytes),
-            DecoderKind.Reference => new ReferenceSolver(options.MaxIterations ?? int.MaxValue),
-            _ => new BeliefPropagation(options, _lanes, _team),
-        };
+        Repairer = options.Repair ? new Repairer(new BeliefPropagation(options, _lanes, _team), options.MaxDenseBytes) : null;
+        _solver = CreateSolver();
         WorkingBytes = NativeHeap.BytesOfCurrentThread - before;
     }
 
@@ -73,6 +71,8 @@ public sealed unsafe class FrameDecoder : IDisposable
     internal ReadOnlySpan<int> ContradictingSlots => _verifier is null
         ? throw new InvalidOperationException("Nothing was checked, because the decoder's options do not set Verify.")
         : _verifier.ContradictingSlots;
+
+    internal Repairer? Repairer { get; }
 
     /// <summary>Decodes a frame into the decoder's own buffer, which may be of any size.</summary>
     public DecodeResult Decode(Frame frame) => Decode(frame, default(CallerPackets));
@@ -164,6 +164,22 @@ public sealed unsafe class FrameDecoder : IDisposable
         GC.KeepAlive(this);
     }
 
+    private ISolver CreateSolver()
+    {
+        if (Options.PacketCheck is { } check)
+        {
+            var solver = new CheckedSolver(check, _lanes, peels: Options.Kind == DecoderKind.Peeling, Options.Budget);
+            return Repairer is null ? solver : new CheckedRepair(Repairer, solver, check);
+        }
+
+        return Repairer ?? Options.Kind switch
+        {
+            DecoderKind.Gaussian => new GaussianSolver(Options.MaxDenseBytes),
+            DecoderKind.Reference => new ReferenceSolver(Options.MaxIterations ?? int.MaxValue),
+            _ => (ISolver)new BeliefPropagation(Options, _lanes, _team),
+        };
+    }
+
     private DecodeResult Decode(Frame frame, CallerPackets callerPackets)
     {
         ArgumentNullException.ThrowIfNull(frame);
@@ -200,6 +216,7 @@ public sealed unsafe class FrameDecoder : IDisposable
 
         _decoding.Begin(frame, Kernel, packets);
         _solver.Solve(_decoding);
+        _decoding.UseFrame();
         _verifier?.Check(_decoding);
         if (callerPackets.IsGiven)
             ClearUnrecovered();

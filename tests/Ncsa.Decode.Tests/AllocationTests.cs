@@ -149,16 +149,19 @@ public sealed class AllocationTests
 
     // One equation is all the data, yet each of its other users would be inactivated and have its packet written.
     [Theory]
-    [InlineData(100, StopReason.Finished)]
-    [InlineData(1000, StopReason.InactivationLimit)]
-    public void The_memory_limit_of_inactivation_counts_the_inactivated_packets(int users, StopReason expected)
+    [InlineData(100, true, StopReason.Finished, 1)]
+    [InlineData(1000, true, StopReason.InactivationLimit, 0)]
+    [InlineData(1000, false, StopReason.Finished, 0)]
+    public void The_memory_limit_of_inactivation_counts_the_inactivated_packets(
+        int users, bool canGain, StopReason expected, int recovered)
     {
         const int PacketBytes = 4096;
         using var frame = new Frame(GaloisField.Binary, PacketBytes, users);
-        frame.AddSlot([.. Enumerable.Range(0, users)], [.. Enumerable.Repeat(1u, users)], new byte[PacketBytes]);
+        for (int first = 0; first < (canGain ? 2 : 1); first++)
+            frame.AddSlot([.. Enumerable.Range(first, users - first)], [.. Enumerable.Repeat(1u, users - first)], new byte[PacketBytes]);
         using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation, MaxDenseBytes = 1 << 20 });
         DecodeResult result = decoder.Decode(frame);
-        Assert.Equal((expected, 0), (result.StopReason, result.RecoveredCount));
+        Assert.Equal((expected, recovered), (result.StopReason, result.RecoveredCount));
     }
 
     private static (long Managed, long Native) AllocatedOnceWarm(Action work, int repeats = 3)

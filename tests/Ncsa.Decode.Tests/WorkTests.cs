@@ -116,7 +116,7 @@ public sealed class WorkTests
         using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation });
         long before = NativeHeap.BytesOfCurrentThread;
         DecodeResult result = decoder.Decode(frame);
-        Assert.Equal((0, Users - (Users / usersEach)), (result.RecoveredCount, result.InactivatedCount));
+        Assert.Equal((0, 0), (result.RecoveredCount, result.InactivatedCount));
         Assert.InRange(result.PlanningWork, Users, 3 * coefficients.Length);
         Assert.InRange(NativeHeap.BytesOfCurrentThread - before, 0, (2 * coefficients.Length) + (1 << 20));
     }
@@ -152,17 +152,19 @@ public sealed class WorkTests
         Assert.Equal(sent.Decode(DecoderKind.Batched), sent.Check(result));
     }
 
-    // Thousands of inactivated users and of free ones, so that both take several strips.
+    // Most inactivated users of the first two are in no check. The dense systems of the others take several strips.
     [Theory]
-    [InlineData("pnc:10", RandomFrames.StandardDegrees, 2, 9000, 2.4)]
-    [InlineData("mds:2", "0.3x+0.7x^3", 251, 1500, 3.0)]
+    [InlineData("pnc:10", RandomFrames.StandardDegrees, 2, 9000, 2.4, 1)]
+    [InlineData("mds:2", "0.3x+0.7x^3", 251, 1500, 3.0, 0)]
+    [InlineData("pnc:10", RandomFrames.StandardDegrees, 2, 16_000, 1.98, 1025)]
+    [InlineData("mds:2", "0.05x+0.95x^4", 251, 1500, 1.98, 129)]
     public void Inactivation_equals_Gaussian_on_a_system_far_from_full_rank(
-        string phy, string degrees, long field, int users, double load)
+        string phy, string degrees, long field, int users, double load, int leastInactivated)
     {
         using Frame structure = RandomFrames.Generator(users, load, phy, degrees, field).Generate(0, packetBytes: 0);
         SentFrame sent = new SentFrame(structure.Field, packetBytes: 5, users, new Random(1)).AddSlotsOf(structure);
         using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation });
-        Assert.InRange(decoder.Decode(structure).InactivatedCount, field == 2 ? 2049 : 257, users);
+        Assert.InRange(decoder.Decode(structure).InactivatedCount, leastInactivated, users);
         Assert.Equal(sent.Decode(DecoderKind.Gaussian), sent.Decode(DecoderKind.Inactivation));
     }
 }

@@ -20,12 +20,15 @@ internal sealed class CheckedPropagation<TRule, TLanes>(Planner<TRule, TLanes> p
 {
     private readonly NativeList<Step> _fallbacks = new();
 
-    // After a failure the slots that offered the same user are asked again one at a time. Asking all each time is quadratic.
+    /// <summary>Iterates until nobody new is found, and returns the iterations in which a packet passed.</summary>
+    /// <remarks>
+    /// After a failure the slots that offered the same user are asked again one at a time. Asking all each time is quadratic.
+    /// </remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Exhaust(Decoding decoding)
+    public int Exhaust(Decoding decoding)
     {
         _fallbacks.Count = 0;
-        Iterate(decoding);
+        int iterations = Iterate(decoding);
         while (_fallbacks.Count > 0)
         {
             Step offer = _fallbacks.Span[^1];
@@ -33,21 +36,23 @@ internal sealed class CheckedPropagation<TRule, TLanes>(Planner<TRule, TLanes> p
             if (decoding.Recovered.Contains(offer.User))
                 continue;
             planner.AskAgain(offer);
-            Iterate(decoding);
+            iterations += Iterate(decoding);
         }
+
+        return iterations;
     }
 
     public void Dispose() => _fallbacks.Dispose();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Iterate(Decoding decoding)
+    private int Iterate(Decoding decoding)
     {
-        while (true)
+        for (int iterations = 0; ;)
         {
             int first = planner.Plan.Count;
             ReadOnlySpan<Step> offers = planner.Offers;
             if (planner.Claim() == 0)
-                return;
+                return iterations;
 
             decoding.RowOperations += replayer.Run(planner.Plan, first, decoding.ReplayRows);
             if (!AllPass(planner.Plan.Steps.Span[first..], decoding))
@@ -56,6 +61,7 @@ internal sealed class CheckedPropagation<TRule, TLanes>(Planner<TRule, TLanes> p
                 NoteFallbacks(offers, decoding.Recovered);
             }
 
+            iterations += planner.Plan.Count > first ? 1 : 0;
             planner.Propagate(first);
         }
     }
@@ -69,7 +75,7 @@ internal sealed class CheckedPropagation<TRule, TLanes>(Planner<TRule, TLanes> p
             if (gate.TryDeliver(decoding, step.User))
                 continue;
             decoding.Recovered.Remove(step.User);
-            gate.Distrusted.Add(decoding.Frame.Slots.StartOf(step.Segment));
+            gate.Distrusted.Add(decoding.Slots.StartOf(step.Segment));
         }
 
         return gate.RejectedCount == rejected;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Solving;
 
@@ -32,9 +33,24 @@ internal sealed class PacketGate(PacketCheck? check) : IDisposable
         return true;
     }
 
+    /// <summary>Delivers those of some users and steps that are recovered. Any that fail no longer are.</summary>
+    public void DeliverRecovered(Decoding decoding, ReadOnlySpan<int> users, ReadOnlySpan<Step> steps)
+    {
+        foreach (int user in users)
+            DeliverRecovered(decoding, user);
+        foreach (Step step in steps)
+            DeliverRecovered(decoding, step.User);
+    }
+
     public void Dispose()
     {
         Delivered.Dispose();
         Distrusted.Dispose();
+    }
+
+    private void DeliverRecovered(Decoding decoding, int user)
+    {
+        if (decoding.Recovered.Contains(user) && !TryDeliver(decoding, user))
+            decoding.Recovered.Remove(user);
     }
 }

@@ -97,18 +97,6 @@ internal sealed unsafe class DenseSystem : IDisposable
     /// <summary>Whether the system fixes a column's unknown, whose value is then the payload of its pivot row.</summary>
     public bool IsDetermined(int column) => PivotOf(column) is >= 0 and int pivot && _free.AreZeroIn(_matrix[PivotRow(pivot)]);
 
-    /// <summary>Whether the system has a solution. Call it instead of <see cref="Reduce"/>, of which it does only half.</summary>
-    public bool IsSolvable()
-    {
-        EliminateForward();
-        foreach (int row in _idleRows.AsSpan(RowCount - Rank))
-        {
-            if (new ReadOnlySpan<byte>(_payloads[row], (int)_payloads.Length).ContainsAnyExcept((byte)0))
-                return false;
-        }
-        return true;
-    }
-
     public void Dispose()
     {
         _storage.Dispose();

@@ -3,10 +3,11 @@ using System.Runtime.InteropServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Planning;
-using Ncsa.Decode.Plans;
 using Ncsa.Decode.Replay;
 using Ncsa.Decode.Rules;
 using Ncsa.Decode.Solving;
+using Ncsa.Decode.Threading;
+using Ncsa.Decode.Verification;
 using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode.Inactivation;
@@ -16,35 +17,40 @@ namespace Ncsa.Decode.Inactivation;
 /// Payload work stays sparse: the steps after the stall are replayed twice, first as if the inactivated packets were zero, which
 /// gives the dense system its right side, and then with their real values. Only the inactivated users are solved densely.
 /// </remarks>
-internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes) : IDisposable
+internal sealed unsafe class Inactivator(Budget budget, WorkerTeam team, Replayer replayer) : IDisposable
 {
     public const int DefaultMaxInactivated = 32_768;
     public const long DefaultMaxDenseBytes = 1L << 30;
 
     private readonly InactivationChooser _chooser = new();
-    private readonly InactiveSystem _system = new();
+    private readonly InactiveSystem _system = new(team);
+    private readonly CheckList _checks = new();
     private readonly NativeList<LiveSlot> _liveSlots = new();
     private readonly NativeList<int> _inactive = new();
     private readonly NativeBuffer<ushort> _stepsOfSlot = new();
 
-    /// <summary>
-    /// The users that the last call inactivated. They and the steps that it planned are all that it may have recovered.
-    /// </summary>
-    public ReadOnlySpan<int> Inactive => _inactive.Span;
+    /// <summary>What the last call planned. Its users are all that it may have recovered.</summary>
+    public Stall Stall { get; private set; }
+
+    /// <summary>Whether the last call wrote packets. If not, it changed nothing, and what follows here has no meaning.</summary>
+    public bool HasSolution { get; private set; }
+
+    /// <summary>The users whose packets are those of one solution of the equations, whether or not there are others.</summary>
+    public UserSet Solved { get; } = new();
+
+    public Basis Basis => _system.Basis;
 
     /// <summary>Finishes a frame whose plan so far has been replayed.</summary>
     /// <param name="planner">The stalled planner.</param>
-    /// <param name="replayer">Does the payload work.</param>
     /// <param name="decoding">Receives the users, packets and counts.</param>
     /// <param name="distrusted">The first segments of slots that gave a wrong packet, to be kept out of the dense system.</param>
-    public void Finish<TRule, TLanes>(
-        Planner<TRule, TLanes> planner, Replayer replayer, Decoding decoding, ReadOnlySpan<int> distrusted)
+    public void Finish<TRule, TLanes>(Planner<TRule, TLanes> planner, Decoding decoding, ReadOnlySpan<int> distrusted)
         where TRule : struct, ISlotRule<TRule>
         where TLanes : unmanaged, ILanes<TLanes>
     {
-        int firstStep = planner.Plan.Count;
+        (Stall, HasSolution) = (new Stall(planner.Plan, planner.Plan.Count, _inactive), false);
         _inactive.Count = _liveSlots.Count = 0;
-        if (firstStep == decoding.Frame.UserCount)
+        if (Stall.FirstStep == decoding.Frame.UserCount)
             return;
 
         _chooser.Reset(decoding.Frame.UserCount);
@@ -52,51 +58,54 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
         if (_liveSlots.Count == 0)
             return;
 
-        bool fits = TryInactivate(planner, decoding) && TryBuildSystem(planner.Plan, decoding, firstStep, distrusted);
-        decoding.InactivatedCount = _inactive.Count;
+        Inactivate(planner, decoding.Recovered);
         decoding.PlanningWork += _chooser.Work;
-        if (!fits)
-        {
-            GiveUp(planner.Plan, decoding, firstStep);
-            return;
-        }
+        ListChecks(decoding.Slots, distrusted);
+        HasSolution = TrySolveStructure(decoding);
+        for (int node = 0; !HasSolution && node < Stall.UserCount; node++)
+            decoding.Recovered.Remove(Stall.UserOf(node));
+        if (HasSolution && decoding.Frame.PacketBytes > 0)
+            decoding.RowOperations += Replay(decoding.ReplayRows);
+    }
 
-        _system.ReduceStructure();
-        if (decoding.Frame.PacketBytes > 0)
-            SolvePayloads(planner.Plan, replayer, decoding, firstStep);
-        _system.ForgetUndetermined(Inactive, planner.Plan.Steps.Span[firstStep..]);
+    /// <summary>Computes the solution from any payloads and earlier packets, and returns the row operations that it took.</summary>
+    public long Replay(in ReplayRows rows)
+    {
+        foreach (int user in _inactive.Span)
+            NativeMemory.Clear(rows.Packets[user], (nuint)rows.PacketBytes);
+        long rowOperations = replayer.Run(Stall.Plan, Stall.FirstStep, rows);
+        return Basis.Rank == 0 ? rowOperations : rowOperations + Basis.Solve(rows) + replayer.Run(Stall.Plan, Stall.FirstStep, rows);
     }
 
     public void Dispose()
     {
         _chooser.Dispose();
         _system.Dispose();
+        _checks.Dispose();
         _liveSlots.Dispose();
         _inactive.Dispose();
         _stepsOfSlot.Dispose();
+        Solved.Dispose();
     }
 
-    /// <summary>Inactivates and propagates in turn until no equation has an unknown user, or the budget is spent.</summary>
+    /// <summary>Inactivates and propagates in turn until no equation has an unknown user. This is linear, so it has no budget.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryInactivate<TRule, TLanes>(Planner<TRule, TLanes> planner, Decoding decoding)
+    private void Inactivate<TRule, TLanes>(Planner<TRule, TLanes> planner, UserSet known)
         where TRule : struct, ISlotRule<TRule>
         where TLanes : unmanaged, ILanes<TLanes>
     {
         var survey = new SlotSurvey<TRule>(planner.States);
         for (int live = 0; ;)
         {
-            int user = _chooser.Choose(decoding.Recovered);
+            int user = _chooser.Choose(known);
             if (user == InactivationChooser.Nobody)
             {
                 while (live < _liveSlots.Count && survey.Survey(_liveSlots.Items[live].Segment, _chooser) == 0)
                     live++;
                 if (live == _liveSlots.Count)
-                    return true;
+                    return;
                 user = _chooser.LastSeen;
             }
-
-            if (_inactive.Count == maxInactivated)
-                return false;
 
             _inactive.Add(user);
             int firstStep = planner.Plan.Count;
@@ -108,56 +117,42 @@ internal sealed unsafe class Inactivator(int maxInactivated, long maxDenseBytes)
         }
     }
 
-    /// <summary>
-    /// Gathers the checks. A slot that gave as many steps as it had independent equations has nothing more to say.
-    /// </summary>
+    /// <summary>A slot that gave as many steps as it had independent equations has nothing more to say.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryBuildSystem(Plan plan, Decoding decoding, int firstStep, ReadOnlySpan<int> distrusted)
+    private void ListChecks(SlotTable slots, ReadOnlySpan<int> distrusted)
     {
-        SlotTable slots = decoding.Frame.Slots;
-        ushort* steps = _stepsOfSlot.Fill(slots.SegmentCount);
-        foreach (Step step in plan.Steps.Span[firstStep..])
-            steps[slots.StartOf(step.Segment)]++;
-        foreach (int segment in distrusted)
-            steps[segment] = ushort.MaxValue;
-
-        int kept = 0, equations = 0;
+        ReadOnlySpan<ushort> steps = StepCounts.Of(Stall.Steps, slots, distrusted, _stepsOfSlot);
+        _checks.Reset(slots);
         foreach (LiveSlot slot in _liveSlots.Span)
         {
-            if (steps[slot.Segment] >= slot.Rank)
-                continue;
-            _liveSlots.Items[kept++] = slot;
-            equations += slots.Segments[slot.Segment].Equations;
+            if (steps[slot.Segment] < slot.Rank)
+                _checks.AddSlot(slot.Segment);
+        }
+    }
+
+    /// <summary>Leaves the recovered users as those that are determined, and returns whether their packets can be computed.</summary>
+    private bool TrySolveStructure(Decoding decoding)
+    {
+        Basis.Reset(decoding);
+        if (!_system.TryReduce(decoding, Stall, _checks, budget))
+        {
+            decoding.StopReason = StopReason.InactivationLimit;
+            return false;
         }
 
-        _system.Reset(decoding, plan, firstStep, Inactive, equations, maxDenseBytes);
-        for (int i = 0; i < kept; i++)
-            _system.AddSlot(_liveSlots.Items[i].Segment);
-        return _system.Fits;
-    }
+        UserSet recovered = decoding.Recovered;
+        int before = recovered.Count() - Stall.UserCount;
+        if (!_system.IsComplete)
+            _system.RemoveRefused(Stall, recovered);
+        Solved.CopyFrom(recovered, decoding.Frame.UserCount);
+        _system.RemoveUndetermined(Stall, decoding.Engine, recovered);
 
-    private void SolvePayloads(Plan plan, Replayer replayer, Decoding decoding, int firstStep)
-    {
-        foreach (int user in Inactive)
-            NativeMemory.Clear(decoding.Packets[user], (nuint)decoding.Frame.PacketBytes);
-        decoding.RowOperations += replayer.Run(plan, firstStep, decoding.ReplayRows);
-        if (_system.Rank == 0)
-            return;
-        _system.SolvePayloads(Inactive);
-        decoding.RowOperations += replayer.Run(plan, firstStep, decoding.ReplayRows);
-    }
-
-    private void GiveUp(Plan plan, Decoding decoding, int firstStep)
-    {
-        foreach (int user in Inactive)
-            decoding.Recovered.Remove(user);
-        foreach (Step step in plan.Steps.Span[firstStep..])
-            decoding.Recovered.Remove(step.User);
-        decoding.StopReason = StopReason.InactivationLimit;
+        // Every inactivated packet is written. As many as there are equations take no more than the payloads do.
+        bool fits = (long)(_inactive.Count - decoding.Slots.EquationCount) * decoding.Frame.PacketBytes <= budget.MaxBytes;
+        bool gains = recovered.Count() > before;
+        decoding.InactivatedCount = _system.ColumnCount;
+        if (!_system.IsComplete || (gains && !fits))
+            decoding.StopReason = StopReason.InactivationLimit;
+        return fits && (gains || _system.IsComplete);
     }
 }
-
-/// <summary>
-/// A slot that still had unknown users at the stall, and the number of its equations that were independent on them.
-/// </summary>
-internal readonly record struct LiveSlot(int Segment, int Rank);

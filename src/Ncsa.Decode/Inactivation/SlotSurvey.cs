@@ -84,3 +84,8 @@ internal readonly unsafe struct SlotSurvey<TRule>(SlotStates<TRule> states)
         private uint _first;
     }
 }
+
+/// <summary>
+/// A slot that still had unknown users at the stall, and the number of its equations that were independent on them.
+/// </summary>
+internal readonly record struct LiveSlot(int Segment, int Rank);

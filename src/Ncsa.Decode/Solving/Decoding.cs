@@ -9,8 +9,12 @@ namespace Ncsa.Decode.Solving;
 internal sealed class Decoding : IDisposable
 {
     private GaloisField? _field;
+    private Rows? _payloads;
 
     public Frame Frame { get; private set; } = null!;
+
+    /// <summary>The slots to decode: the frame's, or a copy from which repair has left equations out.</summary>
+    public SlotTable Slots { get; private set; } = null!;
 
     public Kernel Kernel { get; private set; } = null!;
 
@@ -22,13 +26,15 @@ internal sealed class Decoding : IDisposable
     public UserSet Recovered { get; } = new();
 
     /// <summary>The memory that a plan is replayed on.</summary>
-    public ReplayRows ReplayRows => new(Frame.Payloads.Rows, Packets, Frame.PacketBytes, Frame.UserCount, Engine);
+    public ReplayRows ReplayRows => new(_payloads ?? Frame.Payloads.Rows, Packets, Frame.PacketBytes, Frame.UserCount, Engine);
 
     public int Iterations { get; set; }
 
     public long RowOperations { get; set; }
 
     public int InactivatedCount { get; set; }
+
+    public int RejectedCount { get; set; }
 
     public StopReason StopReason { get; set; }
 
@@ -42,9 +48,22 @@ internal sealed class Decoding : IDisposable
         if (!ReferenceEquals(frame.Field, _field))
             (Engine, _field) = (RowEngine.For(frame.Field, kernel), frame.Field);
         (Frame, Kernel, Packets) = (frame, kernel, packets);
-        Recovered.Reset(frame.UserCount);
-        (Iterations, RowOperations, InactivatedCount, StopReason, PlanningWork) = (0, 0, 0, StopReason.Finished, 0);
+        (RowOperations, PlanningWork, RejectedCount) = (0, 0, 0);
+        UseFrame();
+        StartOver();
     }
+
+    /// <summary>Forgets the result, but not the work that it took.</summary>
+    public void StartOver()
+    {
+        Recovered.Reset(Frame.UserCount);
+        (Iterations, InactivatedCount, StopReason) = (0, 0, StopReason.Finished);
+    }
+
+    /// <summary>Reads other slots and payloads in place of the frame's, which other decoders may share.</summary>
+    public void Use(SlotTable slots, Rows payloads) => (Slots, _payloads) = (slots, payloads);
+
+    public void UseFrame() => (Slots, _payloads) = (Frame.Slots, null);
 
     public void Dispose() => Recovered.Dispose();
 }

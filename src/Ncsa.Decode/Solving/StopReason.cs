@@ -11,7 +11,7 @@ public enum StopReason
 
     /// <summary>
     /// Inactivation needed more than <see cref="DecoderOptions.MaxInactivated"/> users or
-    /// <see cref="DecoderOptions.MaxDenseBytes"/>. The result holds what belief propagation found.
+    /// <see cref="DecoderOptions.MaxDenseBytes"/>. The result holds what belief propagation found, and the parts that fit.
     /// </summary>
     InactivationLimit,
 }

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Checking;
 using Ncsa.Decode.Graph;
+using Ncsa.Decode.Inactivation;
 using Ncsa.Decode.Planning;
 using Ncsa.Decode.Rules;
 using Ncsa.Decode.Solving;
@@ -75,23 +76,20 @@ internal sealed class StreamDriver<TRule, TLanes> : IStreamDriver
 
     public void Finish()
     {
-        int first = _planner.Plan.Count;
-        _state.Inactivator.Finish(_planner, _state.Replayer, _decoding, _state.Gate.Distrusted.Span);
-        foreach (int user in _state.Inactivator.Inactive)
-            DeliverIfDetermined(user);
-        foreach (Step step in _planner.Plan.Steps.Span[first..])
-            DeliverIfDetermined(step.User);
+        if (_state.Gate.Checks)
+        {
+            _state.CheckedInactivation.Finish(_planner, _checked, _decoding);
+            return;
+        }
+
+        Inactivator inactivator = _state.Inactivator;
+        inactivator.Finish(_planner, _decoding, distrusted: []);
+        _state.Gate.DeliverRecovered(_decoding, inactivator.Stall.Inactive, inactivator.Stall.Steps);
     }
 
     public void Dispose()
     {
         _planner.Dispose();
         _checked.Dispose();
-    }
-
-    private void DeliverIfDetermined(int user)
-    {
-        if (_decoding.Recovered.Contains(user))
-            _state.Gate.TryDeliver(_decoding, user);
     }
 }

@@ -18,6 +18,7 @@ internal sealed class StreamState : IDisposable
     private readonly StreamingOptions _options;
     private readonly PacketStore _store = new();
     private Inactivator? _inactivator;
+    private CheckedInactivation? _checked;
 
     public StreamState(Frame frame, StreamingOptions options) =>
         (_frame, _options, Replayer, Gate) = (frame, options, new Replayer(Team), new PacketGate(options.PacketCheck));
@@ -30,7 +31,10 @@ internal sealed class StreamState : IDisposable
 
     public PacketGate Gate { get; }
 
-    public Inactivator Inactivator => _inactivator ??= new Inactivator(_options.MaxInactivated, _options.MaxDenseBytes);
+    public Inactivator Inactivator =>
+        _inactivator ??= new(new Budget(_options.MaxInactivated, _options.MaxDenseBytes), Team, Replayer);
+
+    public CheckedInactivation CheckedInactivation => _checked ??= new(Inactivator, Replayer, Gate, _options.MaxDenseBytes);
 
     /// <summary>The users that there is room for.</summary>
     public int Room { get; private set; }
@@ -59,6 +63,7 @@ internal sealed class StreamState : IDisposable
     {
         _store.Release();
         _inactivator?.Dispose();
+        _checked?.Dispose();
         Team.Dispose();
         Decoding.Dispose();
         Replayer.Dispose();

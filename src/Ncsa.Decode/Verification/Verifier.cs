@@ -1,8 +1,7 @@
-using Ncsa.Decode.Dense;
+using System.Runtime.CompilerServices;
 using Ncsa.Decode.Graph;
-using Ncsa.Decode.Memory;
+using Ncsa.Decode.Replay;
 using Ncsa.Decode.Solving;
-using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Verification;
 
@@ -10,106 +9,63 @@ namespace Ncsa.Decode.Verification;
 /// Finds the slots whose equations have no solution once the recovered packets are put in. Each slot is judged alone,
 /// whatever values its unrecovered users would need in other slots.
 /// </summary>
-internal sealed unsafe class Verifier : IDisposable
+internal sealed class Verifier : IDisposable
 {
-    // Far enough ahead to hide a cache miss on each user's packet.
-    private const int PrefetchEdges = 32;
+    private const int ChecksAtOnce = 4096;
 
-    private readonly Substitution _substitution = new();
-    private readonly NativeBuffer<int> _unknown = new();
-    private readonly NativeBuffer<byte> _residual = new();
-    private readonly DenseSystem _system = new();
+    private readonly CheckFinder _finder = new();
+    private readonly CheckList _checks = new();
+    private readonly Residuals _residuals = new();
     private int[] _slots = [];
     private int _count;
 
     /// <summary>What the last <see cref="Check"/> found, in slot order.</summary>
     public ReadOnlySpan<int> ContradictingSlots => _slots.AsSpan(0, _count);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Check(Decoding decoding)
     {
-        Frame frame = decoding.Frame;
+        SlotTable slots = decoding.Slots;
         _count = 0;
-        if (frame.PacketBytes == 0)
+        if (decoding.Frame.PacketBytes == 0)
             return;
 
         // Room for every slot, so that a damaged frame allocates no more than a sound one.
-        if (_slots.Length < frame.SlotCount)
-            _slots = GC.AllocateUninitializedArray<int>(frame.SlotCount + frame.SlotCount / 8);
-        _residual.Reserve(frame.PacketBytes);
-
-        SlotTable table = frame.Slots;
-        for (int index = 0, segment = 0, edge = 0; index < frame.SlotCount; index++, segment = table.Next(segment))
+        if (_slots.Length < slots.SlotCount)
+            _slots = GC.AllocateUninitializedArray<int>(slots.SlotCount + (slots.SlotCount / 8));
+        for (int segment = 0; segment < slots.SegmentCount;)
         {
-            for (int end = Math.Min(table.Segments[segment].FirstEdge + PrefetchEdges, table.EdgeCount); edge < end; edge++)
-                Prefetch.Line(decoding.Packets[table.Users[edge]]);
-            if (!IsSolvable(frame.SlotAt(segment), decoding))
-                _slots[_count++] = index;
+            _checks.Reset(slots);
+            for (; segment < slots.SegmentCount && _checks.Count < ChecksAtOnce; segment = slots.Next(segment))
+                _finder.AddChecks(segment, decoding.Recovered, decoding.Kernel, _checks);
+            AddFailingSegments(decoding.ReplayRows);
+        }
+
+        for (int found = 0, index = 0, segment = 0; found < _count; index++, segment = slots.Next(segment))
+        {
+            if (_slots[found] == segment)
+                _slots[found++] = index;
         }
     }
 
     public void Dispose()
     {
-        _substitution.Dispose();
-        _unknown.Dispose();
-        _residual.Dispose();
-        _system.Dispose();
+        _finder.Dispose();
+        _checks.Dispose();
+        _residuals.Dispose();
     }
 
-    private static bool Involves(in SlotData slot, int equation, ReadOnlySpan<int> positions)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddFailingSegments(in ReplayRows rows)
     {
-        foreach (int position in positions)
+        for (int first = 0; first < _checks.Count; first += _residuals.Count)
         {
-            if (slot.Coefficient(equation, position) != 0)
-                return true;
-        }
-        return false;
-    }
-
-    private bool IsSolvable(in SlotData slot, Decoding decoding)
-    {
-        ReadOnlySpan<int> unknown = UnrecoveredPositions(slot, decoding.Recovered);
-        var residual = new ReadOnlySpan<byte>(_residual.Pointer, decoding.Frame.PacketBytes);
-        int open = 0;
-        for (int equation = 0; equation < slot.Equations; equation++)
-        {
-            if (Involves(slot, equation, unknown))
+            _residuals.Compute(_checks, first, _checks.Count, rows);
+            for (int i = 0; i < _residuals.Count; i++)
             {
-                open++;
-                continue;
+                if (!_residuals.IsZero(i) && (_count == 0 || _slots[_count - 1] != _checks[first + i].Segment))
+                    _slots[_count++] = _checks[first + i].Segment;
             }
-            _substitution.WriteResidual(slot, equation, decoding, _residual.Pointer);
-            if (residual.ContainsAnyExcept((byte)0))
-                return false;
         }
-
-        // One equation with an unknown user can always be met.
-        return open < 2 || OpenEquationsAgree(slot, open, unknown, decoding);
-    }
-
-    /// <summary>Whether every combination of equations that cancels the unrecovered users cancels the payloads too.</summary>
-    private bool OpenEquationsAgree(in SlotData slot, int open, ReadOnlySpan<int> unknown, Decoding decoding)
-    {
-        _system.Reset(decoding.Frame.Field, decoding.Kernel, open, unknown.Length, decoding.Frame.PacketBytes);
-        for (int equation = 0, row = 0; row < open; equation++)
-        {
-            if (!Involves(slot, equation, unknown))
-                continue;
-            for (int column = 0; column < unknown.Length; column++)
-                slot.Packing.Set(_system.Coefficients(row), column, slot.Coefficient(equation, unknown[column]));
-            _substitution.WriteResidual(slot, equation, decoding, _system.Payload(row++));
-        }
-        return _system.IsSolvable();
-    }
-
-    private ReadOnlySpan<int> UnrecoveredPositions(in SlotData slot, UserSet recovered)
-    {
-        int* positions = _unknown.Reserve(slot.Degree);
-        int count = 0;
-        for (int position = 0; position < slot.Degree; position++)
-        {
-            if (!recovered.Contains(slot.Users[position]))
-                positions[count++] = position;
-        }
-        return new ReadOnlySpan<int>(positions, count);
     }
 }

@@ -98,7 +98,6 @@ public sealed unsafe class DenseSystemTests : IDisposable
         PlainSystem given = RandomSystem(field, rows, columns, payloadBytes, density, random);
         PlainSystem all = given.Take(Enumerable.Range(0, rows));
         List<int> pivotColumns = all.Reduce();
-        bool solvable = all.IsSolvable();
 
         // Payloads that contradict each other reduce to what the chosen basis says.
         Load(given, field, Kernel.Best, columns, payloadBytes);
@@ -107,8 +106,6 @@ public sealed unsafe class DenseSystemTests : IDisposable
 
         foreach (Kernel kernel in Kernel.Usable)
         {
-            Load(given, field, kernel, columns, payloadBytes);
-            Assert.Equal(solvable, _system.IsSolvable());
             Load(given, field, kernel, columns, payloadBytes);
             Assert.Equal(pivotColumns.Count, _system.Reduce());
             AssertEqual(basis, pivotColumns, new SymbolPacking(field));

@@ -1,0 +1,112 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Ncsa.Decode.Dense;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Solving;
+using Ncsa.Decode.Threading;
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode.Inactivation;
+
+/// <summary>For each part that the budget admits, the coefficients of its checks on its inactivated users.</summary>
+internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts, WorkerTeam team) : IParallelJob, IDisposable
+{
+    private const int MaxStripBytes = 128;
+    private const int NodesPerThread = 16 * 1024;
+
+    // Each thread needs a strip of its own.
+    private const int MaxThreads = 4;
+
+    private const long Refused = -1;
+
+    private readonly NativeBuffer<byte> _storage = new();
+    private readonly NativeBuffer<long> _offsets = new();
+    private readonly Strip?[] _strips = new Strip?[Math.Min(team.Size, MaxThreads)];
+    private SymbolPacking _packing;
+    private RowEngine _engine = null!;
+    private int _widestBytes;
+    private int _threads;
+
+    /// <summary>A strip that others may use between calls to <see cref="Compute"/>.</summary>
+    public Strip Strip => _strips[0] ??= new Strip();
+
+    public bool IsAdmitted(int part) => _offsets.Pointer[part] != Refused;
+
+    /// <summary>A row for each of an admitted part's checks.</summary>
+    public Rows this[int part] => new(_storage.Pointer + _offsets.Pointer[part], _packing.Bytes(parts[part].Columns));
+
+    /// <summary>
+    /// Admits the parts that have few enough columns, while there is memory to keep all their matrices and to reduce the largest.
+    /// </summary>
+    public void Admit(Decoding decoding, Budget budget)
+    {
+        (_packing, _engine, _widestBytes) = (decoding.Slots.Packing, decoding.Engine, 0);
+        GaloisField field = decoding.Slots.Field;
+        Span<long> offsets = _offsets.AsSpan(parts.Count);
+        long kept = 0, reduction = 0;
+        for (int i = 0; i < parts.Count; i++)
+        {
+            (_, int columns, _, int checks) = parts[i];
+            long matrix = (long)checks * _packing.Bytes(columns);
+            long structure = DenseSystem.BytesNeeded(field, checks, columns, payloadBytes: 0);
+            long basis = DenseSystem.BytesNeeded(field, Math.Min(checks, columns), columns, decoding.Frame.PacketBytes);
+            long largest = Math.Max(reduction, Math.Max(structure, basis));
+            offsets[i] = columns <= budget.MaxColumns && kept + matrix + largest <= budget.MaxBytes ? kept : Refused;
+            if (IsAdmitted(i))
+                (kept, reduction, _widestBytes) = (kept + matrix, largest, Math.Max(_widestBytes, _packing.Bytes(columns)));
+        }
+
+        _storage.Reserve(kept);
+    }
+
+    /// <summary>Runs the identity through the program, for all parts at once, which leaves each check's coefficients.</summary>
+    public void Compute()
+    {
+        int strips = (_widestBytes + MaxStripBytes - 1) / MaxStripBytes;
+        _threads = Math.Min(Math.Min(strips, _strips.Length), team.PartsFor(program.NodeCount, NodesPerThread));
+        if (_threads > 0)
+            team.Run(this, _threads);
+    }
+
+    void IParallelJob.Execute(int part)
+    {
+        for (int offset = part * MaxStripBytes; offset < _widestBytes; offset += _threads * MaxStripBytes)
+            ComputeStrip(_strips[part] ??= new Strip(), offset);
+    }
+
+    public void Dispose()
+    {
+        _storage.Dispose();
+        _offsets.Dispose();
+        foreach (Strip? strip in _strips)
+            strip?.Dispose();
+    }
+
+    /// <summary>Computes the coefficients that lie from an offset on in their rows, as many as a strip holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ComputeStrip(Strip strip, int offset)
+    {
+        int bytes = Math.Min((int)RowBlock.WholeLines(_widestBytes - offset), MaxStripBytes);
+        int firstColumn = (int)(8L * offset / _packing.Bits), columns = 8 * bytes / _packing.Bits;
+        strip.Reset(program, bytes);
+        for (int part = 0; part < parts.Count; part++)
+        {
+            ReadOnlySpan<int> inputs = IsAdmitted(part) ? parts.InputsOf(parts[part]) : [];
+            for (int column = 0; column < Math.Min(columns, inputs.Length - firstColumn); column++)
+                _packing.Set(strip[inputs[firstColumn + column]], column, 1);
+        }
+
+        strip.Run(program.NodeCount, _engine);
+        for (int part = 0; part < parts.Count; part++)
+        {
+            if (!IsAdmitted(part) || parts[part].Columns <= firstColumn)
+                continue;
+            Rows matrix = this[part];
+            ReadOnlySpan<int> checks = parts.ChecksOf(parts[part]);
+            nuint length = (nuint)Math.Min(bytes, matrix.Stride - offset);
+            for (int row = 0; row < checks.Length; row++)
+                NativeMemory.Copy(strip[program.FirstCheck + checks[row]], matrix[row] + offset, length);
+        }
+    }
+}

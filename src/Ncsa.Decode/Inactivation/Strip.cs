@@ -1,0 +1,80 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Plans;
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode.Inactivation;
+
+/// <summary>
+/// A short row of symbols for each node of a <see cref="SymbolicProgram"/>. Callers run as many strips as they need, so memory
+/// stays linear in the users.
+/// </summary>
+internal sealed unsafe class Strip : IDisposable
+{
+    private readonly NativeBuffer<byte> _storage = new();
+    private readonly NativeBuffer<nint> _targets = new(), _sources = new();
+    private readonly NativeBuffer<int> _ends = new();
+    private SymbolicProgram _program = null!;
+    private int _bytes;
+
+    public byte* this[int node]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            Debug.Assert((uint)node < _program.NodeCount);
+            return _storage.Pointer + ((long)node * _bytes);
+        }
+    }
+
+    public Span<byte> Row(int node) => new(this[node], _bytes);
+
+    /// <summary>Makes rows of a length for a program, with inputs of zero.</summary>
+    public void Reset(SymbolicProgram program, int bytes)
+    {
+        (_program, _bytes) = (program, bytes);
+        NativeMemory.Clear(_storage.Reserve((long)program.NodeCount * bytes), (nuint)((long)program.FirstStep * bytes));
+    }
+
+    /// <summary>Computes the nodes below <paramref name="end"/> from the inputs.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int end, RowEngine engine)
+    {
+        int* starts = _program.Starts, ends = _ends.Reserve(Terms.MaxSteps);
+        byte** targets = (byte**)_targets.Reserve(Terms.MaxSteps);
+        var rows = new Rows(_storage.Pointer, _bytes);
+        for (int first = _program.FirstStep, count; first < end; first += count)
+        {
+            int firstTerm = starts[first], terms = 0, most = Math.Min(end - first, Terms.MaxSteps);
+            for (count = 0; count < most && terms <= Terms.NarrowTerms; count++)
+            {
+                targets[count] = rows[first + count];
+                ends[count] = terms = starts[first + count + 1] - firstTerm;
+            }
+
+            byte** sources = (byte**)_sources.Reserve(terms);
+            int* nodes = _program.Sources + firstTerm;
+            for (nint term = 0; term < terms; term++)
+                sources[term] = rows[nodes[term]];
+            engine.Run(new RowProgram
+            {
+                Targets = targets,
+                Ends = ends,
+                Sources = sources,
+                Factors = _program.Factors + firstTerm,
+                Count = count,
+                Length = (nuint)_bytes,
+            });
+        }
+    }
+
+    public void Dispose()
+    {
+        _storage.Dispose();
+        _targets.Dispose();
+        _sources.Dispose();
+        _ends.Dispose();
+    }
+}

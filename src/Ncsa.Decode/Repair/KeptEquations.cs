@@ -1,0 +1,97 @@
+using System.Runtime.InteropServices;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Solving;
+
+namespace Ncsa.Decode.Repair;
+
+/// <summary>Leaves equations out of a decode. Other decoders may be reading its frame, so that is done in a copy.</summary>
+internal sealed unsafe class KeptEquations : IDisposable
+{
+    private readonly SlotTable _copy = new();
+    private readonly NativeBuffer<byte> _payloads = new();
+
+    /// <summary>
+    /// Makes each equation's payload row its number in the frame, as an <see cref="Examiner"/> needs. Payloads in place may be
+    /// in any order, or shared, and are then copied. Call it before planning.
+    /// </summary>
+    public void NumberRows(Decoding decoding)
+    {
+        if (!decoding.Frame.Payloads.IsBorrowed || AreNumbered(decoding.Slots))
+            return;
+
+        (Rows received, int bytes) = (decoding.ReplayRows.Payloads, decoding.Frame.PacketBytes);
+        var numbered = new Rows(_payloads.Reserve((long)decoding.Slots.EquationCount * bytes), bytes);
+        Use(decoding, numbered);
+        for (int segment = 0, row = 0; segment < _copy.SegmentCount; segment = _copy.Next(segment))
+        {
+            Segment* record = _copy.Segments + segment;
+            for (int equation = 0; equation < record->Equations; equation++)
+                NativeMemory.Copy(received[record->FirstRow + equation], numbered[row + equation], (nuint)bytes);
+            (record->FirstRow, row) = (row, row + record->Equations);
+        }
+    }
+
+    /// <summary>Zeroes the coefficients of some equations, which are in order, and writes their names if there is room.</summary>
+    public void LeaveOut(Decoding decoding, ReadOnlySpan<int> equations, Span<SlotEquation> names)
+    {
+        Use(decoding, decoding.ReplayRows.Payloads);
+        for (int i = 0, index = 0, segment = 0, firstRow = 0; i < equations.Length; i++)
+        {
+            for (; firstRow + _copy.Segments[segment].Equations <= equations[i]; index++, segment = _copy.Next(segment))
+                firstRow += _copy.Segments[segment].Equations;
+            Zero(_copy.SlotAt(segment), equations[i] - firstRow);
+            if (i < names.Length)
+                names[i] = new SlotEquation(index, equations[i] - firstRow);
+        }
+    }
+
+    /// <summary>Zeroes the coefficients of whole slots, given by their first segments.</summary>
+    public void LeaveOutSlots(Decoding decoding, ReadOnlySpan<int> segments)
+    {
+        Use(decoding, decoding.ReplayRows.Payloads);
+        foreach (int segment in segments)
+        {
+            for (int equation = 0; equation < _copy.Segments[segment].Equations; equation++)
+                Zero(_copy.SlotAt(segment), equation);
+        }
+    }
+
+    public void Dispose()
+    {
+        _copy.Dispose();
+        _payloads.Dispose();
+    }
+
+    private static bool AreNumbered(SlotTable slots)
+    {
+        for (int segment = 0, row = 0; segment < slots.SegmentCount; segment = slots.Next(segment))
+        {
+            Segment* record = slots.Segments + segment;
+            if (record->FirstRow != row && record->Equations > 0)
+                return false;
+            row += record->Equations;
+        }
+
+        return true;
+    }
+
+    // A slot without users may have any number of equations, and no coefficients.
+    private static void Zero(in SlotData slot, int equation) =>
+        NativeMemory.Clear(slot.Coefficients[equation], (nuint)slot.Packing.Bytes(slot.Degree));
+
+    private void Use(Decoding decoding, Rows payloads)
+    {
+        SlotTable slots = decoding.Slots;
+        decoding.Use(_copy, payloads);
+        if (slots == _copy)
+            return;
+
+        _copy.Reset(slots.Field);
+        _copy.Reserve(slots.Held);
+        NativeMemory.Copy(slots.Segments, _copy.Segments, (nuint)(slots.Held.Segments * sizeof(Segment)));
+        NativeMemory.Copy(slots.Users, _copy.Users, (nuint)(slots.Held.Edges * sizeof(int)));
+        NativeMemory.Copy(slots.CoefficientWords, _copy.CoefficientWords, (nuint)(slots.Held.Words * sizeof(uint)));
+        _copy.Commit(slots.Held);
+    }
+}

@@ -1,0 +1,86 @@
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Solving;
+
+namespace Ncsa.Decode.Repair;
+
+/// <summary>Decodes, and if the spare equations disagree, decodes again without the suspects and tests once more.</summary>
+/// <remarks>
+/// A third round would find nothing: the combinations that cleared equations in the first contain no suspect, so they remain.
+/// </remarks>
+internal sealed class Repairer(IDerivingSolver solver, long maxBytes) : ISolver
+{
+    // With fewer, errors cancel by chance too often for agreement to mean much.
+    private const int BitsToConfirm = 16;
+
+    private readonly Examiner _examiner = new(maxBytes);
+    private readonly KeptEquations _kept = new();
+    private SlotEquation[] _suspects = [];
+    private int _suspectCount;
+
+    public ReadOnlySpan<SlotEquation> Suspects => _suspects.AsSpan(0, _suspectCount);
+
+    public bool EquationsAgree { get; private set; }
+
+    public UserSet Confirmed { get; } = new();
+
+    public int WithheldCount { get; private set; }
+
+    public void Solve(Decoding decoding)
+    {
+        if (TryRepair(decoding))
+            return;
+        int before = decoding.Recovered.Count();
+        _examiner.RemoveDoubtful(decoding.Recovered);
+        WithheldCount = before - decoding.Recovered.Count();
+    }
+
+    /// <summary>Like <see cref="Solve"/>, but a failure leaves it to the caller which packets to withhold.</summary>
+    public bool TryRepair(Decoding decoding)
+    {
+        // Room for every equation, so that a damaged frame allocates no more than a sound one.
+        int equations = decoding.Slots.EquationCount, users = decoding.Frame.UserCount;
+        if (_suspects.Length < equations)
+            _suspects = GC.AllocateUninitializedArray<SlotEquation>(equations + (equations / 8));
+        (_suspectCount, WithheldCount) = (0, 0);
+
+        _kept.NumberRows(decoding);
+        Decode(decoding);
+        EquationsAgree = _examiner.TestAll() || TryWithout(_examiner.FindSuspects(), decoding);
+        if (EquationsAgree && (_examiner.SpareBits >= BitsToConfirm || decoding.Frame.PacketBytes == 0))
+        {
+            Confirmed.CopyFrom(decoding.Recovered, users);
+            _examiner.RemoveUnconfirmed(Confirmed);
+        }
+        else
+        {
+            Confirmed.Reset(users);
+        }
+
+        return EquationsAgree;
+    }
+
+    public void Dispose()
+    {
+        solver.Dispose();
+        _examiner.Dispose();
+        _kept.Dispose();
+        Confirmed.Dispose();
+    }
+
+    private void Decode(Decoding decoding)
+    {
+        solver.Solve(decoding);
+        _examiner.ListChecks(decoding, solver.Derivation, trusted: null, distrusted: []);
+    }
+
+    private bool TryWithout(ReadOnlySpan<int> suspects, Decoding decoding)
+    {
+        if (suspects.IsEmpty)
+            return false;
+        _kept.LeaveOut(decoding, suspects, _suspects);
+        _suspectCount = suspects.Length;
+        decoding.StartOver();
+        Decode(decoding);
+        return _examiner.TestKept(suspects);
+    }
+}

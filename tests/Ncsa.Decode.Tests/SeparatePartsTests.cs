@@ -1,0 +1,93 @@
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode.Tests;
+
+/// <summary>Inactivation spends its budget on each part of a stalled frame alone, and only where a check could pay it back.</summary>
+public sealed class SeparatePartsTests
+{
+    private static readonly DecoderOptions Inactivation = new() { Kind = DecoderKind.Inactivation };
+
+    [Theory]
+    [InlineData(new int[0])]
+    [InlineData(new[] { 0 })]
+    [InlineData(new[] { 0, 1 })]
+    public void A_triple_decodes_beside_more_collisions_than_the_budget_has_users(int[] shared)
+    {
+        const int Collisions = 33_000;
+        var sent = new SentFrame(GaloisField.Binary, packetBytes: 2, 3 + (2 * Collisions), new Random(1));
+        for (int user = 3; user < sent.Packets.Length; user += 2)
+            AddSum(sent, [.. shared, user, user + 1]);
+        AddTriple(sent, 0);
+
+        using Frame frame = sent.ToFrame();
+        using var decoder = new FrameDecoder(Inactivation);
+        DecodeResult result = decoder.Decode(frame);
+        Assert.Equal([0, 1, 2], sent.Check(result));
+        Assert.Equal((StopReason.Finished, 1), (result.StopReason, result.InactivatedCount));
+    }
+
+    [Fact]
+    [Trait("Size", "Large")]
+    public void A_hundred_thousand_triples_all_decode_in_linear_memory()
+    {
+        const int Users = 300_000;
+        var sent = new SentFrame(GaloisField.Binary, packetBytes: 2, Users, new Random(1));
+        for (int user = 0; user < Users; user += 3)
+            AddTriple(sent, user);
+        using Frame frame = sent.ToFrame();
+        using var decoder = new FrameDecoder(Inactivation);
+        Assert.Equal(Users, sent.Check(decoder.Decode(frame)).Length);
+        Assert.InRange(decoder.WorkingBytes, 0, 300L * Users);
+    }
+
+    [Theory]
+    [InlineData(5, long.MaxValue, false)]
+    [InlineData(int.MaxValue, 600_000, false)]
+    [InlineData(5, long.MaxValue, true)]
+    public void A_part_over_budget_costs_the_others_nothing(int maxInactivated, long maxDenseBytes, bool repairs)
+    {
+        const int Users = 30_000;
+        using Frame structure = RandomFrames.Generator(Users, 1.85).Generate(0, packetBytes: 0);
+        SentFrame sent = new SentFrame(structure.Field, packetBytes: 4, Users + 3, new Random(1)).AddSlotsOf(structure);
+        AddTriple(sent, Users);
+        using Frame frame = sent.ToFrame();
+        using var decoder = new FrameDecoder(
+            Inactivation with { MaxInactivated = maxInactivated, MaxDenseBytes = maxDenseBytes, Repair = repairs });
+        DecodeResult result = decoder.Decode(frame);
+        Assert.Equal(StopReason.InactivationLimit, result.StopReason);
+        Assert.Empty(sent.Decode(DecoderKind.Batched).Concat([Users, Users + 1, Users + 2]).Except(sent.Check(result)));
+        Assert.True(!repairs || (result.EquationsAgree && result.Suspects.IsEmpty));
+    }
+
+    [Theory]
+    [InlineData(2)]
+    [InlineData(3)]
+    [InlineData(256)]
+    public void Many_small_parts_give_what_Gaussian_elimination_does(long order)
+    {
+        const int Parts = 150, Size = 8;
+        var random = new Random(1);
+        var sent = new SentFrame(GaloisField.Create(order), packetBytes: 3, Parts * Size, random);
+        for (int slot = 0; slot < Parts * Size; slot++)
+        {
+            int[] users = [.. Enumerable.Range(random.Next(Parts) * Size, Size)];
+            random.Shuffle(users);
+            AddSum(sent, users[..random.Next(2, 5)]);
+        }
+
+        using Frame frame = sent.ToFrame();
+        using var decoder = new FrameDecoder(Inactivation with { MaxInactivated = Size });
+        int[] expected = sent.Decode(DecoderKind.Gaussian);
+        Assert.InRange(expected.Length, 100, 1100);
+        Assert.Equal(expected, sent.Check(decoder.Decode(frame)));
+    }
+
+    private static void AddSum(SentFrame sent, int[] users) => sent.Add(users, [.. users.Select(_ => 1u)]);
+
+    private static void AddTriple(SentFrame sent, int first)
+    {
+        AddSum(sent, [first, first + 1]);
+        AddSum(sent, [first + 1, first + 2]);
+        AddSum(sent, [first, first + 1, first + 2]);
+    }
+}
