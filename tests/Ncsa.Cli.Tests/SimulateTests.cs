@@ -89,6 +89,33 @@ public class SimulateTests
     }
 
     [Fact]
+    public void A_run_loses_what_decoding_its_file_through_the_same_window_does()
+    {
+        const string Runs = "--phy pnc:10 --degrees x^3 --load 1.6 --slots 2000 --span 40 --first-copy now --seed 4";
+        using var scratch = new Scratch();
+        ToolRun run = ToolRun.Of($"simulate {Runs} --max-frames 3 --output {scratch["run.json"]} --format json");
+        JsonElement point = Points(run)[0];
+        Assert.Equal(["40", "now", "200"], ((string[])["span", "firstCopy", "window"]).Select(key => $"{run.Json.GetProperty(key)}"));
+        Assert.InRange(point.GetProperty("medianDelay").GetInt32(), 1, point.GetProperty("p99Delay").GetInt32());
+        Assert.InRange(point.GetProperty("meanDelay").GetDouble(), 1, 240);
+        Assert.Equal(run.Output, ToolRun.Of($"merge {scratch["run.json"]} --format json").Output);
+
+        string file = ToolRun.Of($"generate {Runs} --frames 3 --packet-bytes 2").Succeeded().Output;
+        int recovered = ToolRun.Of("decode - --window 200", file).Succeeded().Lines.Length;
+        Assert.InRange(recovered, 1, point.GetProperty("users").GetInt32() - 1);
+        Assert.Equal(point.GetProperty("users").GetInt32() - recovered, point.GetProperty("lost").GetInt32());
+    }
+
+    [Theory]
+    [InlineData("--slots 100 --window 50", "needs --span")]
+    [InlineData("--slots 100 --span 20 --window 0", "--window")]
+    [InlineData("--slots 100 --span 20 --decoder peeling", "no other decoder")]
+    [InlineData("--slots 100 --span 20 --iterations 3", "no iteration cap")]
+    [InlineData("--slots 1e10 --span 20", "Take more runs")]
+    public void Bad_traffic_without_frames_is_refused(string options, string reason) =>
+        ToolRun.Of($"simulate --phy xor --degrees x^3 --load 0.5 {options}").FailedWith(reason);
+
+    [Fact]
     public void Merge_prints_what_the_unsharded_run_does_and_refuses_less()
     {
         using var scratch = new Scratch();

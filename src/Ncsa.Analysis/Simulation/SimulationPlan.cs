@@ -84,10 +84,11 @@ public sealed record SimulationPlan
         double users = Math.Max(Math.Round(traffic.Load * traffic.Slots), 1);
         if (Math.Max(users, traffic.Slots) > LongestRun)
             throw new ArgumentException($"A simulated run can have at most {LongestRun} slots and users. Take more runs instead.");
-        if (WindowFor(traffic) > 1 << 24)
-            throw new ArgumentException($"A window can have at most {1 << 24} slots, not {WindowFor(traffic)}.");
-        if (traffic.MostArrivals((long)traffic.Span + WindowFor(traffic)) is var open && open > Limits.MaxUsers)
-            throw new ArgumentException($"The window would hold up to {open} users; the limit is {Limits.MaxUsers}.");
+        if (WindowFor(traffic) > Limits.MaxWindow)
+            throw new ArgumentException($"A window can have at most {Limits.MaxWindow} slots, not {WindowFor(traffic)}.");
+        double copies = traffic.MostArrivals((long)traffic.Span + WindowFor(traffic) + RunWorker.BatchSlots) * traffic.Degrees.Mean;
+        if (new WindowOptions { Window = 1 }.MaxTransmissions is var limit && copies > limit)
+            throw new ArgumentException($"The window would hold up to {copies:F0} copies of packets; the limit is {limit}.");
 
         var point = new Experiment.Point(traffic.Load, (int)users, (int)traffic.Slots);
         return Describe(traffic.PhysicalLayer, traffic.Degrees, Arrivals.Poisson, point) with

@@ -15,9 +15,8 @@ internal abstract class SimulationWorker(SimulationPlan plan) : IDisposable
     /// <summary>One for each decoder.</summary>
     protected LossCounter[] Losses { get; private set; } = [];
 
-    public static SimulationWorker For(SimulationPlan plan, Kernel? kernel) => plan.Traffic.Count > 0
-        ? new FrameWorker(plan, kernel)
-        : throw new NotSupportedException("Runs need a windowed decoder.");
+    public static SimulationWorker For(SimulationPlan plan, Kernel? kernel) =>
+        plan.Traffic.Count > 0 ? new FrameWorker(plan, kernel) : new RunWorker(plan, kernel);
 
     public virtual void Begin(int point)
     {

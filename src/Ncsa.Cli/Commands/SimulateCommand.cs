@@ -2,6 +2,7 @@ using System.CommandLine;
 using Ncsa.Analysis;
 using Ncsa.Decode;
 using Ncsa.Kernels;
+using Ncsa.Model;
 
 namespace Ncsa.Cli.Commands;
 
@@ -10,7 +11,12 @@ internal sealed class SimulateCommand : ToolCommand
     // How long one load has the threads before the next takes its turn, and so how often progress can be shown and saved.
     private const double TurnSeconds = 0.25;
 
-    private readonly TrafficOptions _traffic = new(sweepsLoad: true);
+    private readonly TrafficOptions _traffic = new(sweepsLoad: true, takesSpan: true);
+
+    private readonly Option<int?> _window = new ValueOption<int?>(
+        "--window", "W", "With --span, how many slots the decoder keeps. Default: five spans.",
+        text => Values.Integer(text, 1, Limits.MaxWindow));
+
     private readonly Option<DecoderKind[]> _decoders = CommonOptions.Decoders();
     private readonly Option<int?> _iterations = CommonOptions.Iterations();
     private readonly StopOptions _stop = new();
@@ -39,7 +45,7 @@ internal sealed class SimulateCommand : ToolCommand
         _traffic.AddTo(this);
         Option[] options =
         [
-            _decoders, _iterations, .. _stop.All, _shard, _output, _restart, _saveSeconds, _listFailures,
+            _window, _decoders, _iterations, .. _stop.All, _shard, _output, _restart, _saveSeconds, _listFailures,
             .. _plot.All, _format, _threads, _kernel,
         ];
         foreach (Option option in options)
@@ -50,6 +56,8 @@ internal sealed class SimulateCommand : ToolCommand
     [
         new("Loss against load for two decoders",
             "ncsa simulate --phy pnc:10 --degrees x^3 --users 200 --load 1:0.1:2 --decoder peeling,batched --plot loss.png"),
+        new("Loss and delay of traffic without frames",
+            "ncsa simulate --phy pnc:10 --degrees x^3 --load 1.5:0.1:1.8 --slots 1e5 --span 1000 --max-frames 10"),
         new("A long run, which resumes if it is stopped and started again",
             "ncsa simulate --phy xor --degrees x^4 --slots 200 --load 0.3 --poisson --max-frames 1e9 --output run.json"),
         new("The first of four machines' shares, for 'ncsa merge'",
@@ -59,7 +67,7 @@ internal sealed class SimulateCommand : ToolCommand
     public override int Run(ParseResult arguments, Terminal terminal)
     {
         SimulationPlan plan = Plan(arguments, terminal);
-        int threads = TrafficMemory.ThreadsThatFit(plan.Traffic, plan.Decoders.Count, arguments.GetValue(_threads), TrafficMemory.Available);
+        int threads = ThreadsThatFit(plan, arguments.GetValue(_threads));
         if (threads < arguments.GetValue(_threads))
             terminal.Notice($"Using {threads} {Plural.Of(threads, "thread")}: memory has no room for more frames of this size.");
 
@@ -73,7 +81,8 @@ internal sealed class SimulateCommand : ToolCommand
             terminal.Notice($"Shard {plan.Shard} has no --output, so there will be nothing to merge.");
 
         using var interruption = new Interruption();
-        RunInTurns(simulator, plan.Traffic.Count, _stop.GetSeconds(arguments), checkpoint, terminal, interruption.Token);
+        int loads = plan.Traffic.Count + plan.AsynchronousTraffic.Count;
+        RunInTurns(simulator, loads, _stop.GetSeconds(arguments), checkpoint, terminal, interruption.Token);
         SimulationResult result = simulator.Result;
         try
         {
@@ -92,6 +101,11 @@ internal sealed class SimulateCommand : ToolCommand
         }
         return result.IsComplete ? ExitCode.Success : interruption.ExitCode;
     }
+
+    private static int ThreadsThatFit(SimulationPlan plan, int threads) => plan.Traffic.Count > 0
+        ? TrafficMemory.ThreadsThatFit(plan.Traffic, plan.Decoders.Count, threads, TrafficMemory.Available)
+        : TrafficMemory.ThreadsThatFit(
+            plan.AsynchronousTraffic.Select(traffic => (traffic, plan.WindowFor(traffic))), threads, TrafficMemory.Available);
 
     private static void RunInTurns(
         Simulator simulator, int loads, double seconds, Checkpoint? checkpoint, Terminal terminal, CancellationToken cancellation)
@@ -119,14 +133,21 @@ internal sealed class SimulateCommand : ToolCommand
 
     private SimulationPlan Plan(ParseResult arguments, Terminal terminal)
     {
-        var traffic = _traffic.Get(arguments, terminal);
+        bool hasSpan = _traffic.HasSpan(arguments);
+        if (!hasSpan && arguments.Has(_window))
+            throw new UsageException("--window is for frame-asynchronous traffic, and needs --span.");
+        Traffic[] frames = hasSpan ? [] : _traffic.Get(arguments, terminal);
+        AsynchronousTraffic[] runs = hasSpan ? _traffic.GetAsynchronous(arguments, terminal) : [];
+        int users = hasSpan ? Math.Max((int)runs.Max(run => run.Load * run.Slots), 1) : frames.Max(frame => frame.Users);
         return new()
         {
-            Traffic = traffic,
+            Traffic = frames,
+            AsynchronousTraffic = runs,
+            Window = arguments.GetValue(_window),
             Decoders = arguments.GetValue(_decoders)!,
             MaxIterations = arguments.GetValue(_iterations),
             Seed = _traffic.GetSeed(arguments),
-            MaxFrames = _stop.GetFrames(arguments, traffic.Max(each => each.Users)),
+            MaxFrames = _stop.GetFrames(arguments, users),
             MaxFrameErrors = _stop.GetErrors(arguments),
             ListedFailures = arguments.GetValue(_listFailures),
             Shard = arguments.GetValue(_shard) ?? ShardOption.FromSlurm(Environment.GetEnvironmentVariable, terminal),
