@@ -17,7 +17,7 @@ public sealed class BenchTests
     {
         JsonElement[] results = Rows(ToolRun.Of($"bench --users 3000 --packet-bytes 8 {Quick}"));
         Assert.Equal(
-            ["satellite", "cell", "million", "million-long", "ten-million", "million-gf256", "overload"],
+            ["satellite", "cell", "million", "million-long", "ten-million", "million-gf256", "overload", "endless"],
             results.Select(result => result.GetProperty("workload").GetString()));
         Assert.All(results, result =>
         {
@@ -27,7 +27,8 @@ public sealed class BenchTests
             Assert.InRange(Whole(result, "recovered"), 2700, 3000);
             AssertNumbers(result, "seconds", "p99Seconds", "firstSeconds", "copySeconds", "allocatedBytes", "runs");
             AssertNumbers(result, "receiveSeconds", "scatterSeconds", "copyRatio", "usersPerSecond", "workingBytes");
-            Assert.Equal("batch", result.GetProperty("intake").GetString());
+            bool isEndless = result.GetProperty("workload").GetString() == "endless";
+            Assert.Equal(isEndless ? "batch-ids" : "batch", result.GetProperty("intake").GetString());
         });
     }
 
@@ -110,6 +111,50 @@ public sealed class BenchTests
     }
 
     [Fact]
+    public void A_window_takes_the_same_memory_for_five_times_the_users_and_allocates_nothing()
+    {
+        JsonElement[] rows = Rows(ToolRun.Of($"bench --workload endless --users 2e5,1e6 --packet-bytes 8 {Quick}"));
+        Assert.All(rows, row => Assert.Equal((true, 0), (row.GetProperty("verified").GetBoolean(), Whole(row, "allocatedBytes"))));
+        Assert.Equal((200_000, 1_000_000), (Whole(rows[0], "users"), Whole(rows[1], "users")));
+        Assert.InRange(Whole(rows[1], "recovered"), 999_000, 1_000_000);
+        Assert.InRange(Whole(rows[1], "workingBytes"), 17_000 * 8, 1.1 * Whole(rows[0], "workingBytes"));
+    }
+
+    [Fact]
+    public void A_cap_bounds_the_packets_of_a_call_and_loses_none()
+    {
+        JsonElement[] rows = Rows(ToolRun.Of($"bench --workload endless --users 3e4 --stream {Quick}"), "windowCalls");
+        Assert.Equal(["", "64", "8"], rows.Select(row => $"{row.GetProperty("maxPacketsPerCall")}"));
+        Assert.True(Whole(rows[0], "mostPackets") > 64);
+        Assert.InRange(Whole(rows[1], "mostPackets"), 9, 64);
+        Assert.InRange(Whole(rows[2], "mostPackets"), 1, 8);
+        Assert.All(rows, row =>
+            Assert.Equal((true, Whole(rows[0], "recovered")), (row.GetProperty("verified").GetBoolean(), Whole(row, "recovered"))));
+        AssertNumbers(rows[0], "medianCallSeconds", "p99CallSeconds", "maxCallSeconds");
+    }
+
+    [Theory]
+    [InlineData(1, false, true)]
+    [InlineData(2, false, false)]
+    [InlineData(1, true, false)]
+    public void A_wrong_or_missing_packet_fails_the_windows_check(ulong checkedSeed, bool skipsABatch, bool isVerified)
+    {
+        Workload workload = Workload.Named("endless") with { Users = 5000, PacketBytes = 4 };
+        EndlessStream sender = new(workload, seed: 1), checker = new(workload, checkedSeed);
+        using WindowDecoder decoder = sender.CreateDecoder(kernel: null);
+        sender.Begin(workload.Users);
+        checker.Begin(workload.Users);
+        for (int batch = 0; sender.TryNext(1024, out SlotBatch slots); batch++)
+        {
+            WindowEvents events = decoder.AddSlots(slots);
+            if (!skipsABatch || batch != 1)
+                checker.Check(events);
+        }
+        checker.Check(decoder.Finish());
+        Assert.Equal(isVerified, checker.IsVerified);
+    }
+
+    [Fact]
     public void The_table_shows_the_rates_and_the_kernel()
     {
         string[] lines = ToolRun.Of("bench --workload satellite --seconds 0.001").Succeeded().Lines;
@@ -134,6 +179,7 @@ public sealed class BenchTests
     [InlineData("--workload ALL --users 0", "--users: '0' must be at least 1")]
     [InlineData("--users 5", "cannot send 10 copies")]
     [InlineData("--users 1e8 --packet-bytes 1e7", "this machine has")]
+    [InlineData("--workload cell --users 1e9", "'endless' takes more")]
     [InlineData("--threads 0", "--threads")]
     [InlineData("--intake bulk", "batch, batch-ids, slot, slot-ids")]
     [InlineData("--seconds 0", "--seconds")]

@@ -6,13 +6,18 @@ namespace Ncsa.Cli.Benchmarking;
 internal static class BenchReport
 {
     public static Report Describe(
-        IReadOnlyList<FrameBenchmark> results, IReadOnlyList<StreamBenchmark> streams, ReportFormat format)
+        IReadOnlyList<BenchResult> results, IReadOnlyList<StreamBenchmark> streams, IReadOnlyList<CallBenchmark> calls,
+        ReportFormat format)
     {
         Report report = new Report().AddTable("results", results, result => Describe(result, format));
-        return streams.Count == 0 ? report : report.AddTable("streaming", streams, result => Describe(result, format));
+        if (streams.Count > 0)
+            report.AddTable("streaming", streams, result => Describe(result, format));
+        if (calls.Count > 0)
+            report.AddTable("windowCalls", calls, result => Describe(result, format));
+        return report;
     }
 
-    public static Figure TimeAgainstUsers(IEnumerable<FrameBenchmark> results) => new(
+    public static Figure TimeAgainstUsers(IEnumerable<BenchResult> results) => new(
         new("Users in a frame, K", Logarithmic: true),
         new("Time per user (ns)", Min: 0),
         Curves(results, result => new(result.Workload.Users, result.ReceiveSeconds * 1e9 / result.Workload.Users)))
@@ -20,7 +25,7 @@ internal static class BenchReport
         Title = Caption(results, workload => $"{workload.PacketBytes}-byte packets"),
     };
 
-    public static Figure ThroughputAgainstLength(IEnumerable<FrameBenchmark> results) => new(
+    public static Figure ThroughputAgainstLength(IEnumerable<BenchResult> results) => new(
         new("Packet length (bytes)", Logarithmic: true),
         new("Recovered packets (GB/s)", Min: 0),
         Curves(results, result => new(result.Workload.PacketBytes, result.Gigabytes / result.ReceiveSeconds)))
@@ -29,7 +34,7 @@ internal static class BenchReport
     };
 
     /// <summary>What all curves have in common. The workloads' names stand for the rest.</summary>
-    private static string Caption(IEnumerable<FrameBenchmark> results, Func<Workload, string> size)
+    private static string Caption(IEnumerable<BenchResult> results, Func<Workload, string> size)
     {
         string? Shared(Func<Workload, string> describe) =>
             results.Select(result => describe(result.Workload)).Distinct().ToArray() is [var only] ? only : null;
@@ -40,7 +45,7 @@ internal static class BenchReport
             Shared(size));
     }
 
-    private static PlotSeries[] Curves(IEnumerable<FrameBenchmark> results, Func<FrameBenchmark, PlotPoint> point) =>
+    private static PlotSeries[] Curves(IEnumerable<BenchResult> results, Func<BenchResult, PlotPoint> point) =>
     [
         .. from result in results
            group result by (result.Workload.Name, result.Options.Threads, result.Intake) into curve
@@ -50,7 +55,7 @@ internal static class BenchReport
                curve.Select(point).OrderBy(each => each.X)),
     ];
 
-    private static Report Describe(FrameBenchmark result, ReportFormat format) => new Report()
+    private static Report Describe(BenchResult result, ReportFormat format) => new Report()
         .Add("workload", "Workload", result.Workload.Name)
         .Add("users", "Users", result.Workload.Users, "N0")
         .Add("packetBytes", "Bytes", result.Workload.PacketBytes, "N0")
@@ -91,11 +96,25 @@ internal static class BenchReport
         .Add("allocatedBytes", "Allocated", result.AllocatedBytes)
         .Add("verified", "Verified", result.Verified);
 
+    private static Report Describe(CallBenchmark result, ReportFormat format) => new Report()
+        .Add("workload", "Window", result.Workload.Name)
+        .Add("users", "Users", result.Workload.Users, "N0")
+        .Add("packetBytes", "Bytes", result.Workload.PacketBytes, "N0")
+        .Add("maxPacketsPerCall", "Cap", result.MaxPacketsPerCall, absent: "none")
+        .Add("calls", "Calls", result.Calls.Count, "N0")
+        .AddTime("medianCallSeconds", "Call: median", result.Calls.Median, format)
+        .AddTime("p99CallSeconds", "p99", result.Calls.Quantile(0.99), format)
+        .AddTime("maxCallSeconds", "Maximum", result.Calls.Quantile(1), format)
+        .Add("mostPackets", "Most packets", result.MostPackets, "N0")
+        .Add("recovered", "Recovered", result.Recovered, "N0")
+        .Add("verified", "Verified", result.Verified);
+
     private static Report AddTime(this Report report, string key, string label, double seconds, ReportFormat form) => seconds switch
     {
         _ when form != ReportFormat.Table => report.Add(key, label, seconds),
         < 1e-6 => report.Add(key, label, seconds * 1e9, "0 'ns'"),
         < 1e-3 => report.Add(key, label, seconds * 1e6, "0.0 'µs'"),
-        _ => report.Add(key, label, seconds * 1e3, "0.0 'ms'"),
+        < 10 => report.Add(key, label, seconds * 1e3, "0.0 'ms'"),
+        _ => report.Add(key, label, seconds, "0.0 's'"),
     };
 }

@@ -5,54 +5,20 @@ namespace Ncsa.Cli.Benchmarking;
 /// <summary>
 /// Times a receiver from its plain arrays to packets, in turn with the decode alone and with the <see cref="Floors"/>.
 /// </summary>
-internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options, Intake Intake)
+internal static class FrameBenchmark
 {
     private const int LeastRounds = 7;
     private const int MostRuns = 1 << 19;
 
-    public required string Kernel { get; init; }
-
-    public required double ReceiveSeconds { get; init; }
-
-    public required double ReceiveP99Seconds { get; init; }
-
-    /// <summary>The part of <see cref="ReceiveSeconds"/> before the decode.</summary>
-    public required double AddSeconds { get; init; }
-
-    /// <summary>The decode alone, of a frame that already holds its slots and payloads, with users numbered from 0.</summary>
-    public required double Seconds { get; init; }
-
-    public required double P99Seconds { get; init; }
-
-    /// <summary>A new decoder's first frame: growing its buffers, and compiling whatever the process has not run yet.</summary>
-    public required double FirstSeconds { get; init; }
-
-    public required double CopySeconds { get; init; }
-
-    public required double ScatterSeconds { get; init; }
-
-    public required int Runs { get; init; }
-
-    public required long AllocatedBytes { get; init; }
-
-    public required long WorkingBytes { get; init; }
-
-    /// <summary>The mean over the frames, rounded down.</summary>
-    public required int Recovered { get; init; }
-
-    public required bool Verified { get; init; }
-
-    public double Gigabytes => (double)Recovered * Workload.PacketBytes / 1e9;
-
     /// <summary>Times each of the receivers. They take turns, so that all meet the machine at the same speed.</summary>
-    public static FrameBenchmark[] Run(
+    public static BenchResult[] Run(
         WorkloadFrames frames, IEnumerable<(DecoderOptions Options, Intake Intake)> receivers, double seconds)
     {
         Runner[] runners = [.. receivers.Select(each => new Runner(frames, each.Options, each.Intake))];
         try
         {
             Timings copies = new(MostRuns), scatters = new(MostRuns);
-            using var floors = new Floors(frames.Workload.Users, frames.Workload.PacketBytes);
+            using var floors = new Floors((int)frames.Workload.Users, frames.Workload.PacketBytes);
             Action copy = floors.Copy, scatter = floors.Scatter;
             Timings[] all = [copies, scatters, .. runners.SelectMany(each => each.Times)];
             long allocated = Rounds.Run(Round, seconds * runners.Length, LeastRounds, all);
@@ -133,7 +99,7 @@ internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options,
                 Receive(recording);
         }
 
-        public FrameBenchmark Result(double copySeconds, double scatterSeconds, long allocated) =>
+        public BenchResult Result(double copySeconds, double scatterSeconds, long allocated) =>
             new(_frames.Workload, _decoder.Options, _intake)
             {
                 Kernel = _decoder.Kernel.Name,
@@ -148,7 +114,7 @@ internal sealed record FrameBenchmark(Workload Workload, DecoderOptions Options,
                 Runs = _decodes.Count,
                 AllocatedBytes = (allocated + _decodes.Count - 1) / _decodes.Count,
                 WorkingBytes = _workingBytes,
-                Recovered = (int)(_recovered / _frames.Frames.Length),
+                Recovered = _recovered / _frames.Frames.Length,
                 Verified = _verified && _frames.AllWereSent(_frames.Frames.Length - 1, _received, _last),
             };
 

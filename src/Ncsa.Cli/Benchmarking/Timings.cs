@@ -18,7 +18,9 @@ internal sealed class Timings(int capacity)
 
     public static double SecondsSince(long start) => (double)(Now - start) / Stopwatch.Frequency;
 
-    public void AddSince(long start) => _ticks[_count++] = Now - start;
+    public void Add(long ticks) => _ticks[_count++] = ticks;
+
+    public void AddSince(long start) => Add(Now - start);
 
     public void Time(Action run, int times)
     {

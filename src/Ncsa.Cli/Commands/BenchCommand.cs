@@ -2,6 +2,7 @@ using System.CommandLine;
 using Ncsa.Cli.Benchmarking;
 using Ncsa.Decode;
 using Ncsa.Kernels;
+using Ncsa.Model;
 
 namespace Ncsa.Cli.Commands;
 
@@ -19,9 +20,9 @@ internal sealed class BenchCommand : ToolCommand
         "--intake", "WAY,...", $"How slots reach the decoder: any of {Intake.Names}. A list compares them.",
         text => Values.List(text, Intake.Named), "batch");
 
-    private readonly Option<int[]?> _users = new ValueOption<int[]?>(
-        "--users", "K,...", "Users in a frame, in place of the workload's.",
-        text => Values.List(text, each => Values.Integer(each, 1, Limits.MaxUsers)));
+    private readonly Option<long[]?> _users = new ValueOption<long[]?>(
+        "--users", "K,...", "Users in a frame, or in all for endless, in place of the workload's.",
+        text => Values.List(text, each => Values.Long(each, 1, AsynchronousTraffic.MaxSlots)));
 
     private readonly Option<int[]?> _packetBytes = new ValueOption<int[]?>(
         "--packet-bytes", "T,...", "Packet lengths, in place of the workload's.",
@@ -31,7 +32,9 @@ internal sealed class BenchCommand : ToolCommand
         "--seconds", "S", "How long to repeat each measurement, beyond the few runs that a median needs.",
         text => Values.Positive(text, 3600), "1");
 
-    private readonly Option<bool> _stream = CommonOptions.Flag("--stream", "Also time the streaming decoder, slot by slot.");
+    private readonly Option<bool> _stream = CommonOptions.Flag(
+        "--stream", "Also time the streaming decoder slot by slot, and for endless each call with and without a cap.");
+
     private readonly Option<Kernel?> _kernel = CommonOptions.Kernel();
     private readonly Option<ulong> _seed = CommonOptions.Seed();
     private readonly PlotOptions _plot = new("time per user against --users, or throughput against --packet-bytes");
@@ -51,12 +54,14 @@ internal sealed class BenchCommand : ToolCommand
         new("Compare batches with single slots", "ncsa bench --workload million --intake batch,slot"),
         new("Compare one thread with two", "ncsa bench --workload million,million-long --threads 1,2"),
         new("Latency of the streaming decoder", "ncsa bench --workload cell --stream"),
+        new("A window's speed and its worst call", "ncsa bench --workload endless --users 1e6 --stream"),
         new("Draw how time grows with the frame", "ncsa bench --workload million --users 100,10000,1000000 --plot scaling.png"),
     ];
 
     public override int Run(ParseResult arguments, Terminal terminal)
     {
-        int[] users = arguments.GetValue(_users) ?? [], packetBytes = arguments.GetValue(_packetBytes) ?? [];
+        long[] users = arguments.GetValue(_users) ?? [];
+        int[] packetBytes = arguments.GetValue(_packetBytes) ?? [];
         Workload[] workloads =
         [
             .. from named in arguments.GetRequiredValue(_workloads)
@@ -72,21 +77,25 @@ internal sealed class BenchCommand : ToolCommand
             throw new UsageException("--stream gives a second table, which CSV cannot hold. Use --format json.");
         using PlotFile? plot = _plot.Open(arguments, terminal);
 
-        List<FrameBenchmark> results = [];
+        List<BenchResult> results = [];
         List<StreamBenchmark> streams = [];
+        List<CallBenchmark> calls = [];
         foreach (Workload workload in workloads)
         {
             terminal.Say($"Timing {workload.Name}: {workload.Users:N0} users, {workload.PacketBytes:N0}-byte packets");
-            Measure(workload, arguments, results, streams);
+            if (workload.IsEndless)
+                MeasureWindow(workload, arguments, results, calls);
+            else
+                MeasureFrames(workload, arguments, results, streams);
 
             // The next workload needs the room that this one's packets took.
             GC.Collect();
         }
 
         ReportFormat format = arguments.GetValue(_format);
-        BenchReport.Describe(results, streams, format).Print(terminal, format);
+        BenchReport.Describe(results, streams, calls, format).Print(terminal, format);
         plot?.Save(users.Length > 1 ? BenchReport.TimeAgainstUsers(results) : BenchReport.ThroughputAgainstLength(results));
-        if (results.All(result => result.Verified) && streams.All(result => result.Verified))
+        if (results.All(each => each.Verified) && streams.All(each => each.Verified) && calls.All(each => each.Verified))
             return ExitCode.Success;
         terminal.Say("ncsa: a recovered packet differs from the one sent.");
         return ExitCode.Contradiction;
@@ -94,12 +103,23 @@ internal sealed class BenchCommand : ToolCommand
 
     private static void CheckFits(Workload workload, int decoders)
     {
-        _ = workload.ToTraffic();
+        if (!workload.IsEndless)
+            _ = workload.ToTraffic();
         TrafficMemory.Check(
-            workload.Bytes(decoders), $"Workload '{workload.Name}' needs", "Choose another --workload, or fewer --users.");
+            workload.Bytes(decoders),
+            $"Workload '{workload.Name}' needs",
+            "Choose another --workload, or fewer --users or --packet-bytes.");
     }
 
-    private void Measure(Workload workload, ParseResult arguments, List<FrameBenchmark> results, List<StreamBenchmark> streams)
+    private void MeasureWindow(Workload workload, ParseResult arguments, List<BenchResult> results, List<CallBenchmark> calls)
+    {
+        var (kernel, seed) = (arguments.GetValue(_kernel), arguments.GetValue(_seed));
+        results.Add(EndlessBenchmark.Run(workload, new() { Kernel = kernel }, seed, (double)arguments.GetValue(_seconds)));
+        if (arguments.GetValue(_stream))
+            calls.AddRange(CallBenchmark.Caps.Select(cap => CallBenchmark.Run(workload, cap, kernel, seed)));
+    }
+
+    private void MeasureFrames(Workload workload, ParseResult arguments, List<BenchResult> results, List<StreamBenchmark> streams)
     {
         double seconds = (double)arguments.GetValue(_seconds);
         var options = new DecoderOptions { Kind = workload.Decoder, Kernel = arguments.GetValue(_kernel) };
