@@ -29,7 +29,7 @@ public abstract class PhysicalLayer
 
     /// <summary>
     /// For slots of 1, 2, … users, as far as they can be listed: equally likely binary matrices of one or two equations, with a
-    /// bit for each coefficient, in order. Picking one with a single random draw must give the frames that <see cref="Draw"/> does.
+    /// bit for each coefficient, in order. Picking one with one random draw must give the frames that <see cref="Draw"/> does.
     /// </summary>
     internal virtual ushort[][] ListedMatrices => [];
 

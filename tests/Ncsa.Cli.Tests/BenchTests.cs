@@ -114,7 +114,8 @@ public sealed class BenchTests
     public void A_window_takes_the_same_memory_for_five_times_the_users_and_allocates_nothing()
     {
         JsonElement[] rows = Rows(ToolRun.Of($"bench --workload endless --users 2e5,1e6 --packet-bytes 8 {Quick}"));
-        Assert.All(rows, row => Assert.Equal((true, 0), (row.GetProperty("verified").GetBoolean(), Whole(row, "allocatedBytes"))));
+        Assert.All(rows, row =>
+            Assert.Equal((true, 0), (row.GetProperty("verified").GetBoolean(), Whole(row, "allocatedBytes"))));
         Assert.Equal((200_000, 1_000_000), (Whole(rows[0], "users"), Whole(rows[1], "users")));
         Assert.InRange(Whole(rows[1], "recovered"), 999_000, 1_000_000);
         Assert.InRange(Whole(rows[1], "workingBytes"), 17_000 * 8, 1.1 * Whole(rows[0], "workingBytes"));
@@ -128,8 +129,8 @@ public sealed class BenchTests
         Assert.True(Whole(rows[0], "mostPackets") > 64);
         Assert.InRange(Whole(rows[1], "mostPackets"), 9, 64);
         Assert.InRange(Whole(rows[2], "mostPackets"), 1, 8);
-        Assert.All(rows, row =>
-            Assert.Equal((true, Whole(rows[0], "recovered")), (row.GetProperty("verified").GetBoolean(), Whole(row, "recovered"))));
+        Assert.All(rows, row => Assert.Equal(
+            (true, Whole(rows[0], "recovered")), (row.GetProperty("verified").GetBoolean(), Whole(row, "recovered"))));
         AssertNumbers(rows[0], "medianCallSeconds", "p99CallSeconds", "maxCallSeconds");
     }
 

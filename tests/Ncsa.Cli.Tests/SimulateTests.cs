@@ -95,7 +95,8 @@ public class SimulateTests
         using var scratch = new Scratch();
         ToolRun run = ToolRun.Of($"simulate {Runs} --max-frames 3 --output {scratch["run.json"]} --format json");
         JsonElement point = Points(run)[0];
-        Assert.Equal(["40", "now", "200"], ((string[])["span", "firstCopy", "window"]).Select(key => $"{run.Json.GetProperty(key)}"));
+        string Setting(string key) => $"{run.Json.GetProperty(key)}";
+        Assert.Equal(("40", "now", "200"), (Setting("span"), Setting("firstCopy"), Setting("window")));
         Assert.InRange(point.GetProperty("medianDelay").GetInt32(), 1, point.GetProperty("p99Delay").GetInt32());
         Assert.InRange(point.GetProperty("meanDelay").GetDouble(), 1, 240);
         Assert.Equal(run.Output, ToolRun.Of($"merge {scratch["run.json"]} --format json").Output);

@@ -55,7 +55,7 @@ public class RunGeneratorTests
     [Theory]
     [InlineData(FirstCopy.Random, 6, 20)]
     [InlineData(FirstCopy.Now, 1, 10)]
-    public void Arrivals_are_Poisson_and_copies_are_distinct_and_uniform_in_the_span(FirstCopy firstCopy, int singles, int triples)
+    public void Arrivals_are_Poisson_and_copies_are_uniform_in_the_span(FirstCopy firstCopy, int singles, int triples)
     {
         const int Slots = 4000, Span = 6;
         const double Load = 2.5;
@@ -129,8 +129,8 @@ public class RunGeneratorTests
     public void Impossible_traffic_is_refused(double load, long slots, int span, string reason) => Assert.Contains(
         reason, Assert.Throws<TrafficException>(() => Generator(PhysicalLayer.Parse("xor"), load, slots, span)).Message);
 
-    private static RunGenerator Generator(PhysicalLayer layer, double load, long slots, int span, FirstCopy firstCopy = default) =>
-        new(new(layer, DegreeDistribution.Parse("0.2362x^2+0.7417x^3+0.0221x^10"), load, slots, span, firstCopy), seed: 42);
+    private static RunGenerator Generator(PhysicalLayer layer, double load, long slots, int span, FirstCopy first = default) =>
+        new(new(layer, DegreeDistribution.Parse("0.2362x^2+0.7417x^3+0.0221x^10"), load, slots, span, first), seed: 42);
 
     // With the first four bytes of each payload.
     private static string Show(RunGenerator generator, long index, int packetBytes, int maxSlots)

@@ -95,7 +95,8 @@ internal sealed class FrameWorker(SimulationPlan plan, Kernel? kernel) : Simulat
             if (lost == 0)
                 continue;
 
-            losses.CountFailure(Plan.Shard.FrameAt(first + frame), users, lost, result.StopReason == StopReason.InactivationLimit);
+            bool ranOutOfBudget = result.StopReason == StopReason.InactivationLimit;
+            losses.CountFailure(Plan.Shard.FrameAt(first + frame), users, lost, ranOutOfBudget);
             for (int user = start; user < ends[frame]; user++)
                 losses.LostByDegree[_classes[user]] += _recovered[user] ? 0 : 1;
         }

@@ -83,10 +83,11 @@ public sealed record SimulationPlan
     {
         double users = Math.Max(Math.Round(traffic.Load * traffic.Slots), 1);
         if (Math.Max(users, traffic.Slots) > LongestRun)
-            throw new ArgumentException($"A simulated run can have at most {LongestRun} slots and users. Take more runs instead.");
+            throw new ArgumentException($"A simulated run can have at most {LongestRun} slots and users. Take more runs.");
         if (WindowFor(traffic) > Limits.MaxWindow)
             throw new ArgumentException($"A window can have at most {Limits.MaxWindow} slots, not {WindowFor(traffic)}.");
-        double copies = traffic.MostArrivals((long)traffic.Span + WindowFor(traffic) + RunWorker.BatchSlots) * traffic.Degrees.Mean;
+        long heldSlots = (long)traffic.Span + WindowFor(traffic) + RunWorker.BatchSlots;
+        double copies = traffic.MostArrivals(heldSlots) * traffic.Degrees.Mean;
         if (new WindowOptions { Window = 1 }.MaxTransmissions is var limit && copies > limit)
             throw new ArgumentException($"The window would hold up to {copies:F0} copies of packets; the limit is {limit}.");
 
@@ -97,7 +98,8 @@ public sealed record SimulationPlan
         };
     }
 
-    private Experiment Describe(PhysicalLayer layer, DegreeDistribution degrees, Arrivals arrivals, Experiment.Point point) => new(
-        layer.Name, layer.Identity, layer.Field.Order, layer.Field.Polynomial, degrees.ToString(), arrivals, [point],
-        [.. Decoders], MaxIterations, Seed, MaxFrames, MaxFrameErrors, ListedFailures);
+    private Experiment Describe(PhysicalLayer layer, DegreeDistribution degrees, Arrivals arrivals, Experiment.Point point) =>
+        new(
+            layer.Name, layer.Identity, layer.Field.Order, layer.Field.Polynomial, degrees.ToString(), arrivals, [point],
+            [.. Decoders], MaxIterations, Seed, MaxFrames, MaxFrameErrors, ListedFailures);
 }

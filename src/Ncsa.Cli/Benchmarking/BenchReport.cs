@@ -109,12 +109,12 @@ internal static class BenchReport
         .Add("recovered", "Recovered", result.Recovered, "N0")
         .Add("verified", "Verified", result.Verified);
 
-    private static Report AddTime(this Report report, string key, string label, double seconds, ReportFormat form) => seconds switch
+    private static Report AddTime(this Report report, string key, string label, double time, ReportFormat form) => time switch
     {
-        _ when form != ReportFormat.Table => report.Add(key, label, seconds),
-        < 1e-6 => report.Add(key, label, seconds * 1e9, "0 'ns'"),
-        < 1e-3 => report.Add(key, label, seconds * 1e6, "0.0 'µs'"),
-        < 10 => report.Add(key, label, seconds * 1e3, "0.0 'ms'"),
-        _ => report.Add(key, label, seconds, "0.0 's'"),
+        _ when form != ReportFormat.Table => report.Add(key, label, time),
+        < 1e-6 => report.Add(key, label, time * 1e9, "0 'ns'"),
+        < 1e-3 => report.Add(key, label, time * 1e6, "0.0 'µs'"),
+        < 10 => report.Add(key, label, time * 1e3, "0.0 'ms'"),
+        _ => report.Add(key, label, time, "0.0 's'"),
     };
 }

@@ -5,7 +5,7 @@ using Ncsa.Model;
 
 namespace Ncsa.Cli.Benchmarking;
 
-/// <summary>The slots of a workload without frames, made as they are needed, and a check of all that a window makes of them.</summary>
+/// <summary>The slots of a workload without frames, made as needed, and a check of what a window makes of them.</summary>
 internal sealed class EndlessStream(Workload workload, ulong seed)
 {
     private readonly RunGenerator _generator = new(workload.ToAsynchronousTraffic(), seed);
@@ -16,7 +16,7 @@ internal sealed class EndlessStream(Workload workload, ulong seed)
 
     public long Recovered { get; private set; }
 
-    /// <summary>Whether, since <see cref="Begin"/>, each user's packet was either recovered as it was sent or reported lost.</summary>
+    /// <summary>Whether, since <see cref="Begin"/>, each packet was either recovered as it was sent or reported lost.</summary>
     public bool IsVerified => !_isWrong && Recovered + _lost == _users;
 
     public WindowDecoder CreateDecoder(Kernel? kernel, int? maxPacketsPerCall = null)

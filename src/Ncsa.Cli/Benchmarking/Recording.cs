@@ -24,8 +24,8 @@ internal sealed class Recording : IDisposable
         generator.GetPayloads(index, slots, _payloads.Rows);
 
         _coefficientOffsets = new int[slots.SlotCount + 1];
-        for (int slot = 0; slot < slots.SlotCount; slot++)
-            _coefficientOffsets[slot + 1] = _coefficientOffsets[slot] + (Of(_users, _userOffsets, slot).Length * EquationsOf(slot));
+        for (int slot = 0, end = 0; slot < slots.SlotCount; slot++)
+            _coefficientOffsets[slot + 1] = end += Of(_users, _userOffsets, slot).Length * EquationsOf(slot);
     }
 
     // These two are made on first use, which is never timed.

@@ -17,7 +17,8 @@ internal sealed unsafe partial class RowMemory : IDisposable
     {
         (_rows, _rowBytes, Length) = (rows, rowBytes, (long)rows * rowBytes);
         onHugePages &= OperatingSystem.IsLinux() && Length >= 2 * HugePageBytes;
-        Start = (byte*)NativeMemory.AlignedAlloc((nuint)Length, (nuint)(onHugePages ? HugePageBytes : Environment.SystemPageSize));
+        int alignment = onHugePages ? HugePageBytes : Environment.SystemPageSize;
+        Start = (byte*)NativeMemory.AlignedAlloc((nuint)Length, (nuint)alignment);
         if (onHugePages)
             _ = Advise(Start, (nuint)Length, HugePageAdvice);
     }

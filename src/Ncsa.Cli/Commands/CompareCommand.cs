@@ -119,7 +119,7 @@ internal sealed class CompareCommand : ToolCommand
     private Comparison CompareFile(string path, ParseResult arguments, Terminal terminal)
     {
         string name = path == "-" ? "standard input" : path;
-        using var reader = new FrameReader(terminal.OpenInput(path)) { OnNotice = notice => terminal.Notice($"{name}, {notice}") };
+        using var reader = new FrameReader(terminal.OpenInput(path)) { OnNotice = text => terminal.Notice($"{name}, {text}") };
         using Comparison comparison = Start(arguments);
         using var empty = new Frame(GaloisField.Binary, packetBytes: 0);
         try

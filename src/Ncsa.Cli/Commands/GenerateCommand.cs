@@ -16,8 +16,8 @@ internal sealed class GenerateCommand : ToolCommand
         "--packet-bytes", "T", "The length of every packet, or 0 for no payloads.",
         text => Values.Integer(text, 0, Limits.MaxPacketBytes), "64");
 
-    private readonly Option<long> _frames =
-        new ValueOption<long>("--frames", "F", "How many frames to write, or runs with --span.", text => Values.Long(text, 1, IndexLimit), "1");
+    private readonly Option<long> _frames = new ValueOption<long>(
+        "--frames", "F", "How many frames to write, or runs with --span.", text => Values.Long(text, 1, IndexLimit), "1");
 
     private readonly Option<long> _firstFrame = new ValueOption<long>(
         "--first-frame", "I", "Start at the seed's frame I, such as one that failed in 'ncsa simulate'.",
@@ -49,9 +49,10 @@ internal sealed class GenerateCommand : ToolCommand
 
     public override int Run(ParseResult arguments, Terminal terminal)
     {
+        var (seed, packetBytes) = (_traffic.GetSeed(arguments), arguments.GetValue(_packetBytes));
         FrameWriting write = _traffic.HasSpan(arguments)
-            ? Runs(_traffic.GetAsynchronous(arguments, terminal)[0], _traffic.GetSeed(arguments), arguments.GetValue(_packetBytes))
-            : Frames(_traffic.Get(arguments, terminal)[0], _traffic.GetSeed(arguments), arguments.GetValue(_packetBytes));
+            ? Runs(_traffic.GetAsynchronous(arguments, terminal)[0], seed, packetBytes)
+            : Frames(_traffic.Get(arguments, terminal)[0], seed, packetBytes);
         _traffic.CheckOutputs(arguments, _output, _packets);
         using OutputFile frameFile = OutputFile.Open(arguments.GetValue(_output), terminal);
         using OutputFile? packetFile = arguments.GetValue(_packets) is { } path ? OutputFile.Open(path, terminal) : null;

@@ -64,7 +64,8 @@ internal static class TrafficMemory
     {
         double slotUsers = traffic.Load * traffic.Degrees.Mean, widestSlot = 8 + slotUsers + (8 * Math.Sqrt(slotUsers));
         double windowSlots = window == 0 ? 0 : window + traffic.Span;
-        return (traffic.Span * widestSlot * sizeof(uint)) + (windowSlots * (WindowBytesPerSlot + (WindowBytesPerCopy * slotUsers)));
+        return (traffic.Span * widestSlot * sizeof(uint))
+            + (windowSlots * (WindowBytesPerSlot + (WindowBytesPerCopy * slotUsers)));
     }
 
     private static double BytesOf(Traffic traffic, int packetBytes, int decoders, long available)

@@ -39,6 +39,9 @@ internal sealed class RandomLayer(GaloisField field, int equations, int? maxUser
         if (factor == 0)
             return;
         for (int user = 0; user < equation.Length; user++)
-            equation[user] = Field.Subtract(Field.Multiply(equation[user], earlier[pivot]), Field.Multiply(earlier[user], factor));
+        {
+            equation[user] =
+                Field.Subtract(Field.Multiply(equation[user], earlier[pivot]), Field.Multiply(earlier[user], factor));
+        }
     }
 }

@@ -63,8 +63,7 @@ internal sealed class DiscreteSampler
     public static int PoissonReach(double mean) => (int)(10 * Math.Sqrt(mean)) + 20;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Draw(ref RandomStream random) => ValueOf(
-        random.Next(), ref MemoryMarshal.GetArrayDataReference(_guide), _shift, ref MemoryMarshal.GetArrayDataReference(_outcomes));
+    public int Draw(ref RandomStream random) => ValueOf(random.Next(), ref _guide[0], _shift, ref _outcomes[0]);
 
     /// <summary>Draws one value after another, from a distribution whose values are below 65,536.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -148,7 +148,7 @@ internal sealed class SlotAssignment
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SortBySlot(ReadOnlySpan<byte> isFirst, int firstUser)
     {
-        Debug.Assert(_offsets[^1] == isFirst.Length && isFirst.Length <= _users.Length, "The slots' places must cover the copies.");
+        Debug.Assert(_offsets[^1] == isFirst.Length && isFirst.Length <= _users.Length, "Every copy needs a place.");
         ref var slots = ref MemoryMarshal.GetArrayDataReference(_slots);
         ref int users = ref MemoryMarshal.GetArrayDataReference(_users);
         ReadOnlySpan<int> slotOfCopy = _slotOfCopy.AsSpan(0, isFirst.Length);

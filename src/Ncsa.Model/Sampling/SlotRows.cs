@@ -17,7 +17,8 @@ internal sealed class SlotRows(int slots)
     private readonly Row[] _rows = new Row[slots + 1];
 
     /// <summary>Whether the rows stay in the cache, and at most about one frame in fifteen overflows.</summary>
-    public static bool Suit(Traffic traffic) => traffic.Slots <= 1024 && traffic.Users * traffic.Degrees.Mean <= 5 * traffic.Slots;
+    public static bool Suit(Traffic traffic) =>
+        traffic.Slots <= 1024 && traffic.Users * traffic.Degrees.Mean <= 5 * traffic.Slots;
 
     /// <summary>Draws a slot for each copy. If that fails, the random stream is as it was.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -66,7 +66,7 @@ internal sealed class SpanAssignment
         (_slot, _row, _slotsDrawn, _usersDrawn, UserCount) = (0, 0, 0, 0, 0);
     }
 
-    /// <summary>Draws the next slots, or fewer if the run ends or they have <paramref name="enough"/> copies or arrivals.</summary>
+    /// <summary>Draws the next slots, or fewer at the run's end or at <paramref name="enough"/> copies or arrivals.</summary>
     public void Draw(int slots, int enough)
     {
         Buffers.Reserve(ref _offsets, slots + 1);

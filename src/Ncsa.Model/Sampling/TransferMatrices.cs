@@ -71,7 +71,7 @@ internal sealed class TransferMatrices
     }
 
     /// <summary>Draws until a slot's matrices are not listed, and returns how many slots it drew for.</summary>
-    /// <remarks>Monte Carlo lives on this. A loop over a slot's users, however short, would end in a mispredicted branch.</remarks>
+    /// <remarks>Monte Carlo lives on this. A loop over a slot's users, however short, ends in a mispredicted branch.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int DrawListed(ReadOnlySpan<int> userOffsets, Span<int> equationOffsets, ref RandomStream stream, ref int written)
     {

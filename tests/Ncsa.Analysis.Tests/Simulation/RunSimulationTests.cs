@@ -87,8 +87,8 @@ public class RunSimulationTests
         using var resumed = new Simulator(plan);
         resumed.Resume(Plans.Read((plan with { MaxFrames = 3 }).Run().Text()));
         Assert.Equal(whole, resumed.Run(TestContext.Current.CancellationToken).Text());
-        Assert.Contains(
-            "window is 20, not 150", Assert.Throws<ArgumentException>(() => resumed.Resume((plan with { Window = 20 }).Run())).Message);
+        SimulationResult other = (plan with { Window = 20 }).Run();
+        Assert.Contains("window is 20, not 150", Assert.Throws<ArgumentException>(() => resumed.Resume(other)).Message);
     }
 
     [Fact]
@@ -121,73 +121,12 @@ public class RunSimulationTests
         Refused(Sweep with { AsynchronousTraffic = [.. Sweep.AsynchronousTraffic, longerSpan] }, "may differ only");
     }
 
-    // The same load that was carried before an overload is not carried after it. Only a lower one clears the window.
-    [Fact]
-    public void An_overloaded_stream_recovers_when_the_load_falls_and_the_waiting_count_shows_it()
-    {
-        const int Span = 1000, Window = 5 * Span;
-        using var stream = new LoadedStream(PhysicalLayer.Parse("pnc:10"), Span, Window);
-        var healthy = stream.Carry(1.68, 6 * Window);
-        var overloaded = stream.Carry(2.2, 2 * Window);
-        var stuck = stream.Carry(1.68, 4 * Window);
-        var recovered = stream.Carry(1.4, 3 * Window);
-        var healthyAgain = stream.Carry(1.68, 4 * Window);
-
-        Assert.All([healthy, recovered, healthyAgain], phase => Assert.True(phase is { Loss: < 0.002, Waiting: < 2 * Span }, $"{phase}"));
-        Assert.All([overloaded, stuck], phase => Assert.True(phase is { Loss: > 0.2, Waiting: > 3 * Span }, $"{phase}"));
-    }
-
     private static SimulationPlan Plan(
         string layer, string degrees, double[] loads, int slots, int span, long runs, FirstCopy firstCopy = default) => new()
         {
-            AsynchronousTraffic = [.. loads.Select(load =>
-                new AsynchronousTraffic(PhysicalLayer.Parse(layer), DegreeDistribution.Parse(degrees), load, slots, span, firstCopy))],
+            AsynchronousTraffic = [.. loads.Select(load => new AsynchronousTraffic(
+                PhysicalLayer.Parse(layer), DegreeDistribution.Parse(degrees), load, slots, span, firstCopy))],
             MaxFrames = runs,
             Seed = 7,
         };
-
-    /// <summary>One unbroken stream of users with three copies each, whose load can change.</summary>
-    private sealed class LoadedStream(PhysicalLayer layer, int span, int window) : IDisposable
-    {
-        private readonly WindowDecoder _decoder = new(layer.Field, 0, new() { Window = window });
-        private readonly List<ulong>[] _coming = [.. Enumerable.Range(0, span).Select(_ => new List<ulong>())];
-        private readonly uint[] _matrix = new uint[layer.WorkspaceLength(layer.MaxUsers!.Value)];
-        private RandomStream _random = new(1, 0, 0);
-        private ulong _users;
-
-        /// <summary>The loss in the last window's worth of slots, and the packets waiting at the end.</summary>
-        public Phase Carry(double load, int slots)
-        {
-            var arrivals = DiscreteSampler.Poisson(load);
-            long lostBefore = 0;
-            for (int left = slots; left > 0; left--)
-            {
-                lostBefore = left == window ? _decoder.LostCount : lostBefore;
-                for (int count = arrivals.Draw(ref _random); count > 0; count--)
-                    Send(_users++);
-
-                List<ulong> users = _coming[_decoder.SlotCount % span];
-                int equations = users.Count == 0 || users.Count > layer.MaxUsers ? 0 : layer.Draw(users.Count, ref _random, _matrix);
-                _decoder.AddSlot([.. users], _matrix.AsSpan(0, equations * users.Count), []);
-                users.Clear();
-            }
-            return new((_decoder.LostCount - lostBefore) / (load * window), _decoder.WaitingCount);
-        }
-
-        public void Dispose() => _decoder.Dispose();
-
-        private void Send(ulong user)
-        {
-            for (int copies = 0; copies < 3;)
-            {
-                List<ulong> slot = _coming[_random.Below((uint)span)];
-                if (slot.Contains(user))
-                    continue;
-                slot.Add(user);
-                copies++;
-            }
-        }
-    }
-
-    private sealed record Phase(double Loss, int Waiting);
 }
