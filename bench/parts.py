@@ -1,0 +1,194 @@
+"""The measurements behind the performance page, in parts that can each be taken again alone."""
+
+import datetime
+import json
+import os
+import re
+import shlex
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+Json = dict[str, Any]
+
+ROOT = Path(__file__).resolve().parent.parent
+PYTHON = os.environ.get("NCSA_PYTHON", sys.executable)
+PYTHON_PACKAGE = ROOT / "artifacts/perf-python"
+PROGRAMS = {
+    "ncsa": str(ROOT / "artifacts/bin/Ncsa.Cli/release/ncsa"),
+    "Ncsa.Benchmarks": str(ROOT / "artifacts/bin/Ncsa.Benchmarks/release/Ncsa.Benchmarks"),
+    "python3": PYTHON,
+}
+STANDARD = '--phy pnc:10 --degrees "0.2362x^2+0.7417x^3+0.0221x^10"'
+
+
+@dataclass
+class Runner:
+    """Runs one part's commands in a scratch folder, where they leave their plots, and notes them for the page."""
+
+    folder: Path
+    quick: bool
+    commands: list[str] = field(default_factory=list)
+
+    def size(self, full: str, quick: str) -> str:
+        return quick if self.quick else full
+
+    def run(self, command: str, keep_output: bool = True) -> str:
+        if command not in self.commands:
+            self.commands.append(command)
+            print(command, file=sys.stderr)
+        program, *arguments = shlex.split(command)
+        done = subprocess.run(
+            [PROGRAMS[program], *arguments],
+            cwd=ROOT if program == "python3" else self.folder,
+            env={**os.environ, "PYTHONPATH": str(PYTHON_PACKAGE)},
+            stdout=subprocess.PIPE if keep_output else subprocess.DEVNULL,
+            stderr=subprocess.PIPE,
+            text=True,
+            check=False,
+        )
+        if done.returncode != 0:
+            sys.exit(f"That command failed:\n{done.stdout or ''}{done.stderr}")
+        return done.stdout or ""
+
+    def json(self, command: str) -> Json:
+        report: Json = json.loads(self.run(command))
+        return report
+
+    def bench(self, arguments: str, seconds: float) -> Json:
+        if self.quick and "--users" not in arguments:
+            arguments += " --users 20000"
+        report = self.json(f"ncsa bench {arguments} --seconds {0.01 if self.quick else seconds} --format json")
+        if not all(row["verified"] for rows in report.values() for row in rows):
+            sys.exit("That command recovered wrong packets.")
+        return report
+
+    def process_seconds(self, command: str) -> float:
+        """The median time of several whole processes, start-up included."""
+        times = []
+        for _ in range(1 if self.quick else 5):
+            start = time.perf_counter()
+            self.run(command, keep_output=False)
+            times.append(time.perf_counter() - start)
+        return statistics.median(times)
+
+    def races(self, name: str) -> list[Json]:
+        rows = []
+        for section in self.run(f"Ncsa.Benchmarks --interleaved {name}").split("## ")[1:]:
+            title, *lines = section.splitlines()
+            for line in [line for line in lines if line.startswith("|")][2:]:
+                case, method, nanoseconds, _ = (cell.strip() for cell in line.split("|")[1:-1])
+                rows.append({"race": title, "case": case, "method": method, "seconds": float(nanoseconds.replace(",", "")) / 1e9})
+        return rows
+
+
+def machine() -> Json:
+    """What `ncsa info` says, and the processor's family and model, since a virtual machine's name for it can be vague."""
+    info = json.loads(subprocess.check_output([PROGRAMS["ncsa"], "info", "--format", "json"]))
+    model = re.search(r"cpu family\s*: (\d+)\nmodel\s*: (\d+)", Path("/proc/cpuinfo").read_text())
+    if model:
+        info["cpu"] += f" (family {model[1]}, model {model[2]})"
+    return {key: info[key] for key in ("version", "cpu", "architecture", "cores", "kernel", "kernels", "runtime", "os")}
+
+
+def versions(*packages: str) -> Json:
+    """Debian's versions of the peers. A missing one stops the part, whose races would otherwise have one runner."""
+    found = {}
+    for package in packages:
+        query = ["dpkg-query", "--show", "--showformat=${Version}", package]
+        found[package] = subprocess.run(query, capture_output=True, text=True, check=False).stdout
+        if not found[package]:
+            sys.exit(f"This part needs Debian's {package}.")
+    return found
+
+
+def frames(runner: Runner) -> Json:
+    return runner.bench("--workload satellite,cell,million,million-long,ten-million,million-gf256,overload --threads 1,2", 2)
+
+
+def elimination(runner: Runner) -> Json:
+    peers = versions("libm4ri-dev", "libm4rie-dev")
+    users = runner.size("100,300,1000,3000,1e4,3e4,1e5,1e6 --time-limit 1", "100,300 --repeats 1")
+    curves = runner.json(f"ncsa compare {STANDARD} --load 1.4 --users {users} --plot decoders.png --format json")
+    return {"peers": peers, "curves": curves, "races": runner.races(runner.size("Elimination", "BatchedAgainstM4ri"))}
+
+
+def intake(runner: Runner) -> Json:
+    return runner.bench("--workload cell,million --intake batch,batch-ids,slot,slot-ids", 2)
+
+
+def widths(runner: Runner) -> Json:
+    best, *others = machine()["kernels"]
+    kernels = [best, *(kernel for kernel in others if kernel in ("avx2", "ssse3", "neon"))]
+    reports = [runner.bench(f"--workload satellite,cell,million,million-gf256 --kernel {kernel}", 1) for kernel in kernels]
+    return {"results": [row for report in reports for row in report["results"]]}
+
+
+def scaling(runner: Runner) -> Json:
+    users = runner.size("100,300,1000,3000,1e4,3e4,1e5,3e5,1e6,3e6", "100,1000")
+    lengths = runner.size("16,64,188,599,1024", "16,64")
+    return {
+        "users": runner.bench(f"--workload million --users {users} --threads 1,2 --plot users.png", 0.3),
+        "lengths": runner.bench(f"--workload cell,million --packet-bytes {lengths} --plot packet-length.png", 0.3),
+    }
+
+
+def streams(runner: Runner) -> Json:
+    return runner.bench("--workload satellite,cell,endless --stream", 1)
+
+
+def billion(runner: Runner) -> Json:
+    return runner.bench(f"--workload endless --users {runner.size('1e6,1e9', '1e5,1e6')}", 3)
+
+
+def repair(runner: Runner) -> Json:
+    return runner.json("Ncsa.Benchmarks --repair")
+
+
+def python(runner: Runner) -> Json:
+    users = runner.size("100000", "20000")
+    printed = runner.run(f"python3 bindings/python/benchmark.py {users}")
+    cases = re.findall(r"^(.+?) +([\d.]+) ms", printed, re.MULTILINE)
+    return {"users": int(users), "seconds": {name: float(milliseconds) / 1e3 for name, milliseconds in cases}}
+
+
+def commands(runner: Runner) -> Json:
+    def decode(name: str, shape: str) -> Json:
+        runner.run(f"ncsa generate {STANDARD} --load 1.65 {shape} --output {name}")
+        return {"bytes": (runner.folder / name).stat().st_size, "seconds": runner.process_seconds(f"ncsa decode {name}")}
+
+    frame_count = runner.size("200000", "1000")
+    simulate = f"ncsa simulate {STANDARD} --users 200 --load 1.4 --threads 1 --max-frames {frame_count} --format json"
+    simulated = 200 * runner.json(simulate)["points"][0]["frames"]
+    lambdas = runner.size("0.1:0.1:10", "1:1:2")
+    return {
+        "cells": decode("cells.jsonl", f"--users 10000 --packet-bytes 188 --frames {runner.size('100', '2')}"),
+        "million": decode("million.jsonl", f"--users {runner.size('1000000', '20000')} --packet-bytes 64"),
+        "simulate": {"users": simulated, "seconds": runner.process_seconds(simulate)},
+        "figure": {
+            "seconds": runner.process_seconds(f"ncsa optimize --phy pnc:10,pnc-printed:10 --lambda {lambdas} --plot rates.svg")
+        },
+    }
+
+
+def rows(runner: Runner) -> Json:
+    peers = versions("libisal2", "libgf-complete1")
+    return {"peers": peers, "races": runner.races(runner.size("Kernels", "WideField"))}
+
+
+PARTS: dict[str, Callable[[Runner], Json]] = {
+    part.__name__: part
+    for part in (frames, elimination, intake, widths, scaling, streams, repair, python, commands, rows, billion)
+}
+
+
+def measure(part: str, folder: Path, quick: bool) -> Json:
+    """A part's results, with all that is needed to read them later. Its plots are left in the folder."""
+    runner = Runner(folder, quick)
+    results = PARTS[part](runner)
+    return {"date": datetime.date.today().isoformat(), "machine": machine(), "commands": runner.commands, "results": results}

@@ -1,0 +1,234 @@
+"""Turns each part's raw results into the page's tables. No table draws on two parts, so none can mix two processors."""
+
+from collections.abc import Callable, Iterable
+from itertools import groupby
+
+from page import duration, number, table
+from parts import Json
+
+ELIMINATIONS = {
+    "BatchedAgainstM4ri": ("`batched`", "10,000 users, standard", "M4RI"),
+    "InactivationAgainstM4ri": ("`inactivation`", "30,000 users at load 1.80", "M4RI"),
+    "GaussianAgainstM4ri": ("`gaussian`", "10,000 users, standard", "M4RI"),
+    "GaussianAgainstM4rie": ("`gaussian`", "2,000 users over GF(256)", "M4RIE"),
+}
+ROW_OPERATIONS = {
+    "XorCombine": ("`Combine`, three rows of GF(2)", "ISA-L"),
+    "Gf256Combine": ("`Combine`, three rows of GF(256)", "ISA-L"),
+    "Gf256MultiplyAdd": ("`MultiplyAdd`, GF(256)", "ISA-L"),
+    "WideFieldMultiplyAdd": ("`MultiplyAdd`, GF(2^Bits)", "gf-complete"),
+}
+INTAKES = {
+    "batch": "One batch, users numbered from 0",
+    "batch-ids": "One batch, 64-bit ids",
+    "slot": "A call a slot, users numbered from 0",
+    "slot-ids": "A call a slot, 64-bit ids",
+}
+
+
+def times(row: Json, *keys: str) -> list[str]:
+    return [duration(row[key]) for key in keys]
+
+
+def races(results: Json, names: Iterable[str]) -> list[tuple[str, str, list[str]]]:
+    """For each race and case: our time, that of the peer's fastest routine or build, and their ratio."""
+    lines = []
+    for name in names:
+        for case, runners in groupby((row for row in results["races"] if row["race"] == name), lambda row: row["case"]):
+            ours, *peers = (row["seconds"] for row in runners)
+            lines.append((name, case, [duration(ours), duration(min(peers)), number(min(peers) / ours)]))
+    return lines
+
+
+def peers(results: Json) -> str:
+    return "\n\nPeers, from Debian: " + ", ".join(f"{name} {version}" for name, version in results["peers"].items()) + "."
+
+
+def receiving(results: Json) -> str:
+    rows = []
+    for name, group in groupby(results["results"], lambda row: row["workload"]):
+        one, two = group
+        rate = [number(one["receiveUsersPerSecond"] / 1e6), number(one["receiveGigabytesPerSecond"])]
+        shape = [f"{one['users']:,}", f"{one['packetBytes']:,}"]
+        rows.append([f"`{name}`", *shape, *times(one, "receiveSeconds", "seconds"), *times(two, "receiveSeconds"), *rate])
+    header = ["Workload", "Users", "Bytes", "Arrays to packets", "Decode alone", "Arrays to packets, 2 threads"]
+    return table([*header, "Million users/s", "GB/s"], rows)
+
+
+def floors(results: Json) -> str:
+    return table(
+        ["Workload", "Copy", "Scattered floor", "Decode alone", "÷ copy", "÷ floor"],
+        [
+            [
+                f"`{row['workload']}`",
+                *times(row, "copySeconds", "scatterSeconds", "seconds"),
+                *(number(row["seconds"] / row[floor]) for floor in ("copySeconds", "scatterSeconds")),
+            ]
+            for row in results["results"]
+            if row["threads"] == 1
+        ],
+    )
+
+
+def costs(results: Json) -> str:
+    return table(
+        ["Workload", "Arrays to packets, 99th percentile", "First frame", "Working bytes a user", "Bytes allocated once warm"],
+        [
+            [
+                f"`{row['workload']}`",
+                *times(row, "receiveP99Seconds", "firstSeconds"),
+                number(row["workingBytesPerUser"]),
+                row["allocatedBytes"],
+            ]
+            for row in results["results"]
+            if row["threads"] == 1
+        ],
+    )
+
+
+def elimination(results: Json) -> str:
+    rows = [[*ELIMINATIONS[name], *cells] for name, _, cells in races(results, ELIMINATIONS)]
+    return table(["Our decoder", "Frame", "Peer", "Ours", "The peer's", "Times as fast"], rows) + peers(results)
+
+
+def intake(results: Json) -> str:
+    return table(
+        ["Way in", "Workload", "Adding", "Decode alone", "Arrays to packets"],
+        [
+            [INTAKES[row["intake"]], f"`{row['workload']}`", *times(row, "addSeconds", "seconds", "receiveSeconds")]
+            for row in results["results"]
+        ],
+    )
+
+
+def widths(results: Json) -> str:
+    cells: dict[str, dict[str, str]] = {}
+    for row in results["results"]:
+        cells.setdefault(row["workload"], {})[row["kernel"]] = "{} ({})".format(*times(row, "receiveSeconds", "seconds"))
+    kernels = next(iter(cells.values()))
+    bits = {kernel: 512 if "avx512" in kernel else 256 if "avx2" in kernel else 128 for kernel in kernels}
+    header = ["Workload", *(f"`{kernel}`, {bits[kernel]} bits" for kernel in kernels)]
+    return table(header, [[f"`{name}`", *by_kernel.values()] for name, by_kernel in cells.items()])
+
+
+def scaling(_: Json) -> str:
+    return "![Time per user against the users in a frame](users.png)\n\n![Throughput against packet length](packet-length.png)"
+
+
+def slots(results: Json) -> str:
+    return table(
+        ["Workload", "Whole frame", "Slot: median", "99th percentile", "Maximum"],
+        [
+            [f"`{row['workload']}`", *times(row, "seconds", "medianSlotSeconds", "p99SlotSeconds", "maxSlotSeconds")]
+            for row in results["streaming"]
+        ],
+    )
+
+
+def endless(results: Json) -> str:
+    return table(
+        ["Users", "Time in the decoder", "Time a user", "Working memory, MB", "Bytes allocated", "Recovered"],
+        [
+            [
+                f"{row['users']:,}",
+                duration(row["receiveSeconds"]),
+                duration(row["receiveSeconds"] / row["users"]),
+                number(row["workingBytes"] / 1e6),
+                row["allocatedBytes"],
+                f"{row['recovered']:,}",
+            ]
+            for row in results["results"]
+        ],
+    )
+
+
+def calls(results: Json) -> str:
+    return table(
+        ["`MaxPacketsPerCall`", "Calls", "Median", "99th percentile", "Worst", "Most packets in a call"],
+        [
+            [
+                row.get("maxPacketsPerCall") or "none",
+                f"{row['calls']:,}",
+                *times(row, "medianCallSeconds", "p99CallSeconds", "maxCallSeconds"),
+                f"{row['mostPackets']:,}",
+            ]
+            for row in results["windowCalls"]
+        ],
+    )
+
+
+def repair(results: Json) -> str:
+    speed, damage = results["speed"], results["damage"]
+    rows = [
+        [
+            f"{point['wrongEquations']:,}",
+            *(number(point["plain"][key]) for key in ("wrong", "lost")),
+            *(number(point["repaired"][key]) for key in ("wrong", "wrongAndConfirmed", "lost")),
+            point["repaired"]["failedFrames"],
+        ]
+        for point in damage["points"]
+    ]
+    header = ["Wrong equations", "Without repair: wrong", "Lost", "With repair: wrong", "Wrong yet confirmed", "Lost"]
+    return (
+        f"With {speed['wrongEquations']} wrong equations among {speed['users']:,} users, repair takes "
+        f"{duration(speed['repairSeconds'])}, or {number(speed['ratio'])} times a plain decode.\n"
+        f"A frame with none takes {number(speed['soundFrameRatio'])} times. "
+        f"These are packets a frame, as means of {damage['frames']} frames of {damage['users']:,} users:\n\n"
+        f"{table([*header, 'Frames left in disagreement'], rows)}"
+    )
+
+
+def python(results: Json) -> str:
+    alone = results["seconds"]["decoding alone"]
+    return table(
+        [f"{results['users']:,} users", "Time", "÷ decoding alone"],
+        [[name, duration(seconds), number(seconds / alone)] for name, seconds in results["seconds"].items()],
+    )
+
+
+def commands(results: Json) -> str:
+    def line(label: str, name: str, amount: str = "", unit: str = "") -> list[str]:
+        row = results[name]
+        return [label, duration(row["seconds"]), f"{number(row[amount] / row['seconds'] / 1e6)} {unit}" if amount else ""]
+
+    return table(
+        ["Command", "Time", "Rate"],
+        [
+            line("`decode`, a file of 100 `cell` frames", "cells", "bytes", "MB/s"),
+            line("`decode`, a file of one `million` frame", "million", "bytes", "MB/s"),
+            line("`simulate`, `satellite` traffic on one thread", "simulate", "users", "million users/s"),
+            line("`optimize`, the paper's figure", "figure"),
+        ],
+    )
+
+
+def rows(results: Json) -> str:
+    lines = [
+        [ROW_OPERATIONS[name][0], case, ROW_OPERATIONS[name][1], *cells] for name, case, cells in races(results, ROW_OPERATIONS)
+    ]
+    return table(["Operation", "Case", "Peer", "Ours", "The peer's", "Times as fast"], lines) + peers(results)
+
+
+TABLES: dict[Callable[[Json], str], str] = {
+    receiving: "frames",
+    floors: "frames",
+    costs: "frames",
+    slots: "streams",
+    calls: "streams",
+    endless: "billion",
+    **{same: same.__name__ for same in (elimination, intake, widths, scaling, repair, python, commands, rows)},
+}
+
+
+def fill(raw: dict[str, Json]) -> dict[str, str]:
+    """What stands for each name in page.md.in, given the parts that have been measured."""
+    texts = {}
+    for write, part in TABLES.items():
+        if part not in raw:
+            texts[write.__name__] = f"Not measured yet: run `bench/regenerate.py {part}`."
+            continue
+        kernel = "" if write is widths else ", kernel `{kernel}`"
+        where = ("{cpu}, {cores} cores" + kernel + ", {runtime}, {os}").format(**raw[part]["machine"])
+        texts[write.__name__] = f"{write(raw[part]['results'])}\n\n<sub>{where}, {raw[part]['date']}.</sub>"
+    texts["command_lines"] = "\n".join(line for part in raw for line in (f"# {part}", *raw[part]["commands"]))
+    return texts
