@@ -40,12 +40,24 @@ run_tests() {
     timeout --verbose 400 "$@" -noLogo -noColor -trait- Size=Large
 }
 
+# The JIT may leave a lane operation as a call, which shows only as lost speed. This lists the decoder's optimised loops of four
+# lanes while its tests run, and fails if one calls a vector operation.
+check_disassembly() {
+    local listing=$scratch/$NCSA_EXPECTED_KERNEL.asm
+    DOTNET_JitStdOutFile=$listing DOTNET_JitDisasm='Ncsa.Decode.*[*Lanes128]:* Ncsa.Decode.*:*[*Lanes128] Ncsa.Decode.*[*]:*[*Lanes128]' \
+        run_tests "$@" -parallelMode none -method '*.Frames_give_the_released*' -method '*.Single_slots_and_batches_mix*'
+    awk '/^; Assembly listing for method/ { method = $6; isLoop = /FullOpts/; loops += isLoop; sweeps += isLoop && /:Sweep/ }
+        isLoop && /(call|tail.jmp|code for) +\[?(System.Runtime.Intrinsics|Ncsa.Kernels.(Lanes|Prefetch))/ { print method ": " $0; failed = 1 }
+        END { print "Total: " loops " loops of four lanes were disassembled."; exit failed || sweeps == 0 }' "$listing"
+}
+
 x64_leg() {
     local switch project
     for switch in ${switched_off[$1]}; do export "DOTNET_Enable$switch=0"; done
     NCSA_EXPECTED_KERNEL=$(expected_kernel "${switched_off[$1]}")
     export NCSA_EXPECTED_KERNEL
     for project in "${projects[@]}"; do run_tests "artifacts/bin/$project/release/$project"; done
+    if [[ $1 == no-avx2 ]]; then check_disassembly artifacts/bin/Ncsa.Decode.Tests/release/Ncsa.Decode.Tests; fi
 }
 
 # Unpacks Debian's Arm64 builds of OpenSSL, which xunit needs, and of the peers. The system's own packages stay as they are.
@@ -60,7 +72,8 @@ unpack_arm64_libraries() (
 )
 
 arm64_leg() {
-    local project
+    local project qemu=(qemu-aarch64 -cpu neoverse-n1 -L /usr/aarch64-linux-gnu
+        -E LD_LIBRARY_PATH="$scratch/arm64/usr/lib/aarch64-linux-gnu")
     unpack_arm64_libraries "$scratch/arm64"
 
     # With W^X on, the JIT writes code through a second mapping, and qemu goes on running what was there before.
@@ -69,9 +82,9 @@ arm64_leg() {
     for project in "${projects[@]}"; do
         dotnet publish "tests/$project" -c Release -r linux-arm64 --self-contained -v quiet -p:RunAnalyzers=false \
             --artifacts-path "$scratch/build" -o "$scratch/$project"
-        run_tests qemu-aarch64 -cpu neoverse-n1 -L /usr/aarch64-linux-gnu \
-            -E LD_LIBRARY_PATH="$scratch/arm64/usr/lib/aarch64-linux-gnu" "$scratch/$project/$project"
+        run_tests "${qemu[@]}" "$scratch/$project/$project"
     done
+    check_disassembly "${qemu[@]}" "$scratch/Ncsa.Decode.Tests/Ncsa.Decode.Tests"
 }
 
 run_leg() {
@@ -80,6 +93,11 @@ run_leg() {
 }
 
 if (($#)); then legs=("$@"); fi
+
+# A leg that switches off only what this processor lacks would repeat another.
+cpu_has avx512f || legs=("${legs[@]/no-avx512/everything}")
+cpu_has gfni || legs=("${legs[@]/no-gfni/everything}")
+mapfile -t legs < <(printf '%s\n' "${legs[@]}" | awk '!seen[$0]++')
 for leg in "${legs[@]}"; do
     [[ $leg == arm64 || -v switched_off[$leg] ]] || { echo "There is no leg named '$leg'." >&2; exit 1; }
 done
@@ -104,4 +122,9 @@ for leg in "${legs[@]}"; do
         status=1
     fi
 done
+
+mkdir -p artifacts
+for kernel in avx512-gfni avx512 avx2-gfni avx2 sse-gfni ssse3 neon scalar; do
+    grep -qs "^kernel $kernel," "$scratch"/*.passed || [[ $kernel == avx2 && $(expected_kernel "") == avx* ]] || echo "$kernel"
+done >artifacts/kernels-not-run.txt
 exit $status

@@ -32,12 +32,18 @@ public sealed class EquivalenceTests
 
     [Theory]
     [MemberData(nameof(RandomFrames.Kernels), MemberType = typeof(RandomFrames))]
-    public void Batched_equals_the_reference(string kernel)
+    public void Batched_equals_the_reference(string kernel) => AssertBatchedEqualsReference(new() { Kernel = Kernel.Get(kernel) });
+
+    [Fact]
+    public void Batched_equals_the_reference_on_sixteen_lanes_even_without_AVX512() =>
+        AssertBatchedEqualsReference(new() { Lanes = new(16) });
+
+    private static void AssertBatchedEqualsReference(DecoderOptions options)
     {
         using var frame = new Frame(GaloisField.Binary, 0);
         foreach (var group in References.Value.GroupBy(reference => reference.Cap))
         {
-            using var decoder = new FrameDecoder(new DecoderOptions { Kernel = Kernel.Get(kernel), MaxIterations = group.Key });
+            using var decoder = new FrameDecoder(options with { MaxIterations = group.Key });
             foreach ((SentFrame sent, _, int[] users, int iterations) in group)
             {
                 DecodeResult result = decoder.Decode(sent.Fill(frame));

@@ -240,19 +240,17 @@ public sealed class Frame : IDisposable
     internal void AddSlotOfStream(ReadOnlySpan<ulong> ids, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
     {
         _ids.Settled.Expect(ids[..Math.Min(ids.Length, Segment.MaxWidth)]);
-        var intake = new SlotIntake<ulong>(_store, ids, coefficients, payloads, borrowedRow: 0);
-        intake.Stage();
-        _ids.Add(ids, intake.Staged.Place.Edge);
-        _store.Commit(intake.Staged.Extent);
+        SlotIntake<ulong>.Stage(_store, ids, coefficients, payloads);
+        _ids.Add(ids);
+        _store.Commit();
     }
 
     /// <summary>Adds a batch whose users, in a frame of ids, are ids even if they are given in 32 bits.</summary>
     internal void AddSlotsOfAnyUsers(in SlotBatch batch, LaneWidth lanes, WorkerTeam? team)
     {
-        StagedSlots staged;
         try
         {
-            staged = (_batches ??= new BatchIntake(_store)).Stage(batch, lanes, team);
+            (_batches ??= new BatchIntake(_store)).Stage(batch, lanes, team);
         }
         catch (InvalidSlotException refusal) when (HasIds)
         {
@@ -262,8 +260,8 @@ public sealed class Frame : IDisposable
         }
 
         if (HasIds)
-            _ids.Add(batch, staged.Place.Edge);
-        _store.Commit(staged.Extent);
+            _ids.Add(batch);
+        _store.Commit();
     }
 
     /// <summary>Keeps the frame from being finalised until a value has been read from its native memory.</summary>
@@ -290,11 +288,10 @@ public sealed class Frame : IDisposable
         if (typeof(TUser) == typeof(int) && HasIds)
             ThrowTakesIds();
 
-        var intake = new SlotIntake<TUser>(_store, users, coefficients, payloads, firstRow.GetValueOrDefault());
-        intake.Stage();
+        SlotIntake<TUser>.Stage(_store, users, coefficients, payloads, firstRow.GetValueOrDefault());
         if (typeof(TUser) == typeof(ulong) && HasIds)
-            _ids.Queue(MemoryMarshal.Cast<TUser, ulong>(users), intake.Staged.Place.Edge);
-        _store.Commit(intake.Staged.Extent);
+            _ids.Queue(MemoryMarshal.Cast<TUser, ulong>(users));
+        _store.Commit();
         GC.KeepAlive(this);
     }
 

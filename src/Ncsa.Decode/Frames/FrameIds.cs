@@ -52,13 +52,13 @@ internal sealed unsafe class FrameIds(SlotStore store) : IDisposable
 
     /// <summary>Takes the ids of a staged slot, which is to be committed at once.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Queue(ReadOnlySpan<ulong> ids, int firstEdge)
+    public void Queue(ReadOnlySpan<ulong> ids)
     {
         if (_queued + ids.Length > MostQueued)
             NumberQueue();
         if (_numbers.Count + _queued + ids.Length > Capacity)
         {
-            Add(ids, firstEdge);
+            Add(ids);
             return;
         }
 
@@ -70,25 +70,25 @@ internal sealed unsafe class FrameIds(SlotStore store) : IDisposable
     /// <summary>Numbers the ids of a staged slot now.</summary>
     /// <exception cref="InvalidSlotException">They pass the capacity.</exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(ReadOnlySpan<ulong> ids, int firstEdge)
+    public void Add(ReadOnlySpan<ulong> ids)
     {
         if (_queued > 0)
             NumberQueue();
         if (_numbers.Count + ids.Length > Capacity)
             CheckCapacity(ids, store.NextSlot);
         _numbers.Reserve(ids.Length);
-        _numbers.Add(ids, store.Slots.Users + firstEdge);
+        _numbers.Add(ids, store.Slots.Users + store.Next.Edge);
     }
 
     /// <summary>Numbers the ids of a staged batch. If that fails, none is added.</summary>
-    public void Add(in SlotBatch batch, int firstEdge)
+    public void Add(in SlotBatch batch)
     {
         int before = Settled.Count;
         try
         {
-            int count = batch.Ids.Length + batch.Users.Length;
+            int count = batch.TransmissionCount;
             for (int done = 0; done < count && _numbers.Count <= Capacity; done += IdsBetweenChecks)
-                Number(batch, done, Math.Min(count - done, IdsBetweenChecks), store.Slots.Users + firstEdge + done);
+                Number(batch, done, Math.Min(count - done, IdsBetweenChecks), store.Slots.Users + store.Next.Edge + done);
         }
         catch (OutOfMemoryException)
         {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ncsa.Decode.Graph;
 
 /// <summary>
@@ -38,7 +40,9 @@ internal struct Segment
     /// <summary>Whether the slot needs elimination. The others, the narrow ones, are solved by inspection.</summary>
     public readonly bool IsWide => NeedsElimination(Degree, Equations);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool NeedsElimination(int degree, int equations) => degree > MaxWidth ? equations > 0 : equations > 2 && degree > 0;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int CountFor(int degree) => degree <= MaxWidth ? 1 : (degree + MaxWidth - 1) / MaxWidth;
 }

@@ -76,8 +76,11 @@ internal sealed unsafe class SlotTable : IDisposable
     public static void WriteMasks(Segment* record, int edge, int row, int degree, int equations, uint masks)
     {
         Debug.Assert(degree <= Segment.MaxWidth && (masks & ~(0x10001u * ((1u << degree) - 1))) == 0);
-        (record->FirstEdge, record->FirstRow, record->Coefficients) = (edge, row, masks);
-        (record->Degree, record->Equations) = ((ushort)degree, (ushort)equations);
+        record->FirstEdge = edge;
+        record->FirstRow = row;
+        record->Coefficients = masks;
+        record->Degree = (ushort)degree;
+        record->Equations = (ushort)equations;
     }
 
     /// <summary>Writes the records and coefficients of any valid slot, but not its users. Threads may write different slots.</summary>
@@ -139,9 +142,11 @@ internal sealed unsafe class SlotTable : IDisposable
     public int SegmentAfter(long older) => (int)_segmentRing.PositionOf(older);
 
     /// <summary>The first segment of the slot that <paramref name="segment"/> belongs to.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int StartOf(int segment) => Segments[segment].IsContinuation ? Segments[segment].FirstRow : segment;
 
     /// <summary>The end of the slot that starts at <paramref name="segment"/>. In a frame, the next slot starts there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Next(int segment) => segment + Segment.CountFor(Segments[segment].Degree);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -167,6 +172,7 @@ internal sealed unsafe class SlotTable : IDisposable
         _coefficients.Dispose();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool HoldsMasks(Segment* slot) => Packing.IsBinary && !slot->IsWide;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -28,6 +28,7 @@ internal readonly unsafe struct SymbolPacking
     /// <summary>A coefficient's bits, all set.</summary>
     public uint Mask => _mask;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Bytes(int count) => (int)((((long)count << _shift) + 7) >> 3);
 
     /// <summary>

@@ -102,8 +102,12 @@ internal sealed unsafe class UserIndex : IDisposable
         int count = steps.Length;
         found.Count = 0;
         Vector128<uint>* rows = _rows.Pointer, copies = found.Room(count);
-        foreach (Step step in steps)
-            *copies++ = rows[(uint)step.User];
+        for (int i = 0; i < steps.Length; i++)
+        {
+            if ((uint)(i + (2 * Ahead)) < (uint)steps.Length)
+                Prefetch.Line(rows + (uint)steps[i + (2 * Ahead)].User);
+            copies[i] = rows[(uint)steps[i].User];
+        }
 
         // Each round follows the links of the rows that the last one added.
         for (int done = 0; done < count;)
@@ -127,6 +131,7 @@ internal sealed unsafe class UserIndex : IDisposable
         _overflow.Dispose();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsLink(uint cell) => cell - Edge.Limit < Empty - Edge.Limit;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

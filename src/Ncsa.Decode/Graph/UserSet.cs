@@ -29,6 +29,7 @@ internal sealed unsafe class UserSet : IDisposable
         _wordCount = wordCount;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Contains(int user) => ((WordOf(user) >> user) & 1) != 0;
 
     public void Add(int user) => WordOf(user) |= 1UL << user;

@@ -21,17 +21,18 @@ internal sealed unsafe class BatchIntake(SlotStore store) : IParallelJob
 
     /// <exception cref="InvalidSlotException">A slot is malformed or passes a limit.</exception>
     /// <exception cref="ArgumentException">The batch's lists do not fit each other.</exception>
-    public StagedSlots Stage(in SlotBatch batch, LaneWidth lanes, WorkerTeam? team)
+    public void Stage(in SlotBatch batch, LaneWidth lanes, WorkerTeam? team)
     {
         BatchValidator.CheckLists(store, batch);
         (_lanes, _hasIds, _isWide) = (lanes, !batch.Ids.IsEmpty, !batch.WideCoefficients.IsEmpty);
-        return (_hasIds, _isWide) switch
-        {
-            (false, false) => Stage(batch, batch.Users, batch.Coefficients, team),
-            (false, true) => Stage(batch, batch.Users, batch.WideCoefficients, team),
-            (true, false) => Stage(batch, batch.Ids, batch.Coefficients, team),
-            (true, true) => Stage(batch, batch.Ids, batch.WideCoefficients, team),
-        };
+        if (_hasIds && _isWide)
+            Stage(batch, batch.Ids, batch.WideCoefficients, team);
+        else if (_hasIds)
+            Stage(batch, batch.Ids, batch.Coefficients, team);
+        else if (_isWide)
+            Stage(batch, batch.Users, batch.WideCoefficients, team);
+        else
+            Stage(batch, batch.Users, batch.Coefficients, team);
     }
 
     void IParallelJob.Execute(int part)
@@ -43,7 +44,7 @@ internal sealed unsafe class BatchIntake(SlotStore store) : IParallelJob
             _parts[part].Measure();
     }
 
-    private StagedSlots Stage<TUser, TCoefficient>(
+    private void Stage<TUser, TCoefficient>(
         in SlotBatch batch, ReadOnlySpan<TUser> users, ReadOnlySpan<TCoefficient> coefficients, WorkerTeam? team)
         where TUser : unmanaged, IBinaryInteger<TUser>
         where TCoefficient : unmanaged, IBinaryInteger<TCoefficient>
@@ -63,43 +64,43 @@ internal sealed unsafe class BatchIntake(SlotStore store) : IParallelJob
                 parts[part].SlotCount = (slots - first) / (parts.Length - part);
             }
 
-            StagedSlots staged = default;
+            Extent extent = default;
             bool isValid = Run(parts, team, isMeasured: false);
             long coefficientCount = 0;
             foreach (ref BatchPart part in parts)
             {
-                staged.Extent.Add(part.Extent);
+                extent.Add(part.Extent);
                 coefficientCount += part.CoefficientCount;
             }
 
-            if (!isValid || staged.Extent.Edges != users.Length || coefficientCount != coefficients.Length
-                || (store.PacketBytes > 0 && staged.Extent.Equations != rows) || !store.HasRoomFor(staged.Extent))
+            if (!isValid || extent.Edges != users.Length || coefficientCount != coefficients.Length
+                || (store.PacketBytes > 0 && extent.Equations != rows) || !store.HasRoomFor(extent))
             {
                 BatchValidator.Refuse(store, batch, users, coefficients);
             }
 
             Rows payloads = Rows.Of(batch.Payloads);
-            Place place = staged.Place = store.Reserve(staged.Extent, BorrowedRow(payloads, rows));
+            int? borrowedRow = store.Payloads.IsBorrowed ? Locate(payloads, rows) : null;
+            store.Stage(extent);
+            Place start = store.Next with { Row = borrowedRow ?? store.Next.Row }, place = start;
             coefficientCount = 0;
             foreach (ref BatchPart part in parts)
             {
                 part.Place = place;
-                part.Users = firstUser + (place.Edge - staged.Place.Edge);
+                part.Users = firstUser + (place.Edge - start.Edge);
                 part.Coefficients = firstCoefficient + coefficientCount;
-                part.Payloads = payloads.From(place.Row - staged.Place.Row);
+                part.Payloads = payloads.From(place.Row - start.Row);
                 place.Skip(part.Extent);
                 coefficientCount += part.CoefficientCount;
             }
 
             if (!Run(parts, team, isMeasured: true))
                 BatchValidator.Refuse(store, batch, users, coefficients);
-            return staged;
         }
     }
 
-    private int BorrowedRow(Rows payloads, int rows) =>
-        !store.Payloads.IsBorrowed ? 0
-        : store.Payloads.Locate(payloads, rows) is >= 0 and int row ? row
+    private int Locate(Rows payloads, int rows) => store.Payloads.Locate(payloads, rows) is >= 0 and int row
+        ? row
         : throw new ArgumentException(
             "This frame reads its payloads in place, but the batch's are not consecutive rows of the memory that it was given.");
 

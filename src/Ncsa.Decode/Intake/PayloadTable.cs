@@ -68,6 +68,7 @@ internal sealed unsafe class PayloadTable : IDisposable
     public void Retire(long rows) => _ring.Release(rows);
 
     /// <summary>Whether the borrowed memory has these rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Has(long firstRow, long rows) => firstRow >= 0 && firstRow + rows <= Math.Min(_borrowedRows, int.MaxValue);
 
     /// <summary>Where some rows start in the borrowed memory, or -1 if they are not consecutive rows of it.</summary>

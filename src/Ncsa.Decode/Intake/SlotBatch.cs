@@ -39,6 +39,8 @@ public readonly ref struct SlotBatch
     /// <summary>The number of slots.</summary>
     public int SlotCount => Math.Max(UserOffsets.Length - 1, 0);
 
+    internal int TransmissionCount => Users.Length + Ids.Length;
+
     /// <summary>Copies users from a place in the list on, as ids.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal void CopyIds(int first, Span<ulong> ids)

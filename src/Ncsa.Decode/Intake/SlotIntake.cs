@@ -14,7 +14,7 @@ namespace Ncsa.Decode.Intake;
 /// <param name="coefficients">The equations one after another.</param>
 /// <param name="payloads">Their payloads, if the store copies them.</param>
 /// <param name="borrowedRow">The row of the first, if it reads them in place.</param>
-internal unsafe ref struct SlotIntake<TUser>(
+internal readonly unsafe ref struct SlotIntake<TUser>(
     SlotStore store, ReadOnlySpan<TUser> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads, int borrowedRow)
     : ILaneJob<bool>
     where TUser : unmanaged, IBinaryInteger<TUser>
@@ -23,15 +23,15 @@ internal unsafe ref struct SlotIntake<TUser>(
     private readonly ReadOnlySpan<uint> _coefficients = coefficients;
     private readonly ReadOnlySpan<byte> _payloads = payloads;
 
-    public StagedSlots Staged;
-
     /// <exception cref="InvalidSlotException">The slot is malformed or passes a limit.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Stage()
+    public static void Stage(
+        SlotStore store, ReadOnlySpan<TUser> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads, int borrowedRow = 0)
     {
         Debug.Assert(sizeof(TUser) == sizeof(ulong) || !store.HasIds);
-        if (!store.Slots.Packing.IsBinary || !store.Lanes.Run<SlotIntake<TUser>, bool>(ref this))
-            StageAny();
+        var slot = new SlotIntake<TUser>(store, users, coefficients, payloads, borrowedRow);
+        if (!store.Slots.Packing.IsBinary || !store.Lanes.Run<SlotIntake<TUser>, bool>(ref slot))
+            slot.StageAny();
     }
 
     /// <summary>Stages a valid narrow slot over GF(2), and returns false for any other.</summary>
@@ -41,31 +41,28 @@ internal unsafe ref struct SlotIntake<TUser>(
     {
         int degree = _users.Length, count = _coefficients.Length, equations = 1 + (int)Bit(count > degree);
         PayloadTable table = store.Payloads;
-        var extent = Extent.OfMasks(degree, equations);
-        if ((uint)(degree - 1) >= Segment.MaxWidth || count != equations * degree || !store.HasRoomFor(extent)
-            || (table.IsBorrowed ? !table.Has(borrowedRow, equations) : _payloads.Length != equations * table.PacketBytes))
+        if ((uint)(degree - 1) >= Segment.MaxWidth || count != equations * degree
+            || (table.IsBorrowed ? !table.Has(borrowedRow, equations) : _payloads.Length != equations * table.PacketBytes)
+            || !store.TryStageMasks(degree, equations))
         {
             return false;
         }
 
-        Place place = store.Reserve(extent, borrowedRow);
+        SlotTable slots = store.Slots;
+        int edge = store.Next.Edge, row = table.IsBorrowed ? borrowedRow : store.Next.Row;
         fixed (TUser* users = &MemoryMarshal.GetReference(_users))
         fixed (uint* coefficients = &MemoryMarshal.GetReference(_coefficients))
         {
-            // In a ring the room beyond this slot may belong to another, so ids' keys do not go where their numbers will.
-            Unsafe.SkipInit(out Keys keys);
-            uint* copy = store.HasIds ? (uint*)&keys : (uint*)store.Slots.Users + place.Edge;
-            if (!NarrowSlot<TLanes>.AreValid(users, degree, store.IndexLimit, copy, hasSlack: false)
+            if (!NarrowSlot<TLanes>.AreValid(users, degree, store.IndexLimit, (uint*)slots.Users + edge, hasSlack: false)
                 || !NarrowSlot<TLanes>.TryReadMasks(coefficients, degree, count, out uint masks))
             {
                 return false;
             }
 
-            SlotTable.WriteMasks(store.Slots.Segments + place.Segment, place.Edge, place.Row, degree, equations, masks);
+            SlotTable.WriteMasks(slots.Segments + store.Next.Segment, edge, row, degree, equations, masks);
         }
 
-        (Staged.Place, Staged.Extent) = (place, extent);
-        CopyPayloads(place.Row, equations);
+        CopyPayloads(row, equations);
         return true;
     }
 
@@ -85,8 +82,8 @@ internal unsafe ref struct SlotIntake<TUser>(
         validator.CheckCoefficients(_coefficients, degree);
         validator.CheckUsers(_users);
 
-        Staged.Extent = store.Slots.ExtentOf(degree, equations);
-        Place place = Staged.Place = store.Reserve(Staged.Extent, borrowedRow);
+        store.Stage(store.Slots.ExtentOf(degree, equations));
+        Place place = store.Next with { Row = table.IsBorrowed ? borrowedRow : store.Next.Row };
         store.Slots.Write(place, degree, equations, _coefficients);
         for (int position = 0; !store.HasIds && position < degree; position++)
             store.Slots.Users[place.Edge + position] = int.CreateTruncating(_users[position]);
@@ -94,7 +91,7 @@ internal unsafe ref struct SlotIntake<TUser>(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private readonly void CopyPayloads(int firstRow, int equations)
+    private void CopyPayloads(int firstRow, int equations)
     {
         if (_payloads.IsEmpty)
             return;

@@ -7,12 +7,22 @@ using Ncsa.Kernels.Lanes;
 namespace Ncsa.Decode.Intake;
 
 /// <summary>Slots that have been taken in, structure and payloads, and what further slots must keep to.</summary>
+/// <remarks>
+/// New slots are first staged: checked, and written beyond the end. They count once the store's owner commits them, and are
+/// forgotten otherwise. Users that are ids are left for the owner to number.
+/// </remarks>
 internal sealed class SlotStore : IDisposable
 {
     /// <summary>The <see cref="IndexLimit"/> of a store whose users are ids. Numbering those is its owner's job.</summary>
     public const int AnyIds = -1;
 
+    // Room for narrow slots is made for this many at once, or fewer if their payloads are long.
+    private const int MostAhead = 64, PayloadBytesAhead = 16 * 1024;
+
     private Extent _capacity;
+    private Extent _staged;
+    private Place _next;
+    private int _narrowRoom;
 
     public SlotTable Slots { get; } = new();
 
@@ -38,6 +48,9 @@ internal sealed class SlotStore : IDisposable
 
     public long NextSlot => FirstSlot + Slots.SlotCount;
 
+    /// <summary>Where the staged slots are. The row means nothing if payloads are borrowed.</summary>
+    public ref readonly Place Next => ref _next;
+
     /// <summary>The lanes that check slots.</summary>
     public LaneWidth Lanes { get; set; } = LaneWidth.Of(Kernel.Best);
 
@@ -60,7 +73,7 @@ internal sealed class SlotStore : IDisposable
                 nameof(packetBytes));
         }
 
-        (IndexLimit, FirstSlot) = (indexLimit, 0);
+        (IndexLimit, FirstSlot, _narrowRoom) = (indexLimit, 0, 0);
         _capacity = new Extent
         {
             Slots = Limits.MaxSlots,
@@ -82,20 +95,37 @@ internal sealed class SlotStore : IDisposable
             && held.Words + more.Words <= _capacity.Words;
     }
 
-    /// <summary>Makes room for more slots. <paramref name="borrowedRow"/> is their first payload if those stay in place.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Place Reserve(in Extent more, int borrowedRow)
+    /// <summary>Makes room for slots and stages them, for the caller to write at <see cref="Next"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Stage(in Extent more)
     {
         Debug.Assert(HasRoomFor(more));
-        int row = Payloads.IsBorrowed ? borrowedRow : Payloads.Reserve(more.Equations);
-        return Slots.Reserve(more) with { Row = row };
+        _narrowRoom = 0;
+        int row = Payloads.IsBorrowed ? 0 : Payloads.Reserve(more.Equations);
+        (_next, _staged) = (Slots.Reserve(more) with { Row = row }, more);
+    }
+
+    /// <summary>
+    /// The same for one narrow slot over GF(2), with room for 16 users to be written. Returns false near a capacity.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryStageMasks(int degree, int equations)
+    {
+        if (_narrowRoom == 0 && !TryMakeNarrowRoom())
+            return false;
+        _narrowRoom--;
+        _staged.Slots = _staged.Segments = 1;
+        (_staged.Edges, _staged.Equations) = (degree, equations);
+        Debug.Assert(_staged == Slots.ExtentOf(degree, equations));
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Commit(in Extent more)
+    public void Commit()
     {
-        Slots.Commit(more);
-        Payloads.Commit(more.Equations);
+        Slots.Commit(_staged);
+        Payloads.Commit(_staged.Equations);
+        _next.Skip(_staged);
     }
 
     /// <summary>Drops the oldest slots.</summary>
@@ -110,5 +140,17 @@ internal sealed class SlotStore : IDisposable
     {
         Slots.Dispose();
         Payloads.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool TryMakeNarrowRoom()
+    {
+        long slots = Math.Min(Math.Clamp(PayloadBytesAhead / (PacketBytes + 1), 1, MostAhead), _capacity.Slots - Slots.SlotCount);
+        var room = new Extent(slots, slots, slots * (Segment.MaxWidth + 1), 2 * slots, Words: 0, WideSlots: 0);
+        if (slots == 0 || !HasRoomFor(room))
+            return false;
+        Stage(room);
+        _narrowRoom = (int)slots;
+        return true;
     }
 }

@@ -15,7 +15,11 @@ internal sealed unsafe class NativeList<T> : IDisposable
 
     public T* Items => _buffer.Pointer;
 
-    public Span<T> Span => new(Items, Count);
+    public Span<T> Span
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(Items, Count);
+    }
 
     /// <summary>Makes room for more items, which may move the list, and returns where the next one goes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -11,8 +11,13 @@ internal readonly unsafe struct Rows(byte* first, long stride)
 
     public long Stride { get; } = stride;
 
-    public byte* this[long row] => First + (row * Stride);
+    public byte* this[long row]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => First + (row * Stride);
+    }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Rows From(long row) => new(this[row], Stride);
 
     /// <summary>The rows of a view whose memory is pinned.</summary>

@@ -113,7 +113,11 @@ internal readonly unsafe struct NarrowSlots<TArithmetic>(SlotTable slots)
 file static unsafe class ZeroRow
 {
     // Constant data never moves.
-    public static byte* Start => (byte*)Unsafe.AsPointer(in Zeros[0]);
+    public static byte* Start
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (byte*)Unsafe.AsPointer(in Zeros[0]);
+    }
 
     private static ReadOnlySpan<ulong> Zeros => [0, 0, 0, 0, 0, 0, 0, 0];
 }

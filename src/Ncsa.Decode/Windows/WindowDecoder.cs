@@ -104,10 +104,9 @@ public sealed class WindowDecoder : IDisposable
         try
         {
             ThrowIfBacklogIsFull();
-            var intake = new SlotIntake<ulong>(_state.Store, users, coefficients, payloads, borrowedRow: 0);
-            intake.Stage();
-            users.CopyTo(_state.Graph.IdsAt(intake.Staged.Place.Edge, users.Length));
-            _state.Store.Commit(intake.Staged.Extent);
+            SlotIntake<ulong>.Stage(_state.Store, users, coefficients, payloads);
+            users.CopyTo(_state.Graph.IdsAt(_state.Store.Next.Edge, users.Length));
+            _state.Store.Commit();
             return Advance(Options.MaxPacketsPerCall, slotsAdded: 1);
         }
         finally
@@ -129,9 +128,9 @@ public sealed class WindowDecoder : IDisposable
         try
         {
             ThrowIfBacklogIsFull();
-            StagedSlots staged = _batches.Stage(batch, _state.Store.Lanes, team: null);
-            batch.CopyIds(0, _state.Graph.IdsAt(staged.Place.Edge, (int)staged.Extent.Edges));
-            _state.Store.Commit(staged.Extent);
+            _batches.Stage(batch, _state.Store.Lanes, team: null);
+            batch.CopyIds(0, _state.Graph.IdsAt(_state.Store.Next.Edge, batch.TransmissionCount));
+            _state.Store.Commit();
             return Advance(Options.MaxPacketsPerCall, batch.SlotCount);
         }
         finally
