@@ -21,6 +21,9 @@ internal sealed class DecodeCommand : ToolCommand
     private readonly Option<bool> _verify = CommonOptions.Flag(
         "--verify", "Check the equations against the recovered packets. Name the slots that contradict them, and exit with 2.");
 
+    private readonly Option<bool> _repair = CommonOptions.Flag(
+        "--repair", "Name the equations that contradict the rest, and decode without them. Exit with 2 if that fails.");
+
     private readonly Option<bool> _stream = CommonOptions.Flag(
         "--stream", "Write each packet as soon as a slot unlocks it. For the batched and inactivation decoders.");
 
@@ -36,7 +39,10 @@ internal sealed class DecodeCommand : ToolCommand
     {
         Add(_file);
         Option[] options =
-            [_decoder, _iterations, _verify, _stream, _window, _lost, _output, _maxInactivated, _maxMemory, _threads, _kernel];
+        [
+            _decoder, _iterations, _verify, _repair, _stream, _window, _lost, _output,
+            _maxInactivated, _maxMemory, _threads, _kernel,
+        ];
         foreach (Option option in options)
             Add(option);
     }
@@ -45,6 +51,7 @@ internal sealed class DecodeCommand : ToolCommand
     [
         new("Decode a file with batched belief propagation", "ncsa decode samples/frame.jsonl"),
         new("Recover all that can be, and check it", "ncsa decode frames.jsonl.gz --decoder inactivation --verify"),
+        new("Leave out the equations that the physical layer got wrong", "ncsa decode frames.jsonl --repair"),
         new("Print packets while a simulator is still writing slots to the pipe", "ncsa decode - --stream"),
         new("Follow a receiver that never stops", "ncsa decode - --window 1000 --lost lost.jsonl"),
     ];
@@ -109,6 +116,10 @@ internal sealed class DecodeCommand : ToolCommand
         Refuse(
             isStreamed && kind is not (DecoderKind.Batched or DecoderKind.Inactivation),
             $"--stream works with batched and inactivation, not {Values.Name(kind)}.");
+        Refuse(isStreamed && arguments.Has(_repair), $"--repair works on whole frames, and cannot go with {mode}.");
+        Refuse(
+            arguments.Has(_repair) && kind is DecoderKind.Gaussian or DecoderKind.Reference,
+            $"--repair works with peeling, batched and inactivation, not {Values.Name(kind)}.");
         Refuse(isStreamed && arguments.Has(_iterations), $"{mode} has no iterations to cap.");
     }
 
@@ -131,7 +142,10 @@ internal sealed class DecodeCommand : ToolCommand
     {
         Kind = arguments.GetValue(_decoder),
         MaxIterations = arguments.GetValue(_iterations),
-        Verify = arguments.GetValue(_verify),
+        Repair = arguments.GetValue(_repair),
+
+        // Repair verifies what it keeps. To verify the frame as it came would blame every slot that an error has reached.
+        Verify = arguments.GetValue(_verify) && !arguments.GetValue(_repair),
         MaxInactivated = arguments.GetValue(_maxInactivated),
         MaxDenseBytes = arguments.GetValue(_maxMemory),
         Threads = arguments.GetValue(_threads),

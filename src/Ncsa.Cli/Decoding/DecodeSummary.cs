@@ -7,15 +7,13 @@ namespace Ncsa.Cli.Decoding;
 /// <summary>Counts what <c>decode</c> recovered, and tells of it on standard error.</summary>
 internal sealed class DecodeSummary(Terminal terminal)
 {
-    // One wrong equation can spoil thousands of slots. A log gets them all; a person gets a screenful.
-    private const int ContradictionsOnScreen = 20;
-
+    private readonly Screenful _contradictions = new(terminal);
+    private readonly RepairSummary _repairs = new(terminal);
     private long _frames;
     private long _users;
     private long _recovered;
     private long _cappedFrames;
     private long _overBudgetFrames;
-    private long _contradictions;
 
     public void AddFrame(FrameReader reader, int recovered, StopReason stop)
     {
@@ -29,11 +27,10 @@ internal sealed class DecodeSummary(Terminal terminal)
     public void AddContradictions(FrameReader reader, ReadOnlySpan<int> slots)
     {
         foreach (int slot in slots)
-        {
-            if (++_contradictions <= ContradictionsOnScreen || !terminal.ErrorIsInteractive)
-                terminal.Say($"Contradiction in frame {reader.FrameIndex}, slot {slot}, line {reader.GetSlotLine(slot)}.");
-        }
+            _contradictions.Say($"Contradiction in frame {reader.FrameIndex}, slot {slot}, line {reader.GetSlotLine(slot)}.");
     }
+
+    public void AddRepair(FrameReader reader, DecodeResult result) => _repairs.AddFrame(reader, result);
 
     /// <summary>Returns the exit code.</summary>
     public int Print(DecoderOptions options)
@@ -50,11 +47,11 @@ internal sealed class DecodeSummary(Terminal terminal)
 
         if (options.Verify)
         {
-            terminal.Say(_contradictions == 0
+            terminal.Say(_contradictions.Count == 0
                 ? "Verification found no contradiction."
-                : $"Verification found contradictions in {Count(_contradictions, "slot")}: some packets may be wrong.");
+                : $"Verification found contradictions in {Count(_contradictions.Count, "slot")}: some packets may be wrong.");
         }
 
-        return _contradictions > 0 ? ExitCode.Contradiction : ExitCode.Success;
+        return options.Repair ? _repairs.Print() : _contradictions.Count > 0 ? ExitCode.Contradiction : ExitCode.Success;
     }
 }

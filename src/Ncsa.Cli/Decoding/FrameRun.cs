@@ -22,6 +22,8 @@ internal sealed class FrameRun(FrameInput input, FrameDecoder decoder, PacketOut
             summary.AddFrame(reader, result.RecoveredCount, result.StopReason);
             if (decoder.Options.Verify)
                 summary.AddContradictions(reader, result.ContradictingSlots);
+            if (decoder.Options.Repair)
+                summary.AddRepair(reader, result);
         }
     }
 

@@ -8,6 +8,6 @@ internal static class ExitCode
     /// <summary>A bad command line, bad input, or a file that could not be read or written.</summary>
     public const int Failure = 1;
 
-    /// <summary>Verification found equations that contradict each other.</summary>
+    /// <summary>Equations contradict each other: verification found so, or repair could not mend it.</summary>
     public const int Contradiction = 2;
 }

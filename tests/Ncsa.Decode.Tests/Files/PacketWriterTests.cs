@@ -24,4 +24,24 @@ public class PacketWriterTests
             .Select(user => $$"""{"frame":5,"user":{{user.Item1}},"payload":"{{user.Item2}}"}""" + "\n");
         Assert.Equal(string.Concat(lines), Encoding.UTF8.GetString(text.ToArray()));
     }
+
+    [Fact]
+    public void The_slots_of_a_window_count_past_32_bits()
+    {
+        var text = new MemoryStream();
+        using var writer = new PacketWriter(text);
+        writer.Write(frameIndex: 0, id: 7, slot: 5_000_000_000, [0xAB]);
+        writer.WriteLost(frameIndex: 0, id: 8, slot: 5_000_000_001);
+        long length = writer.BytesWritten;
+        writer.Flush();
+
+        Assert.Equal(length, text.Length);
+        Assert.Equal(
+            """
+            {"frame":0,"user":7,"slot":5000000000,"payload":"ab"}
+            {"frame":0,"user":8,"slot":5000000001}
+
+            """,
+            Encoding.UTF8.GetString(text.ToArray()));
+    }
 }
