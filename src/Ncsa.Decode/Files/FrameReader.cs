@@ -23,12 +23,10 @@ public sealed class FrameReader : IDisposable
     private readonly ChecksumWatch _checksums;
     private readonly ObjectSplitter _objects;
     private readonly SlotBuffer _slots = new();
-    private readonly FrameFiller _filler = new();
-    private readonly SlotLines _slotLines = new();
+    private readonly KeptSlots _kept;
     private readonly IgnoredKeys _ignoredKeys = new();
     private readonly Action<string> _notice;
     private long _line = 1;
-    private int? _declaredUserCount;
     private FrameHeader? _nextHeader;
     private FrameFileException? _badHeader;
     private FrameFileException? _error;
@@ -40,10 +38,11 @@ public sealed class FrameReader : IDisposable
     public FrameReader(Stream stream, bool leaveOpen = false)
     {
         ArgumentNullException.ThrowIfNull(stream);
+        _kept = new KeptSlots(_slots);
         _checksums = new ChecksumWatch(stream, () => _objects!.Line);
 
         // A bad slot is refused before the reader waits for more input.
-        _objects = new ObjectSplitter(_checksums.Text, beforeRead: AddBatch);
+        _objects = new ObjectSplitter(_checksums.Text, beforeRead: _kept.Flush);
         _notice = message => OnNotice?.Invoke($"line {_line}: {message}");
         _ownedStream = leaveOpen ? null : stream;
     }
@@ -65,13 +64,13 @@ public sealed class FrameReader : IDisposable
     /// A user's index need not be its id: see <see cref="Frame.GetUserId"/>. Users that no slot names may have no index, so take
     /// a loss rate from <see cref="UserCount"/>.
     /// </remarks>
-    public Frame Frame => _filler.Frame;
+    public Frame Frame => _kept.Frame;
 
     /// <summary>The position of <see cref="Frame"/> in the file, from 0. It is -1 before the first header.</summary>
     public long FrameIndex { get; private set; } = -1;
 
     /// <summary>How many users sent: the header's <c>userCount</c>, or else the number of different ids so far.</summary>
-    public int UserCount => _declaredUserCount ?? Frame.UserCount;
+    public int UserCount => _kept.UserCount;
 
     /// <summary>
     /// Whether every slot that was read before the latest call, even if that one threw, has passed its gzip checksum. A checksum
@@ -95,7 +94,7 @@ public sealed class FrameReader : IDisposable
         }
         finally
         {
-            _filler.End();
+            _kept.EndFrame();
         }
     }
 
@@ -131,14 +130,14 @@ public sealed class FrameReader : IDisposable
     {
         ArgumentOutOfRangeException.ThrowIfNegative(slot);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(slot, Frame.SlotCount);
-        return _slotLines[slot];
+        return _kept.LineOf(slot);
     }
 
     /// <summary>Releases <see cref="Frame"/>, and the stream unless it was to be left open.</summary>
     public void Dispose()
     {
         _disposed = true;
-        _filler.Dispose();
+        _kept.Dispose();
         _slots.Dispose();
         _objects.Dispose();
         _checksums.Dispose();
@@ -158,9 +157,7 @@ public sealed class FrameReader : IDisposable
             return _error is null ? false : throw _error;
         }
 
-        _filler.Start(header, tryIndexes: whole);
-        _slotLines.Clear();
-        _declaredUserCount = header.UserCount;
+        _kept.StartFrame(header, inBatches: whole);
         _nextHeader = null;
         _checksums.ObjectCount++;
         FrameIndex++;
@@ -177,10 +174,13 @@ public sealed class FrameReader : IDisposable
 
         try
         {
-            if (!toEndOfFrame)
-                return ParseSlot() && AddSlot();
-            AddRemainingSlots();
-            return false;
+            if (toEndOfFrame)
+                ReadRemainingSlots();
+            if (toEndOfFrame || !ParseSlot())
+                return false;
+            if (KeepsSlots)
+                _kept.Add(_line);
+            return true;
         }
         catch (FrameFileException fault)
         {
@@ -196,83 +196,22 @@ public sealed class FrameReader : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddRemainingSlots()
+    private void ReadRemainingSlots()
     {
         try
         {
             while (ParseSlot())
             {
-                if (!KeepsSlots)
-                    continue;
-                _slotLines.Add(Frame.SlotCount + _slots.Count, _line);
-                _slots.EndSlot();
-                if (_slots.IsFull)
-                    AddBatch();
+                if (KeepsSlots)
+                    _kept.Queue(_line);
             }
         }
         finally
         {
             // After a fault too, since a slot that still waits here may hold an earlier one.
-            AddBatch();
+            _kept.Flush();
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool AddSlot()
-    {
-        if (!KeepsSlots)
-            return true;
-
-        try
-        {
-            SlotReport slot = _slots.Report;
-            Frame.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads);
-        }
-        catch (InvalidSlotException refusal)
-        {
-            throw new FrameFileException(_line, refusal.Reason);
-        }
-
-        _slotLines.Add(Frame.SlotCount - 1, _line);
-        return Frame.UserCount > _declaredUserCount ? throw TooManyIds(_line) : true;
-    }
-
-    private void AddBatch()
-    {
-        if (_slots.Count == 0)
-            return;
-
-        int first = Frame.SlotCount;
-        try
-        {
-            Add(_slots.Count);
-        }
-        catch (InvalidSlotException refusal)
-        {
-            Add(refusal.Slot - first);
-            throw new FrameFileException(_slotLines[refusal.Slot], refusal.Reason);
-        }
-        finally
-        {
-            _slots.Clear();
-        }
-
-        void Add(int count)
-        {
-            _filler.Add(_slots, count);
-            for (int slot = 0; Frame.UserCount > _declaredUserCount; slot++)
-            {
-                foreach (ulong id in _slots.Ids.Span[_slots.UserOffsets[slot].._slots.UserOffsets[slot + 1]])
-                {
-                    if (Frame.IndexOfUser(id) >= _declaredUserCount)
-                        throw TooManyIds(_slotLines[first + slot]);
-                }
-            }
-        }
-    }
-
-    private FrameFileException TooManyIds(long line) =>
-        new(line, $"the frame has more different ids than its userCount of {_declaredUserCount}");
 
     /// <summary>Parses a slot and returns true, or keeps a header or its fault for later.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
