@@ -54,6 +54,20 @@ public sealed class OutputFileTests : IDisposable
     }
 
     [Fact]
+    public void A_live_file_is_there_from_its_first_byte_and_stays_without_a_commit()
+    {
+        var terminal = new Terminal(Stream.Null, Stream.Null, TextWriter.Null);
+        OutputFile.Open(_scratch["unused"], terminal, isLive: true).Dispose();
+        using (var file = OutputFile.Open(_scratch["out"], terminal, isLive: true))
+        {
+            file.Write("new"u8);
+            Assert.Equal(3, new FileInfo(_scratch["out"]).Length);
+        }
+
+        Assert.Equal(["out"], _scratch.Names);
+    }
+
+    [Fact]
     public void Links_are_written_through()
     {
         Directory.CreateDirectory(_scratch["deep/inner"]);

@@ -6,6 +6,7 @@ namespace Ncsa.Cli;
 /// An unbuffered output that appears whole or not at all. Bytes go to a temporary file beside the target, which
 /// <see cref="Commit"/> renames over it; disposing without a commit leaves the target as it was. Devices, pipes and standard
 /// output cannot be replaced, so they are written directly. Open it before long work, so that a bad path fails at once.
+/// A live output differs in that its unfinished file has a plain name, and stays.
 /// </summary>
 internal sealed class OutputFile : SequentialStream
 {
@@ -23,7 +24,7 @@ internal sealed class OutputFile : SequentialStream
     /// <summary>Whether the bytes go to standard output, which then has no room for a report.</summary>
     public bool IsStandardOutput { get; private init; }
 
-    /// <summary>Whether the bytes go to a temporary file, so that they can still be taken back.</summary>
+    /// <summary>Whether the bytes go to an ordinary file, so that they can still be taken back.</summary>
     public bool IsProvisional => _rename is not null;
 
     private string? LivePlace { get; init; }
@@ -79,6 +80,9 @@ internal sealed class OutputFile : SequentialStream
         try
         {
             _stream.Write(buffer);
+
+            // Not even a full disk takes back the work of a run that cannot be repeated.
+            _isKept |= LivePlace is not null && !buffer.IsEmpty;
         }
         catch (Exception exception) when (_stream is FileStream && FileError.Is(exception))
         {
@@ -100,6 +104,7 @@ internal sealed class OutputFile : SequentialStream
     /// <param name="maxBytes">How much of it to keep.</param>
     public string? CommitPartial(long maxBytes = long.MaxValue)
     {
+        _isKept &= maxBytes > 0;
         if (_rename is not var (temporary, target) || _writeFailed || Math.Min(_stream.Length, maxBytes) == 0)
             return null;
 
