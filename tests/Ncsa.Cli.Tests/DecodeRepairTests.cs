@@ -4,7 +4,7 @@ namespace Ncsa.Cli.Tests;
 
 public sealed class DecodeRepairTests
 {
-    private const string Header = """{"format":"ncsa-frame","version":1,"field":2,"packetBytes":1}""";
+    private const string Header = """{"format":"ncsa-frame","version":1,"field":2,"packetBytes":8}""";
 
     private static readonly string Stem = Path.Join(AppContext.BaseDirectory, "Data", "repair", "repair-gf2");
 
@@ -42,7 +42,16 @@ public sealed class DecodeRepairTests
 
             """,
             run.Succeeded().Error);
-        Assert.Contains("""{"frame":1,"user":1,"payload":"0a"}""", run.Lines);
+        Assert.Contains("""{"frame":1,"user":1,"payload":"000000000000000a"}""", run.Lines);
+    }
+
+    [Fact]
+    public void The_same_error_twice_fails_with_status_2_and_its_packet_is_withheld()
+    {
+        ToolRun run = Repair(Header, Says(1, "0b"), Says(1, "0b"), Says(1, "0a"), Says(1, "0a"), Says(2, "22"));
+        Assert.Equal((2, """{"frame":0,"user":2,"payload":"0000000000000022"}""" + "\n"), (run.ExitCode, run.Output));
+        Assert.Contains("Repair failed in frame 0, and withheld 1 packet.\n", run.Error);
+        Assert.Contains("failed in 1 frame: some packets may be wrong.\n", run.Error);
     }
 
     [Fact]
@@ -62,8 +71,8 @@ public sealed class DecodeRepairTests
     public void What_does_not_combine_is_refused(string options, string error) =>
         ToolRun.Of($"decode - --repair {options}", Header).FailedWith("--repair", error);
 
-    private static string Says(int user, string payload) =>
-        $$"""{"users":[{{user}}],"equations":[{"coefficients":[1],"payload":"{{payload}}"}]}""";
+    private static string Says(int user, string lastByte) =>
+        $$"""{"users":[{{user}}],"equations":[{"coefficients":[1],"payload":"00000000000000{{lastByte}}"}]}""";
 
     private static ToolRun Repair(params string[] lines) => ToolRun.Of("decode - --repair", string.Join('\n', lines));
 }
