@@ -68,16 +68,24 @@ internal static class Groups<TVector, TMultiplier>
         get => typeof(TMultiplier) == typeof(Identity<TVector>) && typeof(TVector) != typeof(Bits512);
     }
 
+    /// <summary>Nibble tables leave AVX2 the registers to sum 256 bytes in one pass.</summary>
+    private static bool ReachEight
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => typeof(TMultiplier) == typeof(Nibbles8<Bits256, XorAddition>);
+    }
+
     private static nuint LongestGroup
     {
         [MethodImpl(AggressiveInlining)]
-        get => (AreLarge ? 12u : 5u) * TVector.Size;
+        get => (AreLarge ? 12u : ReachEight ? 8u : 5u) * TVector.Size;
     }
 
     /// <summary>Whether the row has leading groups, of eight vectors or of four, before its last.</summary>
     [MethodImpl(AggressiveInlining)]
     public static unsafe bool IsLong<TLast>(nuint length)
-        where TLast : unmanaged => sizeof(TLast) is > 1 and < 10 && length > LongestGroup;
+        where TLast : unmanaged =>
+        sizeof(TLast) > 1 && sizeof(TLast) <= (AreLarge ? 9 : 5) && length > LongestGroup;
 
     [MethodImpl(AggressiveInlining)]
     public static void Run<TOperation>(TOperation operation, nuint length)
@@ -91,9 +99,9 @@ internal static class Groups<TVector, TMultiplier>
             case 3: operation.Run<ThreeVectors>(); break;
             case 4: operation.Run<FourVectors>(); break;
             case 5: operation.Run<FiveVectors>(); break;
-            case 6 when AreLarge: operation.Run<SixVectors>(); break;
-            case 7 when AreLarge: operation.Run<SevenVectors>(); break;
-            case 8 when AreLarge: operation.Run<EightVectors>(); break;
+            case 6 when AreLarge || ReachEight: operation.Run<SixVectors>(); break;
+            case 7 when AreLarge || ReachEight: operation.Run<SevenVectors>(); break;
+            case 8 when AreLarge || ReachEight: operation.Run<EightVectors>(); break;
             case 9 when AreLarge: operation.Run<NineVectors>(); break;
             case 10 when AreLarge: operation.Run<TenVectors>(); break;
             case 11 when AreLarge: operation.Run<ElevenVectors>(); break;
@@ -108,6 +116,6 @@ internal static class Groups<TVector, TMultiplier>
         if (length <= TVector.Size)
             return length / TVector.Size;
         nuint beyondTwo = (length - TVector.Size - 1) / TVector.Size;
-        return 2 + (!AreLarge ? beyondTwo % 4 : length > LongestGroup ? beyondTwo % 8 : beyondTwo);
+        return 2 + (length <= LongestGroup ? beyondTwo : beyondTwo % (AreLarge ? 8u : 4u));
     }
 }
