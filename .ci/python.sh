@@ -26,6 +26,7 @@ wheel=$(echo "$scratch"/ncsa-*-py3-none-linux_*.whl)
 $debian -m pip install "${offline[@]}" --target "$scratch/numpy1" "$wheel"
 "$conda/bin/python" -m pip install "${offline[@]}" --target "$scratch/numpy2" "$wheel"
 $debian -m pip install "${offline[@]}" --target "$scratch/git" "git+file://$repository#subdirectory=bindings/python"
+ls "$scratch"/numpy1/ncsa/{py.typed,lib/LICENSE,lib/THIRD-PARTY-NOTICES.txt} >/dev/null
 
 cd "$scratch"
 export NCSA_TOOL=$repository/artifacts/bin/Ncsa.Cli/release/ncsa

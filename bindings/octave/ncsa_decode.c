@@ -113,8 +113,8 @@ static void read_slots(const mxArray *array, ncsa_matrix *matrix)
 
 static void read_options(int count, const mxArray *given[], ncsa_matrix *matrix, ncsa_decoder_options *options)
 {
-    enum { SLOTS, FIELD, POLYNOMIAL, DECODER, VERIFY, THREADS };
-    static const char *const names[] = {"slots", "field", "polynomial", "decoder", "verify", "threads"};
+    enum { SLOTS, FIELD, POLYNOMIAL, DECODER, VERIFY, REPAIR, THREADS };
+    static const char *const names[] = {"slots", "field", "polynomial", "decoder", "verify", "repair", "threads"};
     static const char *const decoders[] = {"batched", "peeling", "inactivation", "gaussian", "reference"};
 
     int next = 0;
@@ -131,6 +131,7 @@ static void read_options(int count, const mxArray *given[], ncsa_matrix *matrix,
         case POLYNOMIAL: matrix->polynomial = whole_number(value, "polynomial", 0, 0x1p33); break;
         case DECODER: options->kind = (uint32_t)choose(value, "The decoder", decoders, LENGTH(decoders)); break;
         case VERIFY: options->verify = (uint32_t)whole_number(value, "verify", 0, 1); break;
+        case REPAIR: options->repair = whole_number(value, "repair", 0, 1); break;
         case THREADS: options->threads = whole_number(value, "threads", 1, INT32_MAX); break;
         }
     }
@@ -222,7 +223,7 @@ static void add_field(mxArray *info, const char *name, mxArray *value)
     mxSetFieldByNumber(info, 0, mxAddField(info, name), value);
 }
 
-static mxArray *describe(const ncsa_result *result, const ncsa_decoder_options *options)
+static mxArray *describe(const ncsa_result *result, const ncsa_decoder_options *options, mxArray *confirmed)
 {
     static const char *const reasons[] = {"finished", "iteration limit", "inactivation limit"};
     mxArray *info = mxCreateStructMatrix(1, 1, 0, NULL);
@@ -234,6 +235,15 @@ static mxArray *describe(const ncsa_result *result, const ncsa_decoder_options *
         for (size_t i = 0; i < result->contradicting_slot_count; i++)
             mxGetPr(slots)[i] = result->contradicting_slots[i];
         add_field(info, "contradictingSlots", slots);
+    }
+    if (options->repair) {
+        mxArray *rows = mxCreateDoubleMatrix((mwSize)result->suspect_count, 1, mxREAL), *sorted;
+        for (size_t i = 0; i < result->suspect_count; i++)
+            mxGetPr(rows)[i] = result->suspects[i].equation;
+        mexCallMATLAB(1, &sorted, 1, &rows, "sort");
+        add_field(info, "suspects", sorted);
+        add_field(info, "confirmed", confirmed);
+        add_field(info, "repairFailed", mxCreateLogicalScalar(result->repair_failed != 0));
     }
     return info;
 }
@@ -283,12 +293,13 @@ void mexFunction(int output_count, mxArray *outputs[], int input_count, const mx
         read_payloads(inputs[1], &matrix);
     read_matrix(inputs[0], &matrix);
 
-    mxArray *recovered = mxCreateLogicalMatrix((mwSize)users, 1);
+    mxArray *recovered = mxCreateLogicalMatrix((mwSize)users, 1), *confirmed = mxCreateLogicalMatrix((mwSize)users, 1);
     const ncsa_arrays arrays = {
         .size = sizeof arrays,
         .user_count = users,
         .packets = allocate(users * matrix.packet_bytes, 1),
         .recovered = (uint8_t *)mxGetLogicals(recovered),
+        .confirmed = (uint8_t *)mxGetLogicals(confirmed),
     };
     ncsa_result result = {.size = sizeof result};
     use_decoder(&options);
@@ -298,5 +309,8 @@ void mexFunction(int output_count, mxArray *outputs[], int input_count, const mx
     if (output_count > 1)
         outputs[1] = packet_matrix(arrays.packets, users, matrix.packet_bytes);
     if (output_count > 2)
-        outputs[2] = describe(&result, &options);
+        outputs[2] = describe(&result, &options, confirmed);
+    if (result.repair_failed)
+        mexWarnMsgIdAndTxt("ncsa:repair", "Repair failed: %zu packets were withheld, and others may be wrong.",
+                           result.withheld_count);
 }

@@ -20,6 +20,8 @@ function [recovered, packets, info] = ncsa_decode(varargin) %#ok<STOUT>
 %   'decoder'     'batched' (default), 'peeling', 'inactivation', 'gaussian'
 %                 or 'reference'
 %   'verify'      true checks the equations, and adds INFO.contradictingSlots
+%   'repair'      true leaves out the equations that contradict the rest, and
+%                 adds INFO.suspects (rows), confirmed and repairFailed
 %   'threads'     for one large frame; 1 by default
 %
 %   See also NCSA_BUILD.

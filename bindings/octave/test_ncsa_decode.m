@@ -62,6 +62,20 @@
 %!     end
 %! end
 
+%!test
+%! [~, matrix, payloads, slotOf, expected] = stored('repair/repair-gf2');
+%! [matrix, payloads, slotOf] = deal(flipud(matrix), flipud(payloads), fliplr(slotOf));
+%! [recovered, packets, info] = ncsa_decode(matrix, payloads, slotOf, 'repair', true);
+%! assert(sort(slotOf(info.suspects))', expected.suspects(:, 1) + 1);
+%! assert(!info.repairFailed && any(info.confirmed) && all(recovered(info.confirmed)));
+%! for user = find(recovered)'
+%!     assert(sprintf('%02x', packets(user, :)), expected.packets.(num2str(user - 1)));
+%! end
+
+%!warning id=ncsa:repair
+%! [~, matrix, payloads, slotOf] = stored('repair/repair-gf2');
+%! ncsa_decode(matrix, fliplr(flipud(payloads))(:, 1), slotOf, 'repair', true);
+
 %!error <matrix\(2, 1\) is 2, which is not in GF\(2\)> ncsa_decode(sparse([1 0; 2 1]), [1; 2])
 %!error <matrix\(1, 2\) is 0.5> ncsa_decode([1 0.5], 1)
 %!error <matrix\(1, 2\) is nan> ncsa_decode([1 NaN], 1)

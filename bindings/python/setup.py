@@ -32,7 +32,7 @@ def copy_libraries(prefix: Path, target: Path) -> None:
         raise SystemExit(f"{prefix} does not hold the C library. NCSA_PREFIX must be a prefix given to src/Ncsa.Native/build.sh.")
     shutil.rmtree(target, ignore_errors=True)
     target.mkdir(parents=True)
-    for file in [*libraries, REPOSITORY / "LICENSE"]:
+    for file in [*libraries, *prefix.glob("share/doc/ncsa/*")]:
         shutil.copy(file, target)
 
 

@@ -86,6 +86,13 @@ internal static unsafe class Arguments
 
     public static Kernel? NamedKernel(byte* name) => name is null ? null : Kernel.Get(Marshal.PtrToStringUTF8((nint)name)!);
 
+    // The size that a struct had when it was first released, if it has grown since.
+    private static int FirstSize<T>()
+        where T : unmanaged =>
+        typeof(T) == typeof(NativeDecoderOptions) ? (6 * sizeof(nuint)) + (2 * sizeof(uint))
+        : typeof(T) == typeof(NativeResult) ? (7 * sizeof(nuint)) + sizeof(long) + (2 * sizeof(int))
+        : sizeof(T);
+
     private static Span<byte> Bytes<T>(T* sized, string name)
         where T : unmanaged
     {
@@ -93,7 +100,7 @@ internal static unsafe class Arguments
             throw new ArgumentException($"{name} is null.");
 
         nuint size = *(nuint*)sized;
-        return size >= (nuint)sizeof(T) && size <= MaxStructBytes
+        return size >= (nuint)FirstSize<T>() && size <= MaxStructBytes
             ? new Span<byte>(sized, (int)size)
             : throw new ArgumentException($"{name}->size is {size}: set it to the sizeof the struct.");
     }

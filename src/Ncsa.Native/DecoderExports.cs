@@ -41,6 +41,8 @@ internal static unsafe class DecoderExports
                 MaxInactivated = Arguments.Cap(given.MaxInactivated, Arguments.Defaults.MaxInactivated),
                 MaxDenseBytes = Arguments.Cap(given.MaxDenseBytes, Arguments.Defaults.MaxDenseBytes),
                 Kernel = Arguments.NamedKernel(given.Kernel),
+                Repair = given.Repair != 0,
+                PacketCheck = given.Check.ToDelegate(),
             }));
             return Status.Ok;
         }

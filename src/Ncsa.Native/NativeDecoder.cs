@@ -10,6 +10,8 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
     private readonly FrameDecoder _decoder = new(options);
     private readonly Scratch<NativePacket> _packets = new();
     private readonly Scratch<int> _contradictions = new();
+    private readonly Scratch<NativeEquation> _suspects = new();
+    private readonly Scratch<bool> _confirmed = new();
     private readonly CallerMemory _callerMemory = new();
     private readonly Occupancy _occupancy = new(DecoderExports.Kind);
     private MatrixFrame? _matrix;
@@ -45,6 +47,8 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
         NativeResult summary = Summarise(Fill(_matrix.Load(matrix, _decoder), arrays));
         foreach (ref int slot in new Span<int>(summary.ContradictingSlots, (int)summary.ContradictingSlotCount))
             slot = (int)_matrix.NameOf(slot);
+        foreach (ref NativeEquation each in new Span<NativeEquation>(summary.Suspects, (int)summary.SuspectCount))
+            each = new NativeEquation(_matrix.NameOf((int)each.Slot), _matrix.RowOf((int)each.Slot, (int)each.Equation));
         Arguments.WriteResult(result, summary);
     }
 
@@ -54,6 +58,8 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
         _decoder.Dispose();
         _packets.Dispose();
         _contradictions.Dispose();
+        _suspects.Dispose();
+        _confirmed.Dispose();
         _matrix?.Dispose();
         _occupancy.Close();
     }
@@ -69,6 +75,10 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
             : FillPackets(frame, arrays.Packets, Arguments.Stride(arrays.PacketStride, frame.PacketBytes, "packets"));
         if (arrays.Recovered is not null)
             decoded.CopyRecovered(new Span<bool>(arrays.Recovered, users));
+        if (arrays.Confirmed is not null && options.Repair)
+            decoded.CopyConfirmed(new Span<bool>(arrays.Confirmed, users));
+        else if (arrays.Confirmed is not null)
+            new Span<bool>(arrays.Confirmed, users).Clear();
         return decoded;
     }
 
@@ -90,21 +100,25 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
 
     private NativeResult List(Frame frame, DecodeResult decoded)
     {
-        NativePacket* next = _packets.Reserve(decoded.RecoveredCount);
-        for (int user = 0; user < decoded.UserCount; user++)
+        NativePacket* packets = _packets.Reserve(decoded.RecoveredCount);
+        bool* confirmed = options.Repair ? _confirmed.Reserve(decoded.RecoveredCount) : null;
+        for (int user = 0, listed = 0; user < decoded.UserCount; user++)
         {
-            if (decoded.IsRecovered(user))
-                *next++ = new NativePacket(frame.GetUserId(user), decoded.GetPacket(user));
+            if (!decoded.IsRecovered(user))
+                continue;
+            if (confirmed is not null)
+                confirmed[listed] = decoded.IsConfirmed(user);
+            packets[listed++] = new NativePacket(frame.GetUserId(user), decoded.GetPacket(user));
         }
 
-        return Summarise(decoded) with { Packets = _packets.Items };
+        return Summarise(decoded) with { Packets = packets, Confirmed = confirmed };
     }
 
     private NativeResult Summarise(DecodeResult decoded)
     {
         ReadOnlySpan<int> contradictions = options.Verify ? decoded.ContradictingSlots : [];
         contradictions.CopyTo(_contradictions.AsSpan(contradictions.Length));
-        return new NativeResult
+        var summary = new NativeResult
         {
             PacketCount = (nuint)decoded.RecoveredCount,
             UserCount = (nuint)decoded.UserCount,
@@ -114,6 +128,23 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
             Inactivated = (nuint)decoded.InactivatedCount,
             Iterations = decoded.Iterations,
             StopReason = (int)decoded.StopReason,
+            RejectedCount = (nuint)decoded.RejectedCount,
+        };
+        return options.Repair ? WithRepair(summary, decoded) : summary;
+    }
+
+    private NativeResult WithRepair(NativeResult summary, DecodeResult decoded)
+    {
+        NativeEquation* next = _suspects.Reserve(decoded.Suspects.Length);
+        foreach (SlotEquation each in decoded.Suspects)
+            *next++ = new NativeEquation((uint)each.Slot, (uint)each.Equation);
+        return summary with
+        {
+            RepairFailed = decoded.EquationsAgree ? 0u : 1,
+            Suspects = _suspects.Items,
+            SuspectCount = (nuint)decoded.Suspects.Length,
+            WithheldCount = (nuint)decoded.WithheldCount,
+            ConfirmedCount = (nuint)decoded.ConfirmedCount,
         };
     }
 }

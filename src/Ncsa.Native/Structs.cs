@@ -26,6 +26,8 @@ internal unsafe struct NativeDecoderOptions
     public nuint MaxInactivated;
     public nuint MaxDenseBytes;
     public byte* Kernel;
+    public nuint Repair;
+    public NativeCheck Check;
 }
 
 [StructLayout(LayoutKind.Sequential)]
@@ -36,6 +38,9 @@ internal readonly unsafe struct NativePacket(ulong user, ReadOnlySpan<byte> pack
     // Packets lie in a decoder's pinned buffer or in the caller's memory, so their addresses are stable.
     public readonly byte* Data = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(packet));
 }
+
+[StructLayout(LayoutKind.Sequential)]
+internal readonly record struct NativeEquation(uint Slot, uint Equation);
 
 [StructLayout(LayoutKind.Sequential)]
 internal unsafe struct NativeResult
@@ -50,6 +55,13 @@ internal unsafe struct NativeResult
     public nuint Inactivated;
     public int Iterations;
     public int StopReason;
+    public nuint RejectedCount;
+    public nuint RepairFailed;
+    public NativeEquation* Suspects;
+    public nuint SuspectCount;
+    public nuint WithheldCount;
+    public bool* Confirmed;
+    public nuint ConfirmedCount;
 }
 
 [StructLayout(LayoutKind.Sequential)]
@@ -60,6 +72,7 @@ internal unsafe struct NativeArrays
     public byte* Packets;
     public nuint PacketStride;
     public bool* Recovered;
+    public bool* Confirmed;
 }
 
 [StructLayout(LayoutKind.Sequential)]
@@ -179,4 +192,5 @@ internal unsafe struct NativeTrafficResult
     public NativeBatch* Batch;
     public nuint UserCount;
     public byte* Packets;
+    public byte* Notices;
 }

@@ -20,7 +20,7 @@ internal static unsafe class WindowExports
             GaloisField field = Arguments.Field(given.Field, given.Polynomial);
             *window = Handles.Add(new NativeWindow(new WindowDecoder(field, Arguments.PacketBytes(given.PacketBytes), new()
             {
-                Window = Arguments.Count(given.Window, "window"),
+                Window = Arguments.Count(given.Window, "window", Limits.MaxWindow),
                 MaxTransmissions = Math.Min(Arguments.Cap(given.MaxTransmissions, int.MaxValue), Defaults.MaxTransmissions),
                 MaxPacketsPerCall = Arguments.Cap(given.MaxPacketsPerCall, Defaults.MaxPacketsPerCall),
                 FirstSlot = given.FirstSlot,

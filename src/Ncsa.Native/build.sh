@@ -13,7 +13,7 @@ builds=(baseline)
 if [[ $(uname -m) == x86_64 ]]; then builds+=(x86-64-v3 x86-64-v4); fi
 read -ra builds <<<"${NCSA_BUILDS:-${builds[*]}}"
 
-mkdir -p "$prefix/lib/pkgconfig" "$prefix/lib/cmake/ncsa" "$prefix/include"
+mkdir -p "$prefix/lib/pkgconfig" "$prefix/lib/cmake/ncsa" "$prefix/include" "$prefix/share/doc/ncsa"
 for build in "${builds[@]}"; do
     echo "Building libncsa-$build.so.$abi"
     dotnet publish "$source" --configuration Release --use-current-runtime --verbosity quiet --output "$scratch/$build" \
@@ -27,6 +27,7 @@ done
 install "$scratch/loader.so" "$prefix/lib/libncsa.so.$abi"
 ln -sf "libncsa.so.$abi" "$prefix/lib/libncsa.so"
 install -m 644 "$source/include/ncsa.h" "$prefix/include"
+install -m 644 "$source/../../LICENSE" "$scratch/$build/THIRD-PARTY-NOTICES.txt" "$prefix/share/doc/ncsa"
 
 fill() { sed "s/@VERSION@/$version/; s/@ABI@/$abi/" "$source/package/$1.in" >"$prefix/lib/$2/$1"; }
 fill ncsa.pc pkgconfig

@@ -83,6 +83,28 @@ static void bad_batches_change_nothing(ncsa_decoder *decoder, ncsa_frame *frame)
     check_frame(decoder, frame, 10);
 }
 
+/* Only a few pages of them are touched. */
+static void arrays_beyond_2_gib(ncsa_decoder *decoder, ncsa_frame *frame)
+{
+    const size_t stride = (size_t)5 << 27;
+    uint8_t *rows = malloc(4 * stride + 2), *packets = rows + 1;
+    CHECK(rows);
+    for (int i = 0; i < 5; i++) {
+        rows[i * stride] = payloads[i][0];
+        packets[i * stride] = 99;
+    }
+
+    ncsa_batch batch = example(0);
+    batch.payloads = rows;
+    batch.payload_stride = stride;
+    OK(ncsa_frame_reset(frame, FRAME(.packet_bytes = 1, .user_count = 5)));
+    OK(ncsa_frame_add_slots(frame, &batch));
+    const ncsa_arrays arrays = {.size = sizeof arrays, .user_count = 5, .packets = packets, .packet_stride = stride};
+    OK(ncsa_decode_arrays(decoder, frame, &arrays, &(ncsa_result){.size = sizeof(ncsa_result)}));
+    CHECK(packets[0] == 10 && packets[stride] == 11 && packets[4 * stride] == 0);
+    free(rows);
+}
+
 static void streamed(void)
 {
     ncsa_stream *stream;
@@ -108,6 +130,7 @@ void test_batches(void)
     OK(ncsa_frame_create(FRAME(.field = 251, .packet_bytes = 40), &frame));
     every_way_in(decoder, frame);
     bad_batches_change_nothing(decoder, frame);
+    arrays_beyond_2_gib(decoder, frame);
     OK(ncsa_frame_destroy(frame));
     OK(ncsa_decoder_destroy(decoder));
     streamed();

@@ -32,6 +32,7 @@ void test_streaming(void);
 void test_threads(void);
 void test_batches(void);
 void test_matrices(void);
+void test_wrong_equations(void);
 void test_windows(void);
 
 #endif

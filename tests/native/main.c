@@ -30,6 +30,7 @@ int main(int count, char **arguments)
 #ifndef RELEASED_HEADER
     test_batches();
     test_matrices();
+    test_wrong_equations();
     test_windows();
 #endif
     CHECK(signal(SIGPIPE, SIG_DFL) == SIG_DFL);

@@ -45,6 +45,22 @@ def test_every_decoder_and_field_gives_the_stored_answers(conformance, decoder, 
     assert not result.packets[~result.recovered].any()
 
 
+@pytest.mark.parametrize("seed", range(40))
+def test_grouping_agrees_with_adding_slots_one_by_one(seed):
+    """With empty rows, empty slots and unused columns, and with one decoder for matrices of all sizes."""
+    rng = np.random.default_rng(seed)
+    equations, users = rng.integers(1, 80, 2)
+    matrix = rng.integers(1, 7, (equations, users)) * (rng.random((equations, users)) < rng.uniform(0.2, 3) / users)
+    sent, slots = rng.integers(0, 7, (users, 3)), rng.integers(0, rng.integers(1, 40), equations)
+    payloads = matrix @ sent % 7
+    stream = ncsa.Stream(3, field=7)
+    expected = [stream.add_slot(range(users), matrix[slots == slot], payloads[slots == slot]).users for slot in set(slots)]
+
+    result = ncsa.decode(sparse.csr_array(matrix), payloads, slots, field=7)
+    assert np.flatnonzero(result.recovered).tolist() == sorted(np.concatenate(expected))
+    assert np.array_equal(result.packets, sent * result.recovered[:, None])
+
+
 def test_without_slots_each_equation_is_its_own():
     assert ncsa.decode(MATRIX, PAYLOADS).recovered.tolist() == [True, False, False, False, False]
 
@@ -145,6 +161,8 @@ def corrupted(name, index, value):
         ({"matrix": np.ma.masked_equal(MATRIX, 0)}, "masked"),
         ({"matrix": MATRIX[0]}, r"equations × users, but its shape is \(5,\)"),
         ({"matrix": sparse.csr_array((5, 2**40))}, "limit"),
+        ({"matrix": sparse.coo_array((2**40, 5))}, "limit"),
+        ({"matrix": sparse.csr_array((0, 10**6)), "payloads": np.zeros((0, 2**25))}, "limit"),
         ({"payloads": changed(PAYLOADS, (4, 1), 256)}, r"payloads\[4, 1\] is 256, which is not a byte"),
         ({"payloads": changed(PAYLOADS, (4, 1), -1).astype(np.int8)}, r"payloads\[4, 1\] is -1"),
         ({"payloads": changed(PAYLOADS, (4, 1), np.inf)}, r"payloads\[4, 1\] is inf"),

@@ -43,6 +43,11 @@ def test_generated_traffic_decodes_to_what_was_sent(phy, field):
     assert np.array_equal(result.packets, traffic.packets * result.recovered[:, None])
 
 
+def test_doubtful_degrees_give_a_warning():
+    with pytest.warns(UserWarning, match="edge"):
+        ncsa.generate("xor", "λ(x)=x^2", users=5, slots=5)
+
+
 def test_traffic_without_payloads():
     traffic = ncsa.generate("xor", "x^3", slots=1000, load=0.5, span=100, packet_bytes=0)
     assert ncsa.decode(traffic.matrix, traffic.payloads, traffic.slots).recovered.mean() > 0.99

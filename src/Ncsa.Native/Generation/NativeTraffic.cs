@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Text;
 using Ncsa.Decode;
 using Ncsa.Model;
 
@@ -10,6 +12,7 @@ internal sealed unsafe class NativeTraffic : IDisposable
     private readonly FrameGenerator? _frames;
     private readonly RunGenerator? _runs;
     private readonly PhysicalLayer _layer;
+    private readonly byte[] _notices;
     private readonly int _packetBytes;
     private readonly BatchCollector _batch = new();
     private readonly Scratch<byte> _packets = new();
@@ -26,6 +29,9 @@ internal sealed unsafe class NativeTraffic : IDisposable
             throw new ArgumentException($"{_packetBytes} packet bytes are not a whole number of symbols of {_layer.Field}.");
 
         var degrees = DegreeDistribution.Parse(Text(options.Degrees, "degrees"));
+        string notices = string.Join('\n', [.. _layer.Notices, .. degrees.Notices]);
+        _notices = GC.AllocateArray<byte>(Encoding.UTF8.GetByteCount(notices) + 1, pinned: true);
+        Encoding.UTF8.GetBytes(notices, _notices);
         if (options.Span == 0)
         {
             Traffic traffic = Framed(options, degrees);
@@ -62,6 +68,7 @@ internal sealed unsafe class NativeTraffic : IDisposable
             Batch = _batch.Describe(),
             UserCount = (nuint)users,
             Packets = packets,
+            Notices = (byte*)Unsafe.AsPointer(ref _notices[0]),
         });
     }
 

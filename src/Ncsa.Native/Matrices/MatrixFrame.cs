@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
@@ -11,18 +10,26 @@ namespace Ncsa.Native.Matrices;
 /// Makes a frame of a sparse matrix. A slot's users are the columns that any of its rows has, and its rows are written out
 /// over just those.
 /// </summary>
+/// <remarks>
+/// Rows and slots are a few entries long, so a loop over each would be mispredicted at every end, and cost half as much as
+/// decoding. Instead their starts are marked, and the loops run over all entries without a branch.
+/// </remarks>
 internal sealed unsafe class MatrixFrame : IDisposable
 {
     // Written-out rows can be far larger than sparse ones, so the frame gets them in batches of about this many coefficients.
-    private const int BatchCoefficients = 1 << 20;
+    private const int BatchCoefficients = 1 << 17;
+
+    // All ones, to serve as a mask.
+    private const int OpensSlot = -1;
 
     private readonly Frame _frame = new(GaloisField.Binary, packetBytes: 0, userCount: 0);
     private readonly RowSorter _sorter = new();
     private readonly Scratch<int> _rowOffsets = new(), _userOffsets = new(), _users = new(), _sightings = new();
     private readonly Scratch<uint> _names = new();
-    private readonly Scratch<ushort> _positions = new();
+    private readonly Scratch<int> _places = new(), _steps = new();
     private readonly Scratch<byte> _coefficients = new();
-    private int _clock;
+    private int _clock, _countFrom;
+    private bool _isSorted;
 
     /// <summary>The frame reads the matrix's payloads in place, so it is good only during the caller's call.</summary>
     public Frame Load(in NativeMatrix matrix, FrameDecoder decoder)
@@ -42,10 +49,17 @@ internal sealed unsafe class MatrixFrame : IDisposable
     /// <summary>What the matrix calls a slot of the frame.</summary>
     public uint NameOf(int slot) => _names.Items[slot];
 
+    /// <summary>What the matrix calls an equation of the frame.</summary>
+    public uint RowOf(int slot, int equation)
+    {
+        int row = _rowOffsets.Items[slot] + equation;
+        return (uint)((_isSorted ? row : _sorter.OriginOf(row)) + _countFrom);
+    }
+
     public void Dispose()
     {
         ReadOnlySpan<IDisposable> parts =
-            [_frame, _sorter, _rowOffsets, _userOffsets, _users, _names, _sightings, _positions, _coefficients];
+            [_frame, _sorter, _rowOffsets, _userOffsets, _users, _names, _sightings, _places, _steps, _coefficients];
         foreach (IDisposable part in parts)
             part.Dispose();
     }
@@ -53,7 +67,8 @@ internal sealed unsafe class MatrixFrame : IDisposable
     private void Load<T>(SparseRows<T> given, FrameDecoder decoder)
         where T : unmanaged, IBinaryInteger<T>
     {
-        SparseRows<T> rows = Sequences.FirstFall(given.Slots) < 0 ? given : _sorter.Sort(given);
+        (_isSorted, _countFrom) = (Sequences.FirstFall(given.Slots) < 0, given.CountFrom);
+        SparseRows<T> rows = _isSorted ? given : _sorter.Sort(given);
         if (!rows.Payloads.IsEmpty)
         {
             long bytes = ((rows.Count - 1L) * rows.PayloadStride) + _frame.PacketBytes;
@@ -61,7 +76,7 @@ internal sealed unsafe class MatrixFrame : IDisposable
         }
 
         int slots = FindSlots(rows);
-        FindPositions(rows, slots);
+        FindUsers(rows, slots);
         try
         {
             for (int first = 0; first < slots;)
@@ -93,58 +108,51 @@ internal sealed unsafe class MatrixFrame : IDisposable
         return slots;
     }
 
-    // Gives each entry the position of its column among its slot's users. A slot opens at a time that is its first entry on a
-    // clock that never restarts, and a column's sighting is that time plus its position. So a column is new to a slot if its
-    // sighting is older than the slot, and nothing is cleared between slots or between matrices.
-    private void FindPositions<T>(SparseRows<T> rows, int slots)
+    // Finds the place of each entry's column in the list of all slots' users.
+    private void FindUsers<T>(SparseRows<T> rows, int slots)
         where T : unmanaged, IBinaryInteger<T>
     {
-        if (_clock >= int.MaxValue - rows.Columns.Length)
+        int entries = rows.Columns.Length;
+        if (_clock >= int.MaxValue - entries)
         {
             _sightings.Dispose();
             _clock = 0;
         }
 
-        int* sightings = _sightings.Reserve(_frame.UserCount), slotRows = _rowOffsets.Items;
-        int* offsets = _userOffsets.Reserve(slots + 1);
-        ushort* positions = _positions.Reserve(rows.Columns.Length);
-        int start = _clock + 1;
-        _clock += rows.Columns.Length;
+        int* slotRows = _rowOffsets.Items, offsets = _userOffsets.Reserve(slots + 1);
+        Span<int> places = _places.AsSpan(entries + 1);
+        places.Clear();
+        for (int slot = 0; slot <= slots; slot++)
+            places[offsets[slot] = rows.Offsets[slotRows[slot]]] = OpensSlot;
 
-        offsets[0] = 0;
-        for (int slot = 0, first = 0; slot < slots; slot++)
-        {
-            int end = rows.Offsets[slotRows[slot + 1]], equations = slotRows[slot + 1] - slotRows[slot];
-            int degree = Place(rows.Columns[first..], end - first, start + first, sightings, positions + first);
-            if (degree > Limits.MaxSlotUsers || equations > Limits.MaxSlotEquations)
-            {
-                SlotArguments.CheckLimit(NameOf(slot), (nuint)degree, Limits.MaxSlotUsers, "users");
-                SlotArguments.CheckLimit(NameOf(slot), (nuint)equations, Limits.MaxSlotEquations, "equations");
-            }
+        int* sightings = _sightings.Reserve(_frame.UserCount);
+        places[entries] = Place(rows.Columns, _places.Items, sightings, start: _clock + 1);
+        _clock += places[entries];
 
-            offsets[slot + 1] = offsets[slot] + degree;
-            first = end;
-        }
+        // A slot's first entry is always its first user.
+        for (int slot = 0; slot <= slots; slot++)
+            offsets[slot] = places[offsets[slot]];
     }
 
-    // Whether a column is new goes either way at random, so there is no branch on it.
+    // A clock ticks for each user listed, and a column's sighting is the time at which it was last listed. So a column is new to
+    // a slot if its sighting is older than the slot, and nothing is cleared between slots or between matrices.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static int Place(ReadOnlySpan<int> columns, int count, int opened, int* sightings, ushort* positions)
+    private static int Place(ReadOnlySpan<int> columns, int* places, int* sightings, int start)
     {
-        int degree = 0;
-        for (int entry = 0; entry < count; entry++)
+        int now = start, opened = start;
+        for (int entry = 0; entry < columns.Length; entry++)
         {
             if ((uint)(entry + Cache.Lookahead) < (uint)columns.Length)
                 Cache.Prefetch(sightings + columns[entry + Cache.Lookahead]);
+            opened += (now - opened) & *places;
             int column = columns[entry];
-            int age = sightings[column] - opened, isNew = age >> 31;
-            int position = (degree & isNew) | (age & ~isNew);
-            sightings[column] = opened + position;
-            positions[entry] = (ushort)position;
-            degree -= isNew;
+            int sighting = sightings[column], isNew = (sighting - opened) >> 31;
+            sightings[column] = sighting += (now - sighting) & isNew;
+            *places++ = sighting - start;
+            now -= isNew;
         }
 
-        return degree;
+        return now - start;
     }
 
     private int AddBatch<T>(SparseRows<T> rows, int first, int slots, FrameDecoder decoder)
@@ -153,7 +161,16 @@ internal sealed unsafe class MatrixFrame : IDisposable
         int* slotRows = _rowOffsets.Items, offsets = _userOffsets.Items;
         int end = first, count = 0;
         for (; end < slots && count < BatchCoefficients; end++)
-            count += (slotRows[end + 1] - slotRows[end]) * (offsets[end + 1] - offsets[end]);
+        {
+            (int degree, int equations) = (offsets[end + 1] - offsets[end], slotRows[end + 1] - slotRows[end]);
+            if (degree > Limits.MaxSlotUsers || equations > Limits.MaxSlotEquations)
+            {
+                SlotArguments.CheckLimit(NameOf(end), (nuint)degree, Limits.MaxSlotUsers, "users");
+                SlotArguments.CheckLimit(NameOf(end), (nuint)equations, Limits.MaxSlotEquations, "equations");
+            }
+
+            count += equations * degree;
+        }
 
         var coefficients = new Span<T>(_coefficients.Reserve((long)count * sizeof(T)), count);
         Span<int> users = _users.AsSpan(offsets[end] - offsets[first]);
@@ -176,31 +193,38 @@ internal sealed unsafe class MatrixFrame : IDisposable
         where T : unmanaged, IBinaryInteger<T>
     {
         int* slotRows = _rowOffsets.Items, offsets = _userOffsets.Items;
-        ReadOnlySpan<int> entries = rows.Offsets;
-        coefficients.Clear();
-        fixed (int* columns = rows.Columns, batchUsers = users)
-        fixed (T* values = rows.Coefficients, batchCoefficients = coefficients)
-        {
-            T* written = batchCoefficients;
-            ushort* positions = _positions.Items;
-            for (int slot = first, row = slotRows[first]; slot < end; row++)
-            {
-                int* slotUsers = batchUsers + (offsets[slot] - offsets[first]);
-                for (nint entry = entries[row], last = entries[row + 1]; entry < last; entry++)
-                {
-                    nint position = positions[entry];
-                    Debug.Assert(position < offsets[slot + 1] - offsets[slot]);
-                    (slotUsers[position], written[position]) = (columns[entry], values[entry]);
-                }
+        Range entries = rows.Offsets[slotRows[first]]..rows.Offsets[slotRows[end]];
+        ReadOnlySpan<T> values = rows.Coefficients[entries];
 
-                written += offsets[slot + 1] - offsets[slot];
-                slot += row + 1 == slotRows[slot + 1] ? 1 : 0;
-            }
+        // A coefficient lies ahead of its user by a lead that grows by the degree with each further row of a slot.
+        Span<int> steps = _steps.AsSpan(values.Length + 1);
+        steps.Clear();
+        for (int slot = first, row = slotRows[first] + 1; slot < end; row++)
+        {
+            int endsSlot = row == slotRows[slot + 1] ? 1 : 0;
+            steps[rows.Offsets[row] - entries.Start.Value] += (offsets[slot + 1] - offsets[slot]) & (endsSlot - 1);
+            slot += endsSlot;
         }
 
+        coefficients.Clear();
+        Scatter(rows.Columns[entries], values, _places.Items + entries.Start.Value, offsets[first], users, coefficients);
+
         // An entry that is repeated in its row overwrites the earlier one.
-        ReadOnlySpan<T> given = rows.Coefficients[entries[slotRows[first]]..entries[slotRows[end]]];
-        if (coefficients.Length - coefficients.Count(T.Zero) != given.Length - given.Count(T.Zero))
+        if (coefficients.Length - coefficients.Count(T.Zero) != values.Length - values.Count(T.Zero))
             rows.CheckDistinctColumns();
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Scatter<T>(
+        ReadOnlySpan<int> columns, ReadOnlySpan<T> values, int* places, int firstPlace, Span<int> users, Span<T> coefficients)
+    {
+        int* steps = _steps.Items;
+        values = values[..columns.Length];
+        for (int entry = 0, lead = 0; entry < columns.Length; entry++)
+        {
+            int place = places[entry] - firstPlace;
+            lead += steps[entry];
+            (users[place], coefficients[place + lead]) = (columns[entry], values[entry]);
+        }
     }
 }

@@ -52,6 +52,9 @@ internal sealed unsafe class RowSorter : IDisposable
         };
     }
 
+    /// <summary>Where a row of the last copy came from.</summary>
+    public int OriginOf(int row) => _origins.Items[row];
+
     public void Dispose()
     {
         ReadOnlySpan<IDisposable> parts = [_keys, _origins, _starts, _offsets, _columns, _slots, _coefficients, _payloads];

@@ -123,6 +123,10 @@ enum {
     NCSA_REFERENCE = 4     /* the batched algorithm in slow scalar code */
 };
 
+/* Judges a packet just recovered, for example by its CRC: nonzero delivers it. A rejected packet is not used for others,
+ * and its user can still be recovered from other slots. It runs on the calling thread, and must return normally. */
+typedef int (*ncsa_packet_check)(void *context, uint64_t user, const uint8_t *packet, size_t bytes);
+
 typedef struct ncsa_decoder_options {
     size_t size;
     uint32_t kind;          /* NCSA_BATCHED and so on */
@@ -132,6 +136,10 @@ typedef struct ncsa_decoder_options {
     size_t max_inactivated; /* the budget of NCSA_INACTIVATION */
     size_t max_dense_bytes; /* the memory limit of NCSA_GAUSSIAN and NCSA_INACTIVATION */
     const char *kernel;     /* NULL is the fastest */
+    /* The rest is not for NCSA_GAUSSIAN or NCSA_REFERENCE. */
+    size_t repair;           /* nonzero: find the equations that contradict the rest, and decode without them */
+    ncsa_packet_check check; /* NULL trusts every equation */
+    void *check_context;
 } ncsa_decoder_options;
 
 /* A recovered packet. This struct is used in arrays, so it will never grow. */
@@ -139,6 +147,12 @@ typedef struct ncsa_packet {
     uint64_t user;
     const uint8_t *data; /* packet_bytes bytes */
 } ncsa_packet;
+
+/* This struct is used in arrays, so it will never grow. */
+typedef struct ncsa_equation {
+    uint32_t slot;
+    uint32_t equation; /* its place in the slot, from 0; from ncsa_decode_matrix, its row */
+} ncsa_equation;
 
 enum {
     NCSA_FINISHED = 0,          /* the algorithm recovered all that it can, which need not be every user */
@@ -158,6 +172,14 @@ typedef struct ncsa_result {
     size_t inactivated;
     uint32_t iterations;
     uint32_t stop_reason; /* NCSA_FINISHED and so on */
+    size_t rejected_count; /* how often `check` said no */
+    /* The rest is set only with `repair`. */
+    size_t repair_failed;          /* nonzero: the equations that were kept still disagree, so packets may be wrong */
+    const ncsa_equation *suspects; /* the equations that were left out */
+    size_t suspect_count;
+    size_t withheld_count;    /* after a failure, the packets that are known not to be trustworthy, and so count as lost */
+    const uint8_t *confirmed; /* for each of `packets`: 1 if spare equations vouch for it, else 0 */
+    size_t confirmed_count;
 } ncsa_result;
 
 /* `options` may be NULL. One decoder serves frames of any field and shape. */
@@ -183,6 +205,7 @@ typedef struct ncsa_arrays {
     uint8_t *packets;     /* rows of packet_bytes; zeros where the user is not recovered */
     size_t packet_stride; /* from the start of a row to the next; 0 is packet_bytes */
     uint8_t *recovered;   /* 1 or 0 */
+    uint8_t *confirmed;   /* 1 if spare equations vouch for the packet; all 0 without `repair` */
 } ncsa_arrays;
 
 /* Decodes into your arrays, which is the fast way out. The result counts the packets but does not list them. */
@@ -216,10 +239,6 @@ ncsa_status ncsa_copy_packets(const ncsa_packet *packets, size_t count, size_t p
 /* ---- Streaming: batched belief propagation, a slot at a time ---- */
 
 typedef struct ncsa_stream ncsa_stream;
-
-/* Judges a packet just recovered, for example by its CRC: nonzero delivers it. A rejected packet is not used for others,
- * and its user can still be recovered from other slots. It runs on the calling thread, and must return normally. */
-typedef int (*ncsa_packet_check)(void *context, uint64_t user, const uint8_t *packet, size_t bytes);
 
 typedef struct ncsa_stream_options {
     size_t size;
@@ -360,6 +379,7 @@ typedef struct ncsa_traffic_result {
     const ncsa_batch *batch; /* all slots. Users count from 0, as `users` in a frame and as `ids` with a span */
     size_t user_count;
     const uint8_t *packets; /* as sent: user_count rows of packet_bytes */
+    const char *notices;    /* what was doubtful in `phy` or `degrees`, a line each; usually "" */
 } ncsa_traffic_result;
 
 ncsa_status ncsa_traffic_create(const ncsa_traffic_options *options, ncsa_traffic **traffic);

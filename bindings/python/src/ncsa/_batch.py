@@ -49,6 +49,9 @@ class Batch:
     def __len__(self) -> int:
         return len(self.user_offsets) - 1
 
+    def __repr__(self) -> str:
+        return f"<Batch of {len(self)} slots, {len(self.users)} transmissions and {len(self.payloads)} equations>"
+
     def __iter__(self) -> Iterator[Slot]:
         return map(self._slot, range(len(self)))
 

@@ -9,9 +9,12 @@ from numpy.typing import DTypeLike, NDArray
 
 MAX_INT32 = 2**31 - 1
 
+# The library checks its limits too, but only after arrays of these sizes have been allocated.
+_LIMITS = {"equations": 750_000_000, "users": 2**27, "packet bytes": 2**24}
+
 
 def is_real(value: object) -> bool:
-    return isinstance(value, numbers.Real)
+    return isinstance(value, numbers.Real | np.bool_)
 
 
 def whole_number(value: object, name: str, low: int = 0, high: int = 2**63 - 1) -> int:
@@ -41,18 +44,26 @@ def numeric(values: object, name: str, axes: tuple[str, ...]) -> NDArray[Any]:
     """An array of real numbers with the given axes. It is not copied if it is one already."""
     if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
         raise ValueError(f"{name} has masked values.")
+    expected = " × ".join(axes) if len(axes) > 1 else "a vector"
     try:
         array = np.asarray(values)
     except ValueError as error:
-        raise ValueError(f"{name} must be {' × '.join(axes)}, but its rows differ in length.") from error
+        raise ValueError(f"{name} must be {expected}, but its rows differ in length.") from error
     if isinstance(values, list | tuple) and array.dtype.kind == "f" and array.size and not array.max() < 2**53:
         array = np.array(values, dtype=object)  # NumPy rounds a list that has both small and 64-bit integers.
     if array.dtype.kind not in "biufO" or (array.dtype.kind == "O" and array.ndim == 0):
         found = array.dtype if isinstance(values, np.ndarray | list | tuple) else type(values).__name__
         raise TypeError(f"{name} must be an array of integers, booleans or whole floats, not {found}.")
     if array.ndim != len(axes):
-        raise ValueError(f"{name} must be {' × '.join(axes)}, but its shape is {array.shape}.")
+        raise ValueError(f"{name} must be {expected}, but its shape is {array.shape}.")
+    check_limits(name, axes, array.shape)
     return array
+
+
+def check_limits(name: str, axes: tuple[str, ...], shape: tuple[int, ...]) -> None:
+    for axis, length in zip(axes, shape, strict=True):
+        if length > _LIMITS.get(axis, length):
+            raise ValueError(f"{name} has {length} {axis}, which is above the limit of {_LIMITS[axis]}.")
 
 
 def cast(array: NDArray[Any], dtype: DTypeLike, high: int, where: str | Callable[[int], str], what: str = "") -> NDArray[Any]:
@@ -94,7 +105,9 @@ def payload_rows(payloads: object, equations: int) -> NDArray[np.uint8]:
     """Contiguous rows of bytes, from an array, a list of `bytes`, or None for packets without data."""
     if payloads is None:
         return np.empty((equations, 0), np.uint8)
-    if isinstance(payloads, list | tuple):
+    if hasattr(payloads, "toarray"):
+        payloads = payloads.toarray()
+    elif isinstance(payloads, list | tuple):
         payloads = [np.frombuffer(row, np.uint8) if isinstance(row, bytes) else row for row in payloads] or np.empty((0, 0))
     rows = numeric(payloads, "payloads", ("equations", "packet bytes"))
     if len(rows) != equations:
@@ -115,6 +128,8 @@ def _in_range(array: NDArray[Any], high: int) -> bool:
         return all(_fits(value, 0, high) for value in array.flat)
     if array.size == 0 or (array.dtype.kind == "u" and np.iinfo(array.dtype).max <= high):
         return True
+    if array.dtype.kind == "i" and array.dtype.isnative and high <= np.iinfo(array.dtype).max:
+        array = array.view(f"u{array.itemsize}")  # Negative values become too large, which saves a pass.
     # As Python numbers, which compare exactly. NaN fails both.
     return bool((array.dtype.kind == "u" or array.min().item() >= 0) and array.max().item() <= high)
 

@@ -1,7 +1,9 @@
 """Decoding whole frames, each given as a matrix."""
 
+import contextlib
 import ctypes
 import threading
+import warnings
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, get_args
 
@@ -9,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _convert, _structs
-from ._library import Handle, address, copy_of, library
+from ._library import Handle, PacketCheck, address, copy_of, library
 
 DecoderName = Literal["batched", "peeling", "inactivation", "gaussian", "reference"]
 StopReason = Literal["finished", "iteration limit", "inactivation limit"]
 
-_MAX_USERS = 2**27
+_AXES = ("equations", "users")
 
 # `decode` keeps its decoder for the next call, but not the memory of a frame with more bytes than about this.
 _MAX_KEPT_BYTES = 2**28
@@ -43,6 +45,14 @@ class Result:
     """Whether a limit of the decoder ended it early."""
     contradicting_slots: NDArray[np.int64] | None
     """With `verify`: the slots whose equations contradict the recovered packets."""
+    suspects: NDArray[np.int64] | None
+    """With `repair`: the rows of the matrix that were left out, in rising order."""
+    confirmed: NDArray[np.bool_] | None
+    """With `repair`: for each user, whether spare equations vouch for its packet."""
+    repair_failed: bool
+    """Whether the equations that `repair` kept still disagree, so that packets may be wrong. That also gives a warning."""
+    rejected: int
+    """How often the packet check said no."""
 
 
 class Decoder(Handle):
@@ -51,6 +61,9 @@ class Decoder(Handle):
     Args:
         decoder: The algorithm.
         verify: Check the equations against the recovered packets.
+        repair: Find the equations that contradict the rest, and decode without them.
+        check: Is asked about each packet, given its user, before it is delivered or used for others.
+            Neither this nor `repair` is for `gaussian` or `reference`.
         threads: The most threads that work on one large frame.
         max_iterations: A cap on the iterations of belief propagation.
         max_inactivated: The most users that `inactivation` carries as unknowns.
@@ -62,6 +75,8 @@ class Decoder(Handle):
         decoder: DecoderName = "batched",
         *,
         verify: bool = False,
+        repair: bool = False,
+        check: PacketCheck | None = None,
         threads: int = 1,
         max_iterations: int | None = None,
         max_inactivated: int | None = None,
@@ -70,16 +85,17 @@ class Decoder(Handle):
         names = get_args(DecoderName)
         if not isinstance(decoder, str) or decoder not in names:
             raise ValueError(f"decoder is {decoder!r}, which is not one of {', '.join(names)}.")
-        self._verify = bool(verify)
+        self._verify, self._repair = bool(verify), bool(repair)
         options = _structs.DecoderOptions(
             kind=names.index(decoder),
             verify=self._verify,
+            repair=self._repair,
             threads=_convert.whole_number(threads, "threads", low=1),
             max_iterations=_convert.optional(max_iterations, "max_iterations"),
             max_inactivated=_convert.optional(max_inactivated, "max_inactivated"),
             max_dense_bytes=_convert.optional(max_dense_bytes, "max_dense_bytes"),
         )
-        super().__init__("decoder", options)
+        super().__init__("decoder", options, check)
 
     def decode(
         self,
@@ -95,6 +111,9 @@ class Decoder(Handle):
         if not hasattr(matrix, "tocsr"):
             return self._decode(_Rows.of_dense(matrix, shape[0]), payloads, slots, *shape)
 
+        if len(dimensions := getattr(matrix, "shape", ())) != 2:
+            raise ValueError(f"matrix must be equations × users, but its shape is {dimensions}.")
+        _convert.check_limits("matrix", _AXES, dimensions)
         csr = matrix.tocsr()
         try:
             return self._decode(_Rows.of_csr(csr, shape[0]), payloads, slots, *shape)
@@ -123,11 +142,18 @@ class Decoder(Handle):
             **_convert.coefficient_fields(rows.coefficients),
         )
         recovered, packets = np.empty(users, np.bool_), np.empty((users, data.shape[1]), np.uint8)
-        arrays = _structs.Arrays(user_count=users, packets=address(packets), recovered=address(recovered))
+        confirmed = np.empty(users, np.bool_) if self._repair else None
+        arrays = _structs.Arrays(
+            user_count=users, packets=address(packets), recovered=address(recovered), confirmed=address(confirmed)
+        )
         result = _structs.Result()
         with self._use():
             self._call("decode_matrix", ctypes.byref(matrix), ctypes.byref(arrays), ctypes.byref(result))
             contradicting = copy_of(result.contradicting_slots, result.contradicting_slot_count, np.uint32).astype(np.int64)
+            suspects = copy_of(result.suspects, (result.suspect_count, 2), np.uint32)[:, 1].astype(np.int64)
+        if result.repair_failed:
+            message = f"Repair failed: {result.withheld_count} packets were withheld, and others may be wrong."
+            warnings.warn(message, RuntimeWarning, stacklevel=3)
         return Result(
             recovered=recovered,
             packets=packets,
@@ -135,6 +161,10 @@ class Decoder(Handle):
             inactivated=result.inactivated,
             stop_reason=get_args(StopReason)[result.stop_reason],
             contradicting_slots=None if not self._verify else contradicting if names is None else names[contradicting],
+            suspects=np.sort(suspects) if self._repair else None,
+            confirmed=confirmed,
+            repair_failed=bool(result.repair_failed),
+            rejected=result.rejected_count,
         )
 
 
@@ -147,6 +177,8 @@ def decode(
     polynomial: int | None = None,
     decoder: DecoderName = "batched",
     verify: bool = False,
+    repair: bool = False,
+    check: PacketCheck | None = None,
     threads: int = 1,
 ) -> Result:
     """Recovers the users' packets from the equations of one frame. The GIL is released meanwhile.
@@ -165,12 +197,12 @@ def decode(
         ValueError: A shape is wrong, or a value does not fit. The message says where.
         TypeError: An argument is not made of numbers.
     """
-    key = (library(), decoder, bool(verify), _convert.whole_number(threads, "threads", low=1))
+    key = (library(), decoder, bool(verify), bool(repair), check, _convert.whole_number(threads, "threads", low=1))
     kept: tuple[object, Decoder] | None = vars(_kept).pop("decoder", None)
     if kept is None or kept[0] != key:
-        kept = key, Decoder(decoder, verify=verify, threads=threads)
+        kept = key, Decoder(decoder, verify=verify, repair=repair, check=check, threads=threads)
     result = kept[1].decode(matrix, payloads, slots, field=field, polynomial=polynomial)
-    if result.packets.nbytes + 100 * len(result.recovered) <= _MAX_KEPT_BYTES:
+    if check is None and result.packets.nbytes + 100 * len(result.recovered) <= _MAX_KEPT_BYTES:
         _kept.decoder = kept
     return result
 
@@ -186,8 +218,8 @@ class _Rows:
 
     @staticmethod
     def of_dense(matrix: object, field: int) -> "_Rows":
-        dense = _convert.numeric(matrix, "matrix", ("equations", "users"))
-        equations, users = _checked_shape(dense.shape)
+        dense = _convert.numeric(matrix, "matrix", _AXES)
+        equations, users = dense.shape
         dense = _convert.coefficients(dense, field, "matrix")
         rows, columns = np.divmod(np.flatnonzero(dense), max(users, 1))
         offsets = np.searchsorted(rows, np.arange(equations + 1))
@@ -195,7 +227,7 @@ class _Rows:
 
     @staticmethod
     def of_csr(csr: Any, field: int) -> "_Rows":
-        equations, users = _checked_shape(csr.shape)
+        equations, users = csr.shape
         offsets = _indexes(csr.indptr, "matrix.indptr")
         if len(offsets) != equations + 1 or not 0 <= offsets[-1] <= min(len(csr.indices), len(csr.data)):
             raise ValueError("matrix.indptr does not match the shape and the entries of the matrix.")
@@ -206,15 +238,6 @@ class _Rows:
 
         values = _convert.numeric(csr.data[: offsets[-1]], "matrix", ("entries",))
         return _Rows((equations, users), offsets, columns, _convert.coefficients(values, field, where))
-
-
-def _checked_shape(shape: tuple[int, ...]) -> tuple[int, int]:
-    """The library checks its limits too, but this comes before the result is allocated."""
-    if len(shape) != 2:
-        raise ValueError(f"matrix must be equations × users, but its shape is {shape}.")
-    if shape[1] > _MAX_USERS:
-        raise ValueError(f"matrix has {shape[1]} users, which is above the limit of {_MAX_USERS}.")
-    return shape[0], shape[1]
 
 
 def _indexes(values: NDArray[Any], name: str) -> NDArray[np.int32]:
@@ -238,10 +261,10 @@ def _slot_numbers(slots: object, equations: int) -> tuple[NDArray[np.uint32] | N
     """The slots in the 32 bits of C. If they need more they are renumbered, and the second array has what each number means."""
     if slots is None:
         return None, None
-    given = _convert.vector(slots, "slots", "equations", np.int64)
+    given = _convert.numeric(slots, "slots", ("equations",))
     if len(given) != equations:
         raise ValueError(f"slots has {len(given)} entries for {equations} equations.")
-    if given.max(initial=0) < 2**32:
-        return given.astype(np.uint32), None
-    names, numbers = np.unique(given, return_inverse=True)
+    with contextlib.suppress(ValueError):
+        return _convert.vector(given, "slots", "equations", np.uint32), None
+    names, numbers = np.unique(_convert.vector(given, "slots", "equations", np.int64), return_inverse=True)
     return numbers.astype(np.uint32), names

@@ -44,6 +44,9 @@ class DecoderOptions(Sized):
         ("max_inactivated", c_size_t),
         ("max_dense_bytes", c_size_t),
         ("kernel", c_char_p),
+        ("repair", c_size_t),
+        ("check", CheckFunction),
+        ("check_context", c_void_p),
     )
 
 
@@ -58,6 +61,13 @@ class Result(Sized):
         ("inactivated", c_size_t),
         ("iterations", c_uint32),
         ("stop_reason", c_uint32),
+        ("rejected_count", c_size_t),
+        ("repair_failed", c_size_t),
+        ("suspects", c_void_p),
+        ("suspect_count", c_size_t),
+        ("withheld_count", c_size_t),
+        ("confirmed", c_void_p),
+        ("confirmed_count", c_size_t),
     )
 
 
@@ -67,6 +77,7 @@ class Arrays(Sized):
         ("packets", c_void_p),
         ("packet_stride", c_size_t),
         ("recovered", c_void_p),
+        ("confirmed", c_void_p),
     )
 
 
@@ -155,4 +166,4 @@ class TrafficOptions(Shaped):
 
 
 class TrafficResult(Shaped):
-    _fields_ = (("batch", ctypes.POINTER(Batch)), ("user_count", c_size_t), ("packets", c_void_p))
+    _fields_ = (("batch", ctypes.POINTER(Batch)), ("user_count", c_size_t), ("packets", c_void_p), ("notices", c_char_p))

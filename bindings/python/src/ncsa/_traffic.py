@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -110,6 +111,8 @@ class _Generator(Handle):
     def draw(self, index: int) -> Traffic:
         result = _structs.TrafficResult()
         self._call("traffic_generate", ctypes.c_int64(index), ctypes.byref(result))
+        for notice in result.notices.decode().splitlines():
+            warnings.warn(notice, stacklevel=3)
         batch = result.batch.contents
 
         def rows(start: int, count: int) -> NDArray[np.uint8]:
