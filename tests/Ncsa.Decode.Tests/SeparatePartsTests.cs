@@ -82,6 +82,51 @@ public sealed class SeparatePartsTests
         Assert.Equal(expected, sent.Check(decoder.Decode(frame)));
     }
 
+    // The first checks are all alike, so a sample of them falls short of the rank.
+    [Theory]
+    [InlineData(2, 3)]
+    [InlineData(2, 300)]
+    [InlineData(5, 3)]
+    [InlineData(256, 300)]
+    public void Checks_that_come_after_many_redundant_ones_still_count(long order, int packetBytes)
+    {
+        int gains = 0;
+        for (int seed = 0; seed < 30; seed++)
+        {
+            var random = new Random(seed);
+            var sent = new SentFrame(GaloisField.Create(order), packetBytes, userCount: 10, random);
+            int[] users = [.. Enumerable.Range(0, 10)];
+            for (int equation = 0; equation < 11; equation++)
+            {
+                uint[] coefficients = random.GetItems<uint>([0, 1], users.Length);
+                for (int copy = 0; copy < 40; copy++)
+                    sent.Add(users, coefficients);
+            }
+
+            int[] expected = sent.Decode(DecoderKind.Gaussian);
+            Assert.Equal(expected, sent.Decode(DecoderKind.Inactivation));
+            gains += expected.Length - sent.Decode(DecoderKind.Batched).Length;
+        }
+
+        Assert.InRange(gains, 100, 300);
+    }
+
+    [Theory]
+    [InlineData("pnc:10", RandomFrames.StandardDegrees, 2, 40_000, 1.87, 8)]
+    [InlineData("mds:2", "x^3", 256, 3000, 1.9, 260)]
+    public void Threads_change_neither_packets_nor_counts(
+        string phy, string degrees, long field, int users, double load, int packetBytes)
+    {
+        using Frame frame = RandomFrames.Generator(users, load, phy, degrees, field).Generate(0, packetBytes);
+        using FrameDecoder alone = new(Inactivation), team = new(Inactivation with { Threads = 3, Eagerness = 64 });
+        DecodeResult expected = alone.Decode(frame), actual = team.Decode(frame);
+        Assert.InRange(expected.InactivatedCount, field == 2 ? 1025 : 129, users);
+        Assert.Equal(
+            (expected.RecoveredCount, expected.InactivatedCount, expected.RowOperations),
+            (actual.RecoveredCount, actual.InactivatedCount, actual.RowOperations));
+        Assert.Equal(expected.Packets.ToArray(), actual.Packets.ToArray());
+    }
+
     private static void AddSum(SentFrame sent, int[] users) => sent.Add(users, [.. users.Select(_ => 1u)]);
 
     private static void AddTriple(SentFrame sent, int first)

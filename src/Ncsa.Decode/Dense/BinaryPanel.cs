@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Memory;
+using Ncsa.Decode.Threading;
 using Ncsa.Kernels;
 using Ncsa.Kernels.Products;
 
@@ -10,12 +11,11 @@ namespace Ncsa.Decode.Dense;
 [SkipLocalsInit]
 internal sealed unsafe class BinaryPanel : Panel
 {
-    private readonly NativeBuffer<nint> _targets = new();
-    private readonly NativeBuffer<ulong> _selections = new();
-    private readonly NativeBuffer<byte> _scratch = new();
+    private readonly Workspace?[] _workspaces;
     private BitProduct _product = null!;
 
-    public BinaryPanel() => Width = 64;
+    public BinaryPanel(WorkerTeam? team)
+        : base(team) => (Width, _workspaces) = (64, new Workspace?[team?.Size ?? 1]);
 
     public override void Attach(GaloisField field, Kernel kernel, RowBlock matrix)
     {
@@ -50,10 +50,11 @@ internal sealed unsafe class BinaryPanel : Panel
         return true;
     }
 
-    public override void Eliminate(ReadOnlySpan<int> rows, RowBlock block)
+    protected override long Eliminate(ReadOnlySpan<int> rows, RowBlock block, int thread)
     {
-        byte** targets = (byte**)_targets.Reserve(rows.Length);
-        ulong* selections = _selections.Reserve(rows.Length);
+        Workspace own = _workspaces[thread] ??= new Workspace();
+        byte** targets = (byte**)own.Targets.Reserve(rows.Length);
+        ulong* selections = own.Selections.Reserve(rows.Length);
         ulong pivots = Pivots;
         int count = 0;
         long additions = 0;
@@ -68,7 +69,6 @@ internal sealed unsafe class BinaryPanel : Panel
             additions += BitOperations.PopCount(selection);
         }
 
-        RowOperations += additions;
         if (additions <= _product.Cost(count))
         {
             for (int i = 0; i < count; i++)
@@ -76,20 +76,20 @@ internal sealed unsafe class BinaryPanel : Panel
                 Prefetch.Line(targets[Math.Min(i + 8, count - 1)]);
                 AddPivots(targets[i], selections[i], block);
             }
-            return;
+            return additions;
         }
 
         byte** sources = stackalloc byte*[MaxWidth];
         for (int column = 0; column < MaxWidth; column++)
             sources[column] = (pivots >> column & 1) != 0 ? block[PivotRow(column)] : null;
-        _product.Add(targets, selections, count, sources, block.Length, _scratch.Reserve(BitProduct.ScratchBytes));
+        _product.Add(targets, selections, count, sources, block.Length, own.Scratch.Reserve(BitProduct.ScratchBytes));
+        return additions;
     }
 
     public override void Dispose()
     {
-        _targets.Dispose();
-        _selections.Dispose();
-        _scratch.Dispose();
+        foreach (Workspace? workspace in _workspaces)
+            workspace?.Dispose();
     }
 
     private ulong Word(int row) => *(ulong*)Entries[row];
@@ -105,5 +105,21 @@ internal sealed unsafe class BinaryPanel : Panel
         for (; selection != 0; selection &= selection - 1)
             sources[count++] = block[PivotRow(BitOperations.TrailingZeroCount(selection))];
         Engine.Combine(target, sources, null, count, block.Length);
+    }
+
+    private sealed class Workspace : IDisposable
+    {
+        public NativeBuffer<nint> Targets { get; } = new();
+
+        public NativeBuffer<ulong> Selections { get; } = new();
+
+        public NativeBuffer<byte> Scratch { get; } = new();
+
+        public void Dispose()
+        {
+            Targets.Dispose();
+            Selections.Dispose();
+            Scratch.Dispose();
+        }
     }
 }

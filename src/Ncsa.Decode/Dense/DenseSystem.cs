@@ -1,7 +1,9 @@
+using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
+using Ncsa.Decode.Threading;
 using Ncsa.Kernels;
 using Ncsa.Kernels.Products;
 
@@ -12,7 +14,7 @@ namespace Ncsa.Decode.Dense;
 /// packed as <see cref="SymbolPacking"/> says, then its payload; both parts are padded to whole cache lines, and the padding must
 /// stay zero. Rows never move: a pivot is found through <see cref="PivotRow"/>.
 /// </summary>
-internal sealed unsafe class DenseSystem : IDisposable
+internal sealed unsafe class DenseSystem(WorkerTeam? team = null) : IDisposable
 {
     private readonly NativeBuffer<byte> _storage = new();
     private readonly NativeBuffer<int> _idleRows = new();
@@ -21,8 +23,8 @@ internal sealed unsafe class DenseSystem : IDisposable
     private readonly NativeBuffer<int> _pivotColumns = new();
     private readonly NativeBuffer<int> _pivotOfColumn = new();
     private readonly FreeColumns _free = new();
-    private readonly BinaryPanel _binaryPanel = new();
-    private readonly SymbolPanel _symbolPanel = new();
+    private readonly BinaryPanel _binaryPanel = new(team);
+    private readonly SymbolPanel _symbolPanel = new(team);
     private Panel _panel = null!;
     private SymbolPacking _packing;
     private RowBlock _matrix, _payloads;
@@ -44,6 +46,8 @@ internal sealed unsafe class DenseSystem : IDisposable
     public long RowOperations { get; private set; }
 
     private ReadOnlySpan<int> PivotRows => new(_pivotRows.Pointer, Rank);
+
+    private ReadOnlySpan<int> PivotOfColumn => new(_pivotOfColumn.Pointer, ColumnCount);
 
     private int ColumnsPerLine => RowBlock.LineBytes * 8 / _packing.Bits;
 
@@ -71,9 +75,17 @@ internal sealed unsafe class DenseSystem : IDisposable
         _panel.Attach(field, kernel, _matrix);
     }
 
-    public byte* Coefficients(int row) => _matrix[row];
+    public byte* Coefficients(int row)
+    {
+        Debug.Assert((uint)row < RowCount);
+        return _matrix[row];
+    }
 
-    public byte* Payload(int row) => _payloads[row];
+    public byte* Payload(int row)
+    {
+        Debug.Assert((uint)row < RowCount);
+        return _payloads[row];
+    }
 
     /// <summary>Brings the system to reduced row echelon form, in place. Rows with no pivot keep just a payload.</summary>
     /// <returns>The rank.</returns>
@@ -86,13 +98,13 @@ internal sealed unsafe class DenseSystem : IDisposable
         return Rank;
     }
 
-    public int PivotColumn(int pivot) => _pivotColumns.Pointer[pivot];
+    public int PivotColumn(int pivot) => new ReadOnlySpan<int>(_pivotColumns.Pointer, Rank)[pivot];
 
     /// <summary>The row that was chosen for a pivot, and now holds its reduced form. As given, these rows are a basis.</summary>
-    public int PivotRow(int pivot) => _pivotRows.Pointer[pivot];
+    public int PivotRow(int pivot) => PivotRows[pivot];
 
     /// <summary>A column's pivot, or -1 if the column is free.</summary>
-    public int PivotOf(int column) => _pivotOfColumn.Pointer[column];
+    public int PivotOf(int column) => PivotOfColumn[column];
 
     /// <summary>Whether the system fixes a column's unknown, whose value is then the payload of its pivot row.</summary>
     public bool IsDetermined(int column) => PivotOf(column) is >= 0 and int pivot && _free.AreZeroIn(_matrix[PivotRow(pivot)]);
@@ -154,6 +166,7 @@ internal sealed unsafe class DenseSystem : IDisposable
         for (ulong rest = _panel.Pivots; rest != 0; rest &= rest - 1)
         {
             int column = BitOperations.TrailingZeroCount(rest);
+            Debug.Assert(firstColumn + column < ColumnCount, "The padding is zero, so it has no pivot.");
             _pivotRows.Pointer[Rank] = _panel.PivotRow(column);
             _pivotColumns.Pointer[Rank] = firstColumn + column;
             _pivotOfColumn.Pointer[firstColumn + column] = Rank++;
@@ -191,7 +204,7 @@ internal sealed unsafe class DenseSystem : IDisposable
     /// <summary>Substitutes back in the free columns, a strip at a time, and then writes the identity into the others.</summary>
     private void ReduceCoefficients()
     {
-        _free.Find(new ReadOnlySpan<int>(_pivotOfColumn.Pointer, ColumnCount), _packing.Bits);
+        _free.Find(PivotOfColumn, _packing.Bits);
         int columnsPerWord = 64 / _packing.Bits, pivots = 0;
         for (ReadOnlySpan<int> rest = _free.Words; !rest.IsEmpty; rest = rest[Math.Min(rest.Length, FreeColumns.StripWords)..])
         {

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Memory;
 
@@ -27,9 +28,9 @@ internal sealed unsafe class FreeColumns : IDisposable
     public void Find(ReadOnlySpan<int> pivotOfColumn, int bitsPerColumn)
     {
         _rowWords = (int)(((long)pivotOfColumn.Length * bitsPerColumn + 63) / 64);
-        ulong* mask = _mask.Reserve(_rowWords);
-        int* words = _words.Reserve(_rowWords);
-        NativeMemory.Clear(mask, (nuint)_rowWords * sizeof(ulong));
+        Span<ulong> mask = _mask.AsSpan(_rowWords);
+        Span<int> words = _words.AsSpan(_rowWords);
+        mask.Clear();
         _count = 0;
         for (int column = 0; column < pivotOfColumn.Length; column++)
         {
@@ -65,6 +66,7 @@ internal sealed unsafe class FreeColumns : IDisposable
     /// <summary>Copies the free columns of some words side by side, into a strip with the matrix's row numbers.</summary>
     public RowBlock Gather(ReadOnlySpan<int> words, RowBlock matrix, int rowCount, ReadOnlySpan<int> rows)
     {
+        Debug.Assert(words.Length is > 0 and <= StripWords && (nuint)_rowWords * sizeof(ulong) <= matrix.Length);
         long length = RowBlock.WholeLines(words.Length * sizeof(ulong)), stride = RowBlock.StrideFor(length);
         var strip = new RowBlock(_strip.Reserve(rowCount * stride), (nuint)stride, (nuint)length);
         foreach (int row in rows)

@@ -1,4 +1,6 @@
+using System.Diagnostics;
 using Ncsa.Decode.Graph;
+using Ncsa.Decode.Threading;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Dense;
@@ -8,12 +10,21 @@ namespace Ncsa.Decode.Dense;
 /// The pivot rows are kept reduced against each other. The factors that clear the panel in any other row are then simply
 /// that row's own entries, and clearing all rows is one matrix product.
 /// </summary>
-internal abstract unsafe class Panel : IDisposable
+internal abstract unsafe class Panel(WorkerTeam? team) : IParallelJob, IDisposable
 {
     public const int MaxWidth = 64;
 
+    // Each thread prepares the pivot rows for itself, and a smaller block stays in one core's cache anyway.
+    private const int RowsPerThread = 512, BytesPerThread = 256 * 1024;
+
     private readonly int[] _pivotRows = new int[MaxWidth];
     private RowBlock _matrix;
+
+    // The job in hand.
+    private int* _rows;
+    private RowBlock _block;
+    private int _rowCount, _threads;
+    private long _rowOperations;
 
     /// <summary>The number of columns. Their coefficients lie within one cache line.</summary>
     public int Width { get; protected set; }
@@ -45,6 +56,7 @@ internal abstract unsafe class Panel : IDisposable
     /// <summary>Moves to the columns from a multiple of <see cref="Width"/> on, with no pivots yet.</summary>
     public void MoveTo(int firstColumn)
     {
+        Debug.Assert(firstColumn % Width == 0 && (nuint)Packing.Bytes(firstColumn + Width) <= _matrix.Length);
         nuint offset = (nuint)Packing.Bytes(firstColumn);
         Entries = _matrix.Slice(offset, (nuint)Packing.Bytes(Width));
         Trailing = _matrix.Slice(offset / RowBlock.LineBytes * RowBlock.LineBytes);
@@ -63,7 +75,33 @@ internal abstract unsafe class Panel : IDisposable
     public abstract bool TryAddPivot(int row);
 
     /// <summary>From each of the rows, subtracts the pivot rows times its entries in the pivot columns, within a block.</summary>
-    public abstract void Eliminate(ReadOnlySpan<int> rows, RowBlock block);
+    public void Eliminate(ReadOnlySpan<int> rows, RowBlock block)
+    {
+        _threads = team is null ? 1
+            : Math.Min(team.PartsFor(rows.Length, RowsPerThread), team.PartsFor(rows.Length * (long)block.Length, BytesPerThread));
+        if (_threads == 1)
+        {
+            RowOperations += Eliminate(rows, block, thread: 0);
+            return;
+        }
+
+        fixed (int* first = rows)
+        {
+            _rows = first;
+            (_block, _rowCount, _rowOperations) = (block, rows.Length, 0);
+            team!.Run(this, _threads);
+            RowOperations += _rowOperations;
+        }
+    }
+
+    void IParallelJob.Execute(int part)
+    {
+        (int first, int end) = ((int)((long)_rowCount * part / _threads), (int)((long)_rowCount * (part + 1) / _threads));
+        Interlocked.Add(ref _rowOperations, Eliminate(new ReadOnlySpan<int>(_rows + first, end - first), _block, part));
+    }
 
     public abstract void Dispose();
+
+    /// <summary>Does one thread's share of the rows, and returns the row operations that it took.</summary>
+    protected abstract long Eliminate(ReadOnlySpan<int> rows, RowBlock block, int thread);
 }

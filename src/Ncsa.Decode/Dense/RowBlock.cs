@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Dense;
@@ -29,6 +30,7 @@ internal readonly unsafe struct RowBlock(byte* origin, nuint stride, nuint lengt
     /// <returns>The number of rows that are not zero.</returns>
     public int SplitByZero(ReadOnlySpan<int> rows, Span<int> nonzero, Span<int> zero)
     {
+        Debug.Assert(length >= LineBytes);
         int count = 0;
         for (int i = 0; i < rows.Length; i++)
         {

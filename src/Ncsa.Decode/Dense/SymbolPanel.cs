@@ -1,12 +1,13 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Threading;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Dense;
 
 /// <summary>A panel over any field but GF(2). Each row is cleared by one fused combination of the pivot rows.</summary>
 [SkipLocalsInit]
-internal sealed unsafe class SymbolPanel : Panel
+internal sealed unsafe class SymbolPanel(WorkerTeam? team) : Panel(team)
 {
     // Half a line of byte symbols: wider panels save no more memory traffic, and their pivot rows crowd the cache.
     private const int PanelBytes = 32;
@@ -58,8 +59,9 @@ internal sealed unsafe class SymbolPanel : Panel
         return true;
     }
 
-    public override void Eliminate(ReadOnlySpan<int> rows, RowBlock block)
+    protected override long Eliminate(ReadOnlySpan<int> rows, RowBlock block, int thread)
     {
+        long rowOperations = 0;
         byte** sources = stackalloc byte*[PanelBytes + 1];
         uint* factors = stackalloc uint[PanelBytes + 1];
 
@@ -74,9 +76,11 @@ internal sealed unsafe class SymbolPanel : Panel
                 if (count > 1)
                     Engine.Combine(strip[row], sources, factors, count, strip.Length);
                 if (start == 0)
-                    RowOperations += count - 1;
+                    rowOperations += count - 1;
             }
         }
+
+        return rowOperations;
     }
 
     public override void Dispose()

@@ -7,7 +7,6 @@ using Ncsa.Decode.Memory;
 using Ncsa.Decode.Replay;
 using Ncsa.Decode.Solving;
 using Ncsa.Decode.Verification;
-using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Inactivation;
 
@@ -15,11 +14,10 @@ namespace Ncsa.Decode.Inactivation;
 /// Independent checks, and as many inactivated users that they give once the others are taken as zero. Both are numbered by
 /// pivot, and each part of the frame has a block of them.
 /// </summary>
-internal sealed unsafe class Basis(DenseSystem dense) : IDisposable
+internal sealed unsafe class Basis(DenseSystem dense, RightSides sides) : IDisposable
 {
     private readonly NativeList<Pivot> _pivots = new();
     private readonly NativeList<Block> _blocks = new();
-    private readonly Residuals _residuals = new();
     private Decoding _decoding = null!;
 
     public CheckList Checks { get; } = new();
@@ -59,21 +57,13 @@ internal sealed unsafe class Basis(DenseSystem dense) : IDisposable
             ReadOnlySpan<Pivot> pivots = _pivots.Span.Slice(first, rank);
             dense.Reset(_decoding.Slots.Field, _decoding.Kernel, rank, columns, rows.PacketBytes);
             nuint coefficientBytes = (nuint)_decoding.Slots.Packing.Bytes(columns);
-            for (int done = 0; done < rank; done += _residuals.Count)
-            {
-                _residuals.Compute(Checks, first + done, first + rank, rows);
-                rowOperations += _residuals.RowOperations;
-                for (int i = 0; i < _residuals.Count; i++)
-                {
-                    NativeMemory.Copy((byte*)pivots[done + i].Coefficients, dense.Coefficients(done + i), coefficientBytes);
-                    NativeMemory.Copy(_residuals[i], dense.Payload(done + i), (nuint)rows.PacketBytes);
-                }
-            }
-
+            for (int row = 0; row < rank; row++)
+                NativeMemory.Copy((byte*)pivots[row].Coefficients, dense.Coefficients(row), coefficientBytes);
+            rowOperations += sides.Load(Checks, first, rows);
             Reduce(rank);
             rowOperations += dense.RowOperations + rank;
             for (int pivot = 0; pivot < rank; pivot++)
-                WriteNegatedSolution(pivot, rows.Packets[pivots[pivot].User], rows.PacketBytes);
+                sides.Store(pivot, rows.Packets[pivots[pivot].User], rows.PacketBytes, _decoding);
         }
 
         return rowOperations;
@@ -98,7 +88,7 @@ internal sealed unsafe class Basis(DenseSystem dense) : IDisposable
 
             Reduce(rank);
             for (int pivot = 0; pivot < rank; pivot++)
-                WriteNegatedSolution(pivot, checkWeights[first + pivot], bytes);
+                sides.Store(pivot, checkWeights[first + pivot], bytes, _decoding);
         }
     }
 
@@ -106,7 +96,6 @@ internal sealed unsafe class Basis(DenseSystem dense) : IDisposable
     {
         _pivots.Dispose();
         _blocks.Dispose();
-        _residuals.Dispose();
         Checks.Dispose();
     }
 
@@ -114,14 +103,6 @@ internal sealed unsafe class Basis(DenseSystem dense) : IDisposable
     {
         dense.Reduce();
         Debug.Assert(dense.Rank == rank, "The checks of a basis are independent.");
-    }
-
-    private void WriteNegatedSolution(int pivot, byte* target, int bytes)
-    {
-        GaloisField field = _decoding.Slots.Field;
-        NativeMemory.Copy(dense.Payload(dense.PivotRow(pivot)), target, (nuint)bytes);
-        if (field.IsOddPrime)
-            _decoding.Engine.Scale(target, field.NegateUnchecked(1), (nuint)bytes);
     }
 
     private readonly record struct Pivot(nint Coefficients, int Column, int User);

@@ -33,13 +33,13 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
 
     public bool IsAdmitted(int part) => _offsets.Pointer[part] != Refused;
 
-    /// <summary>A row for each of an admitted part's checks.</summary>
-    public Rows this[int part] => new(_storage.Pointer + _offsets.Pointer[part], _packing.Bytes(parts[part].Columns));
+    /// <summary>A row of whole words for each of an admitted part's checks.</summary>
+    public Rows this[int part] => new(_storage.Pointer + _offsets.Pointer[part], RowBytes(parts[part].Columns));
 
     /// <summary>
     /// Admits the parts that have few enough columns, while there is memory to keep all their matrices and to reduce the largest.
     /// </summary>
-    public void Admit(Decoding decoding, Budget budget)
+    public void Admit(Decoding decoding, Budget budget, int carriedBytes)
     {
         (_packing, _engine, _widestBytes) = (decoding.Slots.Packing, decoding.Engine, 0);
         GaloisField field = decoding.Slots.Field;
@@ -48,13 +48,13 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
         for (int i = 0; i < parts.Count; i++)
         {
             (_, int columns, _, int checks) = parts[i];
-            long matrix = (long)checks * _packing.Bytes(columns);
-            long structure = DenseSystem.BytesNeeded(field, checks, columns, payloadBytes: 0);
+            long matrix = (long)checks * RowBytes(columns);
+            long structure = DenseSystem.BytesNeeded(field, checks, columns, carriedBytes);
             long basis = DenseSystem.BytesNeeded(field, Math.Min(checks, columns), columns, decoding.Frame.PacketBytes);
             long largest = Math.Max(reduction, Math.Max(structure, basis));
             offsets[i] = columns <= budget.MaxColumns && kept + matrix + largest <= budget.MaxBytes ? kept : Refused;
             if (IsAdmitted(i))
-                (kept, reduction, _widestBytes) = (kept + matrix, largest, Math.Max(_widestBytes, _packing.Bytes(columns)));
+                (kept, reduction, _widestBytes) = (kept + matrix, largest, Math.Max(_widestBytes, RowBytes(columns)));
         }
 
         _storage.Reserve(kept);
@@ -83,6 +83,8 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
             strip?.Dispose();
     }
 
+    private int RowBytes(int columns) => (_packing.Bytes(columns) + sizeof(ulong) - 1) & -sizeof(ulong);
+
     /// <summary>Computes the coefficients that lie from an offset on in their rows, as many as a strip holds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ComputeStrip(Strip strip, int offset)
@@ -97,7 +99,7 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
                 _packing.Set(strip[inputs[firstColumn + column]], column, 1);
         }
 
-        strip.Run(program.NodeCount, _engine);
+        strip.Run(program.FirstStep, program.NodeCount, _engine);
         for (int part = 0; part < parts.Count; part++)
         {
             if (!IsAdmitted(part) || parts[part].Columns <= firstColumn)

@@ -1,7 +1,8 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
-using Ncsa.Decode.Solving;
+using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Inactivation;
 
@@ -18,57 +19,72 @@ internal sealed unsafe class InactivationChooser : IDisposable
     // Any group this large sets off an avalanche, so larger ones are not told apart.
     private const int TopPriority = 1023;
 
-    // A user's parent plus one, or for a root, minus the number of the group's other users.
-    private readonly NativeBuffer<int> _parents = new();
+    // Each user's parent, and for a root, the size of its group.
+    private readonly NativeBuffer<(int Parent, int Size)> _groups = new();
 
     // A stack of candidates for each priority, as the index of its top entry plus one. Known users are dropped when they surface.
     private readonly NativeBuffer<int> _stacks = new();
     private readonly NativeList<(int User, int Below)> _entries = new();
     private int _highest;
 
-    /// <summary>What the surveys of wide slots have added to <see cref="Decoding.PlanningWork"/>.</summary>
-    public long Work;
+    /// <summary>A user of each combination of three.</summary>
+    public NativeList<int> Triples { get; } = new();
 
-    /// <summary>An unknown user of the last combination seen, for when there is no better choice.</summary>
-    public int LastSeen { get; private set; }
-
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Reset(int userCount)
     {
-        _parents.Fill(userCount);
+        Span<(int Parent, int Size)> groups = _groups.AsSpan(userCount);
+        for (int user = 0; user < groups.Length; user++)
+            groups[user] = (user, 1);
         _stacks.Fill(TopPriority + 1);
-        Work = _entries.Count = _highest = 0;
+        _entries.Count = Triples.Count = _highest = 0;
     }
 
-    /// <summary>Notes a combination with <paramref name="count"/> unknown users, two of which are named.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void See(int count, int first, int second)
+    /// <summary>Notes combinations of two unknown users.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Link(ReadOnlySpan<(int First, int Second)> links)
     {
-        LastSeen = first;
-        if (count == 3)
-            Push(first, 1);
-        if (count != 2)
-            return;
+        (int Parent, int Size)* groups = _groups.Pointer;
+        _entries.Room(links.Length);
+        (int User, int Below)* entries = _entries.Items;
+        int* stacks = _stacks.Pointer;
+        (int count, int highest) = (_entries.Count, _highest);
+        foreach ((int first, int second) in links)
+        {
+            Prefetch.Line(groups + first);
+            Prefetch.Line(groups + second);
+        }
 
-        int* parents = _parents.Pointer;
-        (int root, int other) = (Root(first), Root(second));
-        if (root == other)
-            return;
-        if (parents[other] < parents[root])
-            (root, other) = (other, root);
-        parents[root] += parents[other] - 1;
-        parents[other] = root + 1;
-        Push(root, Math.Min(1 - parents[root], TopPriority));
+        foreach ((int first, int second) in links)
+        {
+            Debug.Assert((uint)first < _groups.Capacity && (uint)second < _groups.Capacity);
+            (int a, int b) = (Root(groups, first), Root(groups, second));
+            if (a == b)
+                continue;
+
+            // The larger group's root stays, chosen by a mask because a branch would be a coin toss.
+            int swap = (a ^ b) & ((groups[a].Size - groups[b].Size) >> 31), root = a ^ swap;
+            int priority = Math.Min(groups[root].Size = groups[a].Size + groups[b].Size, TopPriority);
+            groups[b ^ swap].Parent = root;
+            entries[count] = (root, stacks[priority]);
+            stacks[priority] = ++count;
+            if (priority > highest)
+                highest = priority;
+        }
+
+        (_entries.Count, _highest) = (count, highest);
     }
 
+    /// <summary>The root of the largest group whose root is unknown.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Choose(UserSet known)
+    public int ChooseGroup(UserSet known)
     {
         for (int* stacks = _stacks.Pointer; _highest > 0; _highest--)
         {
             while (stacks[_highest] != 0)
             {
                 (int user, stacks[_highest]) = _entries.Items[stacks[_highest] - 1];
-                if (!known.Contains(user))
+                if (!known.Contains(user) && _groups.Pointer[user].Parent == user)
                     return user;
             }
         }
@@ -76,27 +92,32 @@ internal sealed unsafe class InactivationChooser : IDisposable
         return Nobody;
     }
 
+    public int ChooseTriple(UserSet known)
+    {
+        while (Triples.Count > 0)
+        {
+            if (!known.Contains(Triples.Items[--Triples.Count]))
+                return Triples.Items[Triples.Count];
+        }
+
+        return Nobody;
+    }
+
     public void Dispose()
     {
-        _parents.Dispose();
+        _groups.Dispose();
         _stacks.Dispose();
         _entries.Dispose();
+        Triples.Dispose();
     }
 
+    // Few users are deeper than the first steps go, which need no branch.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Root(int user)
+    private static int Root((int Parent, int Size)* groups, int user)
     {
-        // Union by size keeps the trees shallow enough without compressing paths.
-        while (_parents.Pointer[user] > 0)
-            user = _parents.Pointer[user] - 1;
-        return user;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Push(int user, int priority)
-    {
-        _entries.Add((user, _stacks.Pointer[priority]));
-        _stacks.Pointer[priority] = _entries.Count;
-        _highest = Math.Max(_highest, priority);
+        int root = groups[groups[user].Parent].Parent;
+        while (groups[root].Parent != root)
+            root = groups[root].Parent;
+        return groups[user].Parent = root;
     }
 }

@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Planning;
+using Ncsa.Decode.Plans;
 using Ncsa.Decode.Replay;
 using Ncsa.Decode.Rules;
 using Ncsa.Decode.Solving;
@@ -17,22 +18,34 @@ namespace Ncsa.Decode.Inactivation;
 /// Payload work stays sparse: the steps after the stall are replayed twice, first as if the inactivated packets were zero, which
 /// gives the dense system its right side, and then with their real values. Only the inactivated users are solved densely.
 /// </remarks>
-internal sealed unsafe class Inactivator(Budget budget, WorkerTeam team, Replayer replayer) : IDisposable
+internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer replayer) : IParallelJob, IDisposable
 {
     public const int DefaultMaxInactivated = 32_768;
     public const long DefaultMaxDenseBytes = 1L << 30;
 
-    private readonly InactivationChooser _chooser = new();
-    private readonly InactiveSystem _system = new(team);
+    // Up to this length, carrying payloads through the redundant checks costs less than eliminating the others twice.
+    private const int LongestCarried = 256;
+    private const int StepsPerThread = 16 * 1024;
+
+    private readonly StallBreaker _breaker = new();
+    private readonly RecordedSteps _recorded = new();
+    private readonly InactiveSystem _system = new(budget, team);
     private readonly CheckList _checks = new();
-    private readonly NativeList<LiveSlot> _liveSlots = new();
     private readonly NativeList<int> _inactive = new();
     private readonly NativeBuffer<ushort> _stepsOfSlot = new();
+    private ReplayPart? _firstReplay;
+
+    // The job in hand.
+    private Decoding _decoding = null!;
+    private bool _isSplit;
+
+    /// <summary>The number of steps that the plan had at the last stall.</summary>
+    public int FirstStep { get; private set; }
 
     /// <summary>What the last call planned. Its users are all that it may have recovered.</summary>
-    public Stall Stall { get; private set; }
+    public Stall Stall => new(_inactive, _recorded.Plan);
 
-    /// <summary>Whether the last call wrote packets. If not, it changed nothing, and what follows here has no meaning.</summary>
+    /// <summary>Whether the last call wrote packets. If not, it recovered nobody, and what follows here has no meaning.</summary>
     public bool HasSolution { get; private set; }
 
     /// <summary>The users whose packets are those of one solution of the equations, whether or not there are others.</summary>
@@ -48,111 +61,111 @@ internal sealed unsafe class Inactivator(Budget budget, WorkerTeam team, Replaye
         where TRule : struct, ISlotRule<TRule>
         where TLanes : unmanaged, ILanes<TLanes>
     {
-        (Stall, HasSolution) = (new Stall(planner.Plan, planner.Plan.Count, _inactive), false);
-        _inactive.Count = _liveSlots.Count = 0;
-        if (Stall.FirstStep == decoding.Frame.UserCount)
+        (_decoding, FirstStep, HasSolution, _inactive.Count) = (decoding, planner.Plan.Count, false, 0);
+        _recorded.Plan.Clear();
+        if (FirstStep < decoding.Frame.UserCount)
+            _breaker.Run(planner, decoding, _inactive);
+        if (_inactive.Count == 0)
             return;
 
-        _chooser.Reset(decoding.Frame.UserCount);
-        new SlotSurvey<TRule>(planner.States).FindLiveSlots(_chooser, _liveSlots);
-        if (_liveSlots.Count == 0)
-            return;
-
-        Inactivate(planner, decoding.Recovered);
-        decoding.PlanningWork += _chooser.Work;
-        ListChecks(decoding.Slots, distrusted);
-        HasSolution = TrySolveStructure(decoding);
+        HasSolution = TrySolve(planner.Plan, distrusted);
         for (int node = 0; !HasSolution && node < Stall.UserCount; node++)
             decoding.Recovered.Remove(Stall.UserOf(node));
-        if (HasSolution && decoding.Frame.PacketBytes > 0)
-            decoding.RowOperations += Replay(decoding.ReplayRows);
     }
 
     /// <summary>Computes the solution from any payloads and earlier packets, and returns the row operations that it took.</summary>
     public long Replay(in ReplayRows rows)
     {
-        foreach (int user in _inactive.Span)
-            NativeMemory.Clear(rows.Packets[user], (nuint)rows.PacketBytes);
-        long rowOperations = replayer.Run(Stall.Plan, Stall.FirstStep, rows);
-        return Basis.Rank == 0 ? rowOperations : rowOperations + Basis.Solve(rows) + replayer.Run(Stall.Plan, Stall.FirstStep, rows);
+        ClearInactive(rows);
+        long rowOperations = replayer.Run(Stall.Plan, 0, rows);
+        return Basis.Rank == 0 ? rowOperations : rowOperations + Basis.Solve(rows) + replayer.Run(Stall.Plan, 0, rows);
+    }
+
+    /// <summary>Splitting the system and the first replay of short packets, which do not depend on each other.</summary>
+    void IParallelJob.Execute(int part)
+    {
+        if (part == 0)
+        {
+            _isSplit = _system.TrySplit(_decoding, Stall, _checks);
+            return;
+        }
+
+        ClearInactive(_decoding.ReplayRows);
+        _decoding.RowOperations += (_firstReplay ??= new ReplayPart()).Run(Stall.Plan, 0, Stall.Plan.Count, _decoding.ReplayRows);
     }
 
     public void Dispose()
     {
-        _chooser.Dispose();
+        _breaker.Dispose();
+        _recorded.Dispose();
         _system.Dispose();
         _checks.Dispose();
-        _liveSlots.Dispose();
         _inactive.Dispose();
         _stepsOfSlot.Dispose();
+        _firstReplay?.Dispose();
         Solved.Dispose();
     }
 
-    /// <summary>Inactivates and propagates in turn until no equation has an unknown user. This is linear, so it has no budget.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Inactivate<TRule, TLanes>(Planner<TRule, TLanes> planner, UserSet known)
-        where TRule : struct, ISlotRule<TRule>
-        where TLanes : unmanaged, ILanes<TLanes>
+    private bool TrySolve(Plan plan, ReadOnlySpan<int> distrusted)
     {
-        var survey = new SlotSurvey<TRule>(planner.States);
-        for (int live = 0; ;)
-        {
-            int user = _chooser.Choose(known);
-            if (user == InactivationChooser.Nobody)
-            {
-                while (live < _liveSlots.Count && survey.Survey(_liveSlots.Items[live].Segment, _chooser) == 0)
-                    live++;
-                if (live == _liveSlots.Count)
-                    return;
-                user = _chooser.LastSeen;
-            }
-
-            _inactive.Add(user);
-            int firstStep = planner.Plan.Count;
-            planner.Assume(user);
-            planner.Exhaust();
-
-            survey.Survey(planner.EdgesOf([new Step(user, 0)]), _chooser);
-            survey.Survey(planner.EdgesOf(planner.Plan.Steps.Span[firstStep..]), _chooser);
-        }
-    }
-
-    /// <summary>A slot that gave as many steps as it had independent equations has nothing more to say.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ListChecks(SlotTable slots, ReadOnlySpan<int> distrusted)
-    {
-        ReadOnlySpan<ushort> steps = StepCounts.Of(Stall.Steps, slots, distrusted, _stepsOfSlot);
-        _checks.Reset(slots);
-        foreach (LiveSlot slot in _liveSlots.Span)
-        {
-            if (steps[slot.Segment] < slot.Rank)
-                _checks.AddSlot(slot.Segment);
-        }
-    }
-
-    /// <summary>Leaves the recovered users as those that are determined, and returns whether their packets can be computed.</summary>
-    private bool TrySolveStructure(Decoding decoding)
-    {
-        Basis.Reset(decoding);
-        if (!_system.TryReduce(decoding, Stall, _checks, budget))
+        (Decoding decoding, SlotTable slots, int packetBytes) = (_decoding, _decoding.Slots, _decoding.Frame.PacketBytes);
+        bool fits = budget.AdmitsPackets(_inactive.Count, decoding.Frame);
+        bool carries = fits && packetBytes is > 0 and <= LongestCarried;
+        if (!_recorded.TryRecord(plan, FirstStep, !slots.Packing.IsBinary, budget.MaxTerms(slots)) || !TrySplit(distrusted, carries))
         {
             decoding.StopReason = StopReason.InactivationLimit;
             return false;
         }
 
-        UserSet recovered = decoding.Recovered;
-        int before = recovered.Count() - Stall.UserCount;
-        if (!_system.IsComplete)
-            _system.RemoveRefused(Stall, recovered);
-        Solved.CopyFrom(recovered, decoding.Frame.UserCount);
-        _system.RemoveUndetermined(Stall, decoding.Engine, recovered);
-
-        // Every inactivated packet is written. As many as there are equations take no more than the payloads do.
-        bool fits = (long)(_inactive.Count - decoding.Slots.EquationCount) * decoding.Frame.PacketBytes <= budget.MaxBytes;
-        bool gains = recovered.Count() > before;
+        _system.Reduce(carries ? packetBytes : 0);
+        bool gains = KeepDetermined();
         decoding.InactivatedCount = _system.ColumnCount;
         if (!_system.IsComplete || (gains && !fits))
             decoding.StopReason = StopReason.InactivationLimit;
-        return fits && (gains || _system.IsComplete);
+        if (!fits || !(gains || _system.IsComplete))
+            return false;
+
+        if (carries && Basis.Rank > 0)
+            decoding.RowOperations += replayer.Run(Stall.Plan, 0, decoding.ReplayRows);
+        else if (!carries && packetBytes > 0)
+            decoding.RowOperations += Replay(decoding.ReplayRows);
+        return true;
+    }
+
+    /// <summary>Lists the checks, and has the system split them. A slot that gave a step for each equation has none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool TrySplit(ReadOnlySpan<int> distrusted, bool replays)
+    {
+        ReadOnlySpan<ushort> steps = StepCounts.Of(Stall.Steps, _decoding.Slots, distrusted, _stepsOfSlot);
+        _checks.Reset(_decoding.Slots);
+        foreach (LiveSlot slot in _breaker.LiveSlots)
+        {
+            if (steps[slot.Segment] < slot.Rank)
+                _checks.AddSlot(slot.Segment);
+        }
+
+        int jobs = replays ? 2 : 1, threads = Math.Min(jobs, team.PartsFor(Stall.Plan.Count, StepsPerThread));
+        team.Run(this, threads);
+        if (threads < jobs)
+            ((IParallelJob)this).Execute(1);
+        return _isSplit;
+    }
+
+    /// <summary>Leaves the recovered users as those that are determined, and returns whether any is new.</summary>
+    private bool KeepDetermined()
+    {
+        UserSet recovered = _decoding.Recovered;
+        int before = recovered.Count() - Stall.UserCount;
+        if (!_system.IsComplete)
+            _system.RemoveRefused(recovered);
+        Solved.CopyFrom(recovered, _decoding.Frame.UserCount);
+        _system.RemoveUndetermined(recovered);
+        return recovered.Count() > before;
+    }
+
+    private unsafe void ClearInactive(in ReplayRows rows)
+    {
+        foreach (int user in _inactive.Span)
+            NativeMemory.Clear(rows.Packets[user], (nuint)rows.PacketBytes);
     }
 }

@@ -1,37 +1,36 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
-using Ncsa.Decode.Dense;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Solving;
 using Ncsa.Decode.Threading;
 using Ncsa.Decode.Verification;
-using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Inactivation;
 
 /// <summary>
-/// The dense systems that the equations left over from planning, the checks, impose on the inactivated users. It finds a basis of
-/// the checks and who they determine, all without payloads, so that redundant checks cost no payload work.
+/// What the equations left over from planning, the checks, say about the inactivated users: a dense system for each part of the
+/// frame, a basis of them all, and who they determine.
 /// </summary>
 /// <remarks>
 /// A user is determined exactly when it is zero in every solution of the homogeneous system. A strip of random solutions is run
 /// through the steps, and any other user is zero in all of them with a probability below 2^−100.
 /// </remarks>
-internal sealed unsafe class InactiveSystem : IDisposable
+internal sealed class InactiveSystem : IDisposable
 {
-    private const int SolutionBytes = 64;
-
     private readonly SymbolicProgram _program = new();
     private readonly Parts _parts = new();
-    private readonly DenseSystem _dense = new();
-    private readonly NativeList<int> _freeColumns = new();
-    private readonly NativeBuffer<bool> _isRefused = new();
+    private readonly NativeBuffer<bool> _marks = new();
     private readonly CheckMatrices _matrices;
+    private readonly PartReducer _reducer;
+    private readonly Budget _budget;
+    private Decoding _decoding = null!;
+    private CheckList _checks = null!;
+    private Stall _stall;
 
-    public InactiveSystem(WorkerTeam team) => (_matrices, Basis) = (new(_program, _parts, team), new(_dense));
+    public InactiveSystem(Budget budget, WorkerTeam team) =>
+        (_budget, _matrices, _reducer) = (budget, new CheckMatrices(_program, _parts, team), new PartReducer(team));
 
-    public Basis Basis { get; }
+    public Basis Basis => _reducer.Basis;
 
     /// <summary>The inactivated users in the parts that were solved.</summary>
     public int ColumnCount { get; private set; }
@@ -39,39 +38,48 @@ internal sealed unsafe class InactiveSystem : IDisposable
     /// <summary>Whether no part was refused for want of budget.</summary>
     public bool IsComplete { get; private set; }
 
-    /// <summary>Solves the parts that the budget admits, unless the program itself is too large.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryReduce(Decoding decoding, in Stall stall, CheckList checks, Budget budget)
+    /// <summary>Finds the parts, unless the steps and checks have too many terms.</summary>
+    public bool TrySplit(Decoding decoding, Stall stall, CheckList checks)
     {
-        if (!_program.TryBuild(stall, checks, decoding.Frame.UserCount, budget.MaxBytes))
+        (_decoding, _stall, _checks) = (decoding, stall, checks);
+        if (!_program.TryBuild(stall, checks, decoding.Frame.UserCount, _budget.MaxTerms(decoding.Slots)))
             return false;
         _parts.Find(_program);
-        _matrices.Admit(decoding, budget);
-        _matrices.Compute();
-
-        Strip solutions = _matrices.Strip;
-        var random = new RandomSymbols(decoding.Slots.Field);
-        solutions.Reset(_program, SolutionBytes);
-        for (int input = 0; input < _program.FirstStep; input++)
-            random.Fill(solutions.Row(input));
-
-        (ColumnCount, IsComplete) = (0, true);
-        for (int part = 0; part < _parts.Count; part++)
-        {
-            if (_matrices.IsAdmitted(part))
-                Reduce(part, decoding, stall.Inactive, checks);
-            else
-                IsComplete = false;
-        }
-
         return true;
     }
 
-    /// <summary>Removes from a set the users that depend on a refused part.</summary>
-    public void RemoveRefused(in Stall stall, UserSet users)
+    /// <summary>Reduces the parts that the budget admits.</summary>
+    /// <param name="packetBytes">As for <see cref="PartReducer.Reset"/>.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Reduce(int packetBytes)
     {
-        Span<bool> isRefused = _isRefused.AsSpan(_program.FirstCheck);
-        isRefused.Clear();
+        _matrices.Admit(_decoding, _budget, packetBytes);
+        _matrices.Compute();
+
+        Strip solutions = _matrices.Strip;
+        var random = new RandomSymbols(_decoding.Slots.Field);
+        solutions.Reset(_program, bytes: _decoding.Slots.Field.FillsBytes ? 16 : 64);
+        for (int input = 0; input < _program.FirstStep; input++)
+            random.Fill(solutions.Row(input));
+
+        _reducer.Reset(_decoding, _stall, _checks, packetBytes);
+        (ColumnCount, IsComplete) = (0, true);
+        for (int part = 0; part < _parts.Count; part++)
+        {
+            IsComplete &= _matrices.IsAdmitted(part);
+            if (!_matrices.IsAdmitted(part))
+                continue;
+            ReadOnlySpan<int> inputs = _parts.InputsOf(_parts[part]);
+            _reducer.Reduce(_matrices[part], inputs, _parts.ChecksOf(_parts[part]));
+            _reducer.CompleteSolutions(inputs, solutions);
+            ColumnCount += inputs.Length;
+        }
+    }
+
+    /// <summary>Removes from a set the users that depend on a refused part.</summary>
+    public void RemoveRefused(UserSet users)
+    {
+        Span<bool> isRefused = ClearMarks();
         for (int part = 0; part < _parts.Count; part++)
         {
             foreach (int input in _parts.InputsOf(_parts[part]))
@@ -83,22 +91,30 @@ internal sealed unsafe class InactiveSystem : IDisposable
             foreach (int source in _program.SourcesOf(node))
                 isRefused[node] |= isRefused[source];
             if (isRefused[node])
-                users.Remove(stall.UserOf(node));
+                users.Remove(_stall.UserOf(node));
         }
     }
 
     /// <summary>Removes from a set the users that the solved parts do not determine.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void RemoveUndetermined(in Stall stall, RowEngine engine, UserSet users)
+    public void RemoveUndetermined(UserSet users)
     {
-        if (Basis.Rank == _program.FirstStep)
-            return;
         Strip solutions = _matrices.Strip;
-        solutions.Run(_program.FirstCheck, engine);
-        for (int node = 0; node < _program.FirstCheck; node++)
+        Span<bool> isUndetermined = ClearMarks();
+        for (int input = 0; input < _program.FirstStep; input++)
         {
-            if (solutions.Row(node).ContainsAnyExcept((byte)0))
-                users.Remove(stall.UserOf(node));
+            isUndetermined[input] = !solutions.IsZero(input);
+            if (isUndetermined[input])
+                users.Remove(_stall.UserOf(input));
+        }
+
+        // Such inputs are usually the last few, and the steps before them are zero.
+        int first = _program.FirstStepUsing(isUndetermined);
+        solutions.Run(first, _program.FirstCheck, _decoding.Engine);
+        for (int node = first; node < _program.FirstCheck; node++)
+        {
+            if (!solutions.IsZero(node))
+                users.Remove(_stall.UserOf(node));
         }
     }
 
@@ -106,58 +122,15 @@ internal sealed unsafe class InactiveSystem : IDisposable
     {
         _program.Dispose();
         _parts.Dispose();
-        _dense.Dispose();
-        _freeColumns.Dispose();
-        _isRefused.Dispose();
+        _marks.Dispose();
         _matrices.Dispose();
-        Basis.Dispose();
+        _reducer.Dispose();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Reduce(int part, Decoding decoding, ReadOnlySpan<int> inactive, CheckList checks)
+    private Span<bool> ClearMarks()
     {
-        ReadOnlySpan<int> inputs = _parts.InputsOf(_parts[part]), rows = _parts.ChecksOf(_parts[part]);
-        Rows matrix = _matrices[part];
-        _dense.Reset(decoding.Slots.Field, decoding.Kernel, rows.Length, inputs.Length, payloadBytes: 0);
-        for (int row = 0; row < rows.Length; row++)
-            NativeMemory.Copy(matrix[row], _dense.Coefficients(row), (nuint)matrix.Stride);
-
-        int rank = _dense.Reduce();
-        for (int pivot = 0; pivot < rank; pivot++)
-        {
-            (int row, int column) = (_dense.PivotRow(pivot), _dense.PivotColumn(pivot));
-            Basis.Add(checks[rows[row]], matrix[row], column, inactive[inputs[column]]);
-        }
-
-        Basis.EndBlock(rank, inputs.Length);
-        ColumnCount += inputs.Length;
-        CompleteSolutions(inputs, decoding);
-    }
-
-    /// <summary>Sets the inputs of the pivot columns to what the random ones of the free columns make them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CompleteSolutions(ReadOnlySpan<int> inputs, Decoding decoding)
-    {
-        Strip solutions = _matrices.Strip;
-        (GaloisField field, SymbolPacking packing) = (decoding.Slots.Field, decoding.Slots.Packing);
-
-        // A reduced row is zero before its pivot.
-        _freeColumns.Count = 0;
-        for (int column = inputs.Length - 1; column >= 0; column--)
-        {
-            if (_dense.PivotOf(column) < 0)
-            {
-                _freeColumns.Add(column);
-                continue;
-            }
-
-            byte* reduced = _dense.Coefficients(_dense.PivotRow(_dense.PivotOf(column))), solution = solutions[inputs[column]];
-            NativeMemory.Clear(solution, SolutionBytes);
-            foreach (int free in _dense.IsDetermined(column) ? [] : _freeColumns.Span)
-            {
-                if (packing.Get(reduced, free) is not 0 and uint factor)
-                    decoding.Engine.MultiplyAdd(solution, solutions[inputs[free]], field.NegateUnchecked(factor), SolutionBytes);
-            }
-        }
+        Span<bool> marks = _marks.AsSpan(_program.FirstCheck);
+        marks.Clear();
+        return marks;
     }
 }

@@ -80,22 +80,18 @@ internal sealed unsafe class Parts : IDisposable
         for (int label = 1; label <= checkCount; label++)
             labels[program.FirstCheck + label - 1] = parents[label] = label;
 
-        for (int node = program.NodeCount - 1; node >= program.FirstStep; node--)
+        // One loop over all terms, whose only branch is taken when two parts meet.
+        int* sources = program.Sources, owners = program.Owners;
+        for (nint term = program.Starts[program.NodeCount] - 1; term >= 0; term--)
         {
-            int label = Root(labels[node]);
-            if (label == 0)
-                continue;
-            foreach (int source in program.SourcesOf(node))
+            int label = parents[labels[owners[term]]], other = parents[labels[sources[term]]];
+            if ((Bit(label != 0) & Bit(other != 0) & Bit(other != label)) != 0)
             {
-                int other = parents[labels[source]];
-                if ((Bit(other != 0) & Bit(other != label)) != 0)
-                {
-                    other = Root(other);
-                    label = parents[Math.Min(label, other)] = Math.Max(label, other);
-                }
-
-                labels[source] = label;
+                (label, other) = (Root(label), Root(other));
+                label = other = parents[Math.Min(label, other)] = Math.Max(label, other);
             }
+
+            labels[sources[term]] = label | other;
         }
     }
 

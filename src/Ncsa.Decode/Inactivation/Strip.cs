@@ -17,7 +17,8 @@ internal sealed unsafe class Strip : IDisposable
     private readonly NativeBuffer<nint> _targets = new(), _sources = new();
     private readonly NativeBuffer<int> _ends = new();
     private SymbolicProgram _program = null!;
-    private int _bytes;
+
+    public int Bytes { get; private set; }
 
     public byte* this[int node]
     {
@@ -25,27 +26,31 @@ internal sealed unsafe class Strip : IDisposable
         get
         {
             Debug.Assert((uint)node < _program.NodeCount);
-            return _storage.Pointer + ((long)node * _bytes);
+            return _storage.Pointer + ((long)node * Bytes);
         }
     }
 
-    public Span<byte> Row(int node) => new(this[node], _bytes);
+    public Span<byte> Row(int node) => new(this[node], Bytes);
+
+    public bool IsZero(int node) => !Row(node).ContainsAnyExcept((byte)0);
 
     /// <summary>Makes rows of a length for a program, with inputs of zero.</summary>
     public void Reset(SymbolicProgram program, int bytes)
     {
-        (_program, _bytes) = (program, bytes);
+        (_program, Bytes) = (program, bytes);
         NativeMemory.Clear(_storage.Reserve((long)program.NodeCount * bytes), (nuint)((long)program.FirstStep * bytes));
     }
 
-    /// <summary>Computes the nodes below <paramref name="end"/> from the inputs.</summary>
+    /// <summary>Computes a range of nodes from the inputs. The steps before it are taken as zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(int end, RowEngine engine)
+    public void Run(int first, int end, RowEngine engine)
     {
+        Debug.Assert(first >= _program.FirstStep && first <= end && end <= _program.NodeCount);
         int* starts = _program.Starts, ends = _ends.Reserve(Terms.MaxSteps);
         byte** targets = (byte**)_targets.Reserve(Terms.MaxSteps);
-        var rows = new Rows(_storage.Pointer, _bytes);
-        for (int first = _program.FirstStep, count; first < end; first += count)
+        var rows = new Rows(_storage.Pointer, Bytes);
+        NativeMemory.Clear(rows[_program.FirstStep], (nuint)((long)(first - _program.FirstStep) * Bytes));
+        for (int count; first < end; first += count)
         {
             int firstTerm = starts[first], terms = 0, most = Math.Min(end - first, Terms.MaxSteps);
             for (count = 0; count < most && terms <= Terms.NarrowTerms; count++)
@@ -65,7 +70,7 @@ internal sealed unsafe class Strip : IDisposable
                 Sources = sources,
                 Factors = _program.Factors + firstTerm,
                 Count = count,
-                Length = (nuint)_bytes,
+                Length = (nuint)Bytes,
             });
         }
     }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Plans;
@@ -14,18 +15,11 @@ namespace Ncsa.Decode.Inactivation;
 /// </summary>
 internal sealed unsafe class SymbolicProgram : IDisposable
 {
-    private const int TermBytes = sizeof(int) + sizeof(uint);
-
-    // Narrow slots need at most this: two steps and two checks. More comes only from wide slots, and counts as dense memory.
-    private const int FreeTermsPerEdge = 4;
-
-    // Leaves room for the terms that are added before the next test.
-    private const int MostTerms = int.MaxValue - (1 << 20);
-
     // A user's node plus one, after one entry for all payloads. Like users known before the stall, they have none.
     private readonly NativeBuffer<int> _nodes = new();
     private readonly NativeBuffer<int> _starts = new(), _kept = new();
     private readonly NativeList<int> _sources = new();
+    private readonly NativeBuffer<int> _owners = new();
     private readonly NativeList<uint> _factors = new();
     private readonly Terms _terms = new();
     private bool _isBinary;
@@ -42,6 +36,9 @@ internal sealed unsafe class SymbolicProgram : IDisposable
     /// <summary>The node of each term.</summary>
     public int* Sources => _sources.Items;
 
+    /// <summary>The node that each term is part of.</summary>
+    public int* Owners => _owners.Pointer;
+
     /// <summary>The factor of each term, except over GF(2).</summary>
     public uint* Factors => _factors.Items;
 
@@ -51,20 +48,35 @@ internal sealed unsafe class SymbolicProgram : IDisposable
         return new ReadOnlySpan<int>(Sources + Starts[node], Starts[node + 1] - Starts[node]);
     }
 
-    /// <summary>Writes the program, unless the terms of wide slots would take more than <paramref name="maxBytes"/>.</summary>
+    /// <summary>The first step with a term from a marked node, or <see cref="FirstCheck"/> if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryBuild(in Stall stall, CheckList checks, int userCount, long maxBytes)
+    public int FirstStepUsing(ReadOnlySpan<bool> isMarked)
     {
-        long maxTerms = Math.Min(((long)FreeTermsPerEdge * checks.Slots.EdgeCount) + (maxBytes / TermBytes), MostTerms);
+        ReadOnlySpan<int> sources = _sources.Span[..Starts[FirstCheck]];
+        int term = 0, node = FirstStep;
+        while (term < sources.Length && !isMarked[sources[term]])
+            term++;
+        while (node < FirstCheck && Starts[node + 1] <= term)
+            node++;
+        return node;
+    }
+
+    /// <summary>Writes the program, unless it has too many terms.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool TryBuild(in Stall stall, CheckList checks, int userCount, long maxTerms)
+    {
         ReadOnlySpan<Step> steps = stall.Steps;
         (FirstStep, FirstCheck) = (stall.Inactive.Length, stall.Inactive.Length + steps.Length);
         (NodeCount, _sources.Count, _factors.Count, _isBinary) = (FirstStep, 0, 0, checks.Slots.Packing.IsBinary);
         _starts.AsSpan(FirstCheck + checks.Count + 1)[..(FirstStep + 1)].Clear();
 
         int* nodes = _nodes.Fill(userCount + 1) + 1;
-        for (int node = 0; node < FirstCheck; node++)
-            nodes[stall.UserOf(node)] = node + 1;
-        for (int first = stall.FirstStep; first < stall.Plan.Count && _sources.Count <= maxTerms; first += _terms.StepCount)
+        int numbered = 0;
+        foreach (int user in stall.Inactive)
+            nodes[user] = ++numbered;
+        foreach (Step step in steps)
+            nodes[step.User] = ++numbered;
+        for (int first = 0; first < stall.Plan.Count && _sources.Count <= maxTerms; first += _terms.StepCount)
         {
             stall.Plan.Expand(first, stall.Plan.Count, _terms);
             AddNodes();
@@ -85,6 +97,7 @@ internal sealed unsafe class SymbolicProgram : IDisposable
         _starts.Dispose();
         _kept.Dispose();
         _sources.Dispose();
+        _owners.Dispose();
         _factors.Dispose();
         _terms.Dispose();
     }
@@ -113,9 +126,19 @@ internal sealed unsafe class SymbolicProgram : IDisposable
             _factors.Count = end;
         }
 
-        int* ends = Starts + NodeCount + 1;
+        int* ends = Starts + NodeCount + 1, owners = _owners.Reserve(end);
         for (int step = 0; step < _terms.StepCount; step++)
-            ends[step] = kept[_terms.Ends[step]];
+        {
+            // Four at a time covers most nodes. The next overwrites the rest.
+            int start = ends[step - 1], stop = ends[step] = kept[_terms.Ends[step]];
+            do
+            {
+                Vector128.Create(NodeCount + step).Store(owners + start);
+                start += Vector128<int>.Count;
+            }
+            while (start < stop);
+        }
+
         (_sources.Count, NodeCount) = (end, NodeCount + _terms.StepCount);
     }
 }

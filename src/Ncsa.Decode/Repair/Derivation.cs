@@ -15,7 +15,7 @@ internal readonly struct Derivation(Plan plan, Replayer replayer, Inactivator? i
     public Inactivator? Inactivation => inactivator is { HasSolution: true } ? inactivator : null;
 
     /// <summary>The number of steps before any stall.</summary>
-    public int PlainSteps => inactivator?.Stall.FirstStep ?? plan.Count;
+    public int PlainSteps => inactivator?.FirstStep ?? plan.Count;
 
     /// <summary>The users whose packets can be put into equations, which may be more than are determined.</summary>
     public UserSet Solved(Decoding decoding) => Inactivation?.Solved ?? decoding.Recovered;

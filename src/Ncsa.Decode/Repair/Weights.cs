@@ -94,7 +94,7 @@ internal sealed unsafe class Weights : IDisposable
     /// <summary>The transpose of <see cref="Inactivator.Replay"/>.</summary>
     private void TraceBack(in Stall stall, Basis basis)
     {
-        TraceBack(stall.Plan, stall.FirstStep, stall.Plan.Count);
+        TraceBack(stall.Plan, 0, stall.Plan.Count);
         if (basis.Rank == 0)
             return;
 
@@ -103,7 +103,7 @@ internal sealed unsafe class Weights : IDisposable
         var ofBasis = new Rows(_ofBasis.Reserve((long)basis.Rank * Bytes), Bytes);
         basis.SolveTransposed(OfUsers, ofBasis, Bytes);
         Spread(basis.Checks, ofBasis);
-        TraceBack(stall.Plan, stall.FirstStep, stall.Plan.Count);
+        TraceBack(stall.Plan, 0, stall.Plan.Count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

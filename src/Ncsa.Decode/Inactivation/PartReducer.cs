@@ -1,0 +1,139 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Ncsa.Decode.Dense;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Solving;
+using Ncsa.Decode.Threading;
+using Ncsa.Decode.Verification;
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode.Inactivation;
+
+/// <summary>Reduces the dense systems of a frame's parts, one after another, and collects a basis of their checks.</summary>
+internal sealed unsafe class PartReducer : IDisposable
+{
+    private readonly DenseSystem _dense;
+    private readonly RightSides _sides;
+    private readonly RowSample _sample = new();
+    private readonly CheckList _sampled = new();
+    private readonly NativeBuffer<ulong> _undetermined = new();
+    private readonly NativeList<int> _freeColumns = new();
+    private Decoding _decoding = null!;
+    private CheckList _checks = null!;
+    private Stall _stall;
+    private int _packetBytes;
+
+    public PartReducer(WorkerTeam team)
+    {
+        _dense = new DenseSystem(team);
+        _sides = new RightSides(_dense);
+        Basis = new Basis(_dense, _sides);
+    }
+
+    public Basis Basis { get; }
+
+    /// <summary>Starts on a frame.</summary>
+    /// <param name="decoding">Its decode.</param>
+    /// <param name="stall">Its inactivated users.</param>
+    /// <param name="checks">Its checks.</param>
+    /// <param name="packetBytes">0, or the packets' length to do the work of <see cref="Basis.Solve"/> on the way.</param>
+    public void Reset(Decoding decoding, Stall stall, CheckList checks, int packetBytes)
+    {
+        (_decoding, _stall, _checks, _packetBytes) = (decoding, stall, checks, packetBytes);
+        Basis.Reset(decoding);
+    }
+
+    /// <summary>Reduces a matrix with a column for each of some inputs, and a row for each of some checks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Reduce(Rows matrix, ReadOnlySpan<int> inputs, ReadOnlySpan<int> checks)
+    {
+        _sample.Take(matrix, checks.Length, inputs.Length);
+        int rank = ReduceSample(matrix, inputs.Length, checks);
+
+        // A row that is zero wherever the sample's null space is not adds nothing to it.
+        if (rank < inputs.Length && !_sample.IsWhole && _sample.TakeThoseMeeting(UndeterminedColumns(matrix)))
+            rank = ReduceSample(matrix, inputs.Length, checks);
+        for (int pivot = 0; pivot < rank; pivot++)
+        {
+            (int row, int column) = (_sample.Rows[_dense.PivotRow(pivot)], _dense.PivotColumn(pivot));
+            int user = _stall.Inactive[inputs[column]];
+            Basis.Add(_checks[checks[row]], matrix[row], column, user);
+            if (_packetBytes > 0)
+                _sides.Store(pivot, _decoding.Packets[user], _packetBytes, _decoding);
+        }
+
+        Basis.EndBlock(rank, inputs.Length);
+        _decoding.RowOperations += _packetBytes > 0 ? rank : 0;
+    }
+
+    /// <summary>Sets the inputs of the last matrix's pivot columns to what those of its free columns make them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void CompleteSolutions(ReadOnlySpan<int> inputs, Strip solutions)
+    {
+        (GaloisField field, SymbolPacking packing) = (_decoding.Slots.Field, _decoding.Slots.Packing);
+        nuint bytes = (nuint)solutions.Bytes;
+
+        // A reduced row is zero before its pivot.
+        _freeColumns.Count = 0;
+        for (int column = inputs.Length - 1; column >= 0; column--)
+        {
+            if (_dense.PivotOf(column) < 0)
+            {
+                _freeColumns.Add(column);
+                continue;
+            }
+
+            byte* reduced = _dense.Coefficients(_dense.PivotRow(_dense.PivotOf(column))), solution = solutions[inputs[column]];
+            NativeMemory.Clear(solution, bytes);
+            foreach (int free in _dense.IsDetermined(column) ? [] : _freeColumns.Span)
+            {
+                if (packing.Get(reduced, free) is not 0 and uint factor)
+                    _decoding.Engine.MultiplyAdd(solution, solutions[inputs[free]], field.NegateUnchecked(factor), bytes);
+            }
+        }
+    }
+
+    public void Dispose()
+    {
+        _dense.Dispose();
+        _sides.Dispose();
+        _sample.Dispose();
+        _sampled.Dispose();
+        _undetermined.Dispose();
+        _freeColumns.Dispose();
+        Basis.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int ReduceSample(Rows matrix, int columns, ReadOnlySpan<int> checks)
+    {
+        ReadOnlySpan<int> rows = _sample.Rows;
+        _dense.Reset(_decoding.Slots.Field, _decoding.Kernel, rows.Length, columns, _packetBytes);
+        _sampled.Reset(_checks.Slots);
+        for (int row = 0; row < rows.Length; row++)
+        {
+            NativeMemory.Copy(matrix[rows[row]], _dense.Coefficients(row), (nuint)matrix.Stride);
+            (int segment, int equation) = _checks[checks[rows[row]]];
+            _sampled.Add(segment, equation);
+        }
+
+        if (_packetBytes == 0)
+            return _dense.Reduce();
+        _decoding.RowOperations += _sides.Load(_sampled, 0, _decoding.ReplayRows);
+        _dense.Reduce();
+        _decoding.RowOperations += _dense.RowOperations;
+        return _dense.Rank;
+    }
+
+    /// <summary>A row for the matrix, with all bits set in the columns that the last reduction did not determine.</summary>
+    private ReadOnlySpan<ulong> UndeterminedColumns(Rows matrix)
+    {
+        SymbolPacking packing = _decoding.Slots.Packing;
+        int words = (int)matrix.Stride / sizeof(ulong);
+        ulong* mask = _undetermined.Fill(words);
+        for (int column = 0; column < _dense.ColumnCount; column++)
+            packing.Set((byte*)mask, column, _dense.IsDetermined(column) ? 0 : packing.Mask);
+        return new ReadOnlySpan<ulong>(mask, words);
+    }
+}

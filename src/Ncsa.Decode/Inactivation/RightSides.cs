@@ -1,0 +1,42 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Ncsa.Decode.Dense;
+using Ncsa.Decode.Replay;
+using Ncsa.Decode.Solving;
+using Ncsa.Decode.Verification;
+using Ncsa.Kernels;
+
+namespace Ncsa.Decode.Inactivation;
+
+/// <summary>Moves right sides into a dense system whose rows are checks, and solutions out of it.</summary>
+internal sealed unsafe class RightSides(DenseSystem dense) : IDisposable
+{
+    private readonly Residuals _residuals = new();
+
+    /// <summary>Gives the rows the residuals of the checks from one on, and returns the row operations that it took.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public long Load(CheckList checks, int first, in ReplayRows rows)
+    {
+        long rowOperations = 0;
+        for (int done = 0; done < dense.RowCount; done += _residuals.Count)
+        {
+            _residuals.Compute(checks, first + done, first + dense.RowCount, rows);
+            rowOperations += _residuals.RowOperations;
+            for (int i = 0; i < _residuals.Count; i++)
+                NativeMemory.Copy(_residuals[i], dense.Payload(done + i), (nuint)rows.PacketBytes);
+        }
+
+        return rowOperations;
+    }
+
+    /// <summary>Writes the value that a pivot's unknown needs to cancel the right sides, once the system is reduced.</summary>
+    public void Store(int pivot, byte* target, int bytes, Decoding decoding)
+    {
+        GaloisField field = decoding.Slots.Field;
+        NativeMemory.Copy(dense.Payload(dense.PivotRow(pivot)), target, (nuint)bytes);
+        if (field.IsOddPrime)
+            decoding.Engine.Scale(target, field.NegateUnchecked(1), (nuint)bytes);
+    }
+
+    public void Dispose() => _residuals.Dispose();
+}

@@ -1,0 +1,89 @@
+using System.Runtime.CompilerServices;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
+using Ncsa.Decode.Planning;
+using Ncsa.Decode.Rules;
+using Ncsa.Decode.Solving;
+using Ncsa.Kernels.Lanes;
+
+namespace Ncsa.Decode.Inactivation;
+
+/// <summary>
+/// Inactivates and propagates in turn until no equation has an unknown user. That takes linear time, so it has no budget.
+/// </summary>
+internal sealed class StallBreaker : IDisposable
+{
+    // Several groups at once keep the planner's vectors full. One more for this many so far wastes few when the stall ends.
+    private const int InactivatedPerExtra = 32;
+
+    private readonly InactivationChooser _chooser = new();
+    private readonly SlotSurvey _survey;
+    private readonly NativeList<LiveSlot> _liveAtStall = new(), _liveLater = new();
+    private readonly NativeList<Step> _assumed = new();
+
+    public StallBreaker() => _survey = new SlotSurvey(_chooser);
+
+    /// <summary>The slots that had unknown users at the stall.</summary>
+    public ReadOnlySpan<LiveSlot> LiveSlots => _liveAtStall.Span;
+
+    /// <summary>Goes on from a stall, and lists the users that it inactivates.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run<TRule, TLanes>(Planner<TRule, TLanes> planner, Decoding decoding, NativeList<int> inactive)
+        where TRule : struct, ISlotRule<TRule>
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        (UserSet known, int userCount) = (decoding.Recovered, decoding.Frame.UserCount);
+        NativeList<LiveSlot> live = _liveAtStall;
+        _survey.Work = 0;
+        _chooser.Reset(userCount);
+        _survey.SurveyAll(planner.States, live);
+        for (int next = 0, before = 0; ;)
+        {
+            int user = _chooser.ChooseGroup(known), firstStep = planner.Plan.Count;
+            int wanted = user == InactivationChooser.Nobody ? 1 : 1 + ((inactive.Count - before) / InactivatedPerExtra);
+            if (user == InactivationChooser.Nobody)
+                user = _chooser.ChooseTriple(known);
+            while (user == InactivationChooser.Nobody && next < live.Count)
+            {
+                user = _survey.UnknownUserOf(planner.States, live.Span[next].Segment);
+                next += user == InactivationChooser.Nobody ? 1 : 0;
+            }
+
+            if (user == InactivationChooser.Nobody)
+                break;
+            for (_assumed.Count = 0; user != InactivationChooser.Nobody;)
+            {
+                inactive.Add(user);
+                _assumed.Add(new Step(user, 0));
+                planner.Assume(user);
+                user = _assumed.Count < wanted ? _chooser.ChooseGroup(known) : InactivationChooser.Nobody;
+            }
+
+            planner.Exhaust();
+            if (IsAvalanche(planner.Plan.Count - firstStep, decoding.Slots, userCount))
+            {
+                (live, next, before) = (_liveLater, 0, inactive.Count);
+                _chooser.Reset(userCount);
+                _survey.SurveyAll(planner.States, live);
+                continue;
+            }
+
+            _survey.SurveyEdges(planner.States, planner.EdgesOf(_assumed.Span));
+            _survey.SurveyEdges(planner.States, planner.EdgesOf(planner.Plan.Steps.Span[firstStep..]));
+        }
+
+        decoding.PlanningWork += _survey.Work;
+    }
+
+    public void Dispose()
+    {
+        _chooser.Dispose();
+        _survey.Dispose();
+        _liveAtStall.Dispose();
+        _liveLater.Dispose();
+        _assumed.Dispose();
+    }
+
+    // After so many steps, starting afresh costs less than following their edges and dropping all stale candidates.
+    private static bool IsAvalanche(int steps, SlotTable slots, int userCount) => 8L * steps > Math.Max(slots.SegmentCount, userCount);
+}
