@@ -7,7 +7,7 @@ using Ncsa.Model;
 
 namespace Ncsa.Benchmarks;
 
-/// <summary>What repair costs on the <c>million</c> workload, and how many packets wrong equations spoil with and without it.</summary>
+/// <summary>What repair costs on the <c>million</c> workload, and the packets spoilt with and without it.</summary>
 internal static class RepairBenchmark
 {
     private const int PacketBytes = 64, TimedUsers = 1_000_000, TimedErrors = 10, Rounds = 9, Users = 100_000, Frames = 10;
@@ -66,8 +66,8 @@ internal static class RepairBenchmark
             using Frame frame = Damaged(generator, index, errors);
             DecodeResult without = plain.Decode(frame), with = repairing.Decode(frame);
             List<int> wrong = WrongUsers(with, generator, index);
-            return (Without: without, WrongWithout: WrongUsers(without, generator, index).Count,
-                With: with, WrongWith: (All: wrong.Count, Confirmed: wrong.Count(with.IsConfirmed)), Suspects: with.Suspects.Length);
+            return (Without: without, WrongWithout: WrongUsers(without, generator, index).Count, With: with,
+                WrongWith: (All: wrong.Count, Confirmed: wrong.Count(with.IsConfirmed)), Suspects: with.Suspects.Length);
         }).ToArray();
         return new
         {

@@ -61,7 +61,7 @@ public readonly struct DecodeResult
     /// <summary>How often <see cref="DecoderOptions.PacketCheck"/> said no.</summary>
     public int RejectedCount { get; }
 
-    /// <summary>The equations that repair left out, in order: the wrong ones, and any sound ones that it could not clear.</summary>
+    /// <summary>The equations that repair left out, in order: the wrong ones, and sound ones that it could not clear.</summary>
     /// <exception cref="InvalidOperationException"><see cref="DecoderOptions.Repair"/> was not set.</exception>
     public ReadOnlySpan<SlotEquation> Suspects => Repairer.Suspects;
 

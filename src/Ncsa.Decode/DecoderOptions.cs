@@ -26,7 +26,7 @@ public sealed record DecoderOptions
     public int Threads { get; init; } = 1;
 
     /// <summary>The most users that <see cref="DecoderKind.Inactivation"/> carries as symbolic unknowns.</summary>
-    /// <remarks>Parts of a stalled frame that no spare equation links are solved separately, and each may have this many.</remarks>
+    /// <remarks>Parts of a stalled frame that no spare equation links are solved apart, and each may have this many.</remarks>
     public int MaxInactivated { get; init; } = DefaultMaxInactivated;
 
     /// <summary>

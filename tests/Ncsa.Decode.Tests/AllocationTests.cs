@@ -158,7 +158,11 @@ public sealed class AllocationTests
         const int PacketBytes = 4096;
         using var frame = new Frame(GaloisField.Binary, PacketBytes, users);
         for (int first = 0; first < (canGain ? 2 : 1); first++)
-            frame.AddSlot([.. Enumerable.Range(first, users - first)], [.. Enumerable.Repeat(1u, users - first)], new byte[PacketBytes]);
+        {
+            int[] senders = [.. Enumerable.Range(first, users - first)];
+            frame.AddSlot(senders, [.. senders.Select(_ => 1u)], new byte[PacketBytes]);
+        }
+
         using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation, MaxDenseBytes = 1 << 20 });
         DecodeResult result = decoder.Decode(frame);
         Assert.Equal((expected, recovered), (result.StopReason, result.RecoveredCount));

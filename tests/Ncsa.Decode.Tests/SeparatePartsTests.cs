@@ -2,7 +2,7 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Tests;
 
-/// <summary>Inactivation spends its budget on each part of a stalled frame alone, and only where a check could pay it back.</summary>
+/// <summary>Inactivation spends its budget on each part of a stalled frame alone, and only where there are checks.</summary>
 public sealed class SeparatePartsTests
 {
     private static readonly DecoderOptions Inactivation = new() { Kind = DecoderKind.Inactivation };

@@ -13,7 +13,8 @@ namespace Ncsa.Decode.Checking;
 /// Finishes a frame whose packets so far have passed a gate. Inactivation solves for all others at once, so one wrong equation
 /// would spoil most of them before any could be checked. It is therefore repaired first.
 /// </summary>
-internal sealed class CheckedInactivation(Inactivator inactivator, Replayer replayer, PacketGate gate, long maxBytes) : IDisposable
+internal sealed class CheckedInactivation(Inactivator inactivator, Replayer replayer, PacketGate gate, long maxBytes)
+    : IDisposable
 {
     private readonly Examiner _examiner = new(maxBytes);
     private readonly KeptEquations _kept = new();

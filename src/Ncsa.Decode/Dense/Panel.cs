@@ -77,8 +77,8 @@ internal abstract unsafe class Panel(WorkerTeam? team) : IParallelJob, IDisposab
     /// <summary>From each of the rows, subtracts the pivot rows times its entries in the pivot columns, within a block.</summary>
     public void Eliminate(ReadOnlySpan<int> rows, RowBlock block)
     {
-        _threads = team is null ? 1
-            : Math.Min(team.PartsFor(rows.Length, RowsPerThread), team.PartsFor(rows.Length * (long)block.Length, BytesPerThread));
+        long bytes = rows.Length * (long)block.Length;
+        _threads = team is null ? 1 : Math.Min(team.PartsFor(rows.Length, RowsPerThread), team.PartsFor(bytes, BytesPerThread));
         if (_threads == 1)
         {
             RowOperations += Eliminate(rows, block, thread: 0);

@@ -17,7 +17,8 @@ internal readonly record struct Budget(int MaxColumns, long MaxBytes)
     private const int MostTerms = int.MaxValue - (1 << 20);
 
     /// <summary>The most terms that the steps and checks after a stall may be written out as.</summary>
-    public long MaxTerms(SlotTable slots) => Math.Min(((long)FreeTermsPerEdge * slots.EdgeCount) + (MaxBytes / TermBytes), MostTerms);
+    public long MaxTerms(SlotTable slots) =>
+        Math.Min(((long)FreeTermsPerEdge * slots.EdgeCount) + (MaxBytes / TermBytes), MostTerms);
 
     /// <summary>
     /// Whether so many inactivated packets may be written. As many as there are equations take no more than the payloads do.

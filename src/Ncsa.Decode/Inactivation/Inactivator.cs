@@ -73,7 +73,7 @@ internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer repla
             decoding.Recovered.Remove(Stall.UserOf(node));
     }
 
-    /// <summary>Computes the solution from any payloads and earlier packets, and returns the row operations that it took.</summary>
+    /// <summary>Computes the solution from any payloads and earlier packets, and returns its row operations.</summary>
     public long Replay(in ReplayRows rows)
     {
         ClearInactive(rows);
@@ -111,7 +111,8 @@ internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer repla
         (Decoding decoding, SlotTable slots, int packetBytes) = (_decoding, _decoding.Slots, _decoding.Frame.PacketBytes);
         bool fits = budget.AdmitsPackets(_inactive.Count, decoding.Frame);
         bool carries = fits && packetBytes is > 0 and <= LongestCarried;
-        if (!_recorded.TryRecord(plan, FirstStep, !slots.Packing.IsBinary, budget.MaxTerms(slots)) || !TrySplit(distrusted, carries))
+        if (!_recorded.TryRecord(plan, FirstStep, hasFactors: !slots.Packing.IsBinary, budget.MaxTerms(slots))
+            || !TrySplit(distrusted, replays: carries))
         {
             decoding.StopReason = StopReason.InactivationLimit;
             return false;

@@ -3,7 +3,7 @@ using Ncsa.Decode.Memory;
 
 namespace Ncsa.Decode.Inactivation;
 
-/// <summary>Some inactivated users, its columns, and the checks on them. Both are ranges of the lists of <see cref="Parts"/>.</summary>
+/// <summary>Some inactivated users, as columns, and the checks on them, as ranges of the lists of <see cref="Parts"/>.</summary>
 internal record struct Part(int FirstColumn, int Columns, int FirstCheck, int Checks);
 
 /// <summary>

@@ -22,7 +22,7 @@ internal sealed unsafe class RowSample : IDisposable
     /// <summary>Whether the rows that were passed over are all zero.</summary>
     public bool IsWhole => _passed.Count == 0;
 
-    /// <summary>Takes half as many rows again as there are columns, and then those that have a column that few of them do.</summary>
+    /// <summary>Takes half as many rows again as there are columns, then those with a column that few of them have.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Take(Rows matrix, int rowCount, int columns)
     {

@@ -85,5 +85,6 @@ internal sealed class StallBreaker : IDisposable
     }
 
     // After so many steps, starting afresh costs less than following their edges and dropping all stale candidates.
-    private static bool IsAvalanche(int steps, SlotTable slots, int userCount) => 8L * steps > Math.Max(slots.SegmentCount, userCount);
+    private static bool IsAvalanche(int steps, SlotTable slots, int userCount) =>
+        8L * steps > Math.Max(slots.SegmentCount, userCount);
 }

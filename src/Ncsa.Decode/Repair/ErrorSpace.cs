@@ -30,9 +30,6 @@ internal sealed unsafe class ErrorSpace(long maxBytes) : IDisposable
 
     public int Rank => _pivots.Count;
 
-    /// <summary>One more random error lies in the span, and so goes unseen, with probability 2^−bits.</summary>
-    public double SpareBits => RandomSymbols.BitsIn(_field, _packetBytes) - (Rank * Math.Log2(_field.Order));
-
     public void Reset(Decoding decoding, int weightBytes)
     {
         (_field, _engine, _pivots.Count) = (decoding.Slots.Field, decoding.Engine, 0);

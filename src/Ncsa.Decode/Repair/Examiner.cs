@@ -26,8 +26,11 @@ internal sealed unsafe class Examiner(long maxBytes) : IDisposable
     private int _firstStep;
     private bool _hasAllErrors;
 
-    /// <inheritdoc cref="ErrorSpace.SpareBits"/>
-    public double SpareBits => _errors.SpareBits;
+    /// <summary>The number of independent checks.</summary>
+    public int SpareEquations { get; private set; }
+
+    /// <summary>The number of independent residuals that <see cref="TestAll"/> found.</summary>
+    public int ErrorCount => _errors.Rank;
 
     private int HalfBytes => _weights.Bytes / 2;
 
@@ -44,13 +47,17 @@ internal sealed unsafe class Examiner(long maxBytes) : IDisposable
         UserSet solved = derivation.Solved(decoding);
         ReadOnlySpan<ushort> steps = StepCounts.Of(derivation.Plan.Steps.Span, slots, distrusted, _stepsOfSlot);
         _checks.Reset(slots);
+        int used = derivation.Inactivation?.Basis.Rank ?? 0;
         for (int segment = 0; segment < steps.Length; segment++)
         {
             Segment* record = slots.Segments + segment;
-            if (steps[segment] < record->Equations && !record->IsContinuation && (trusted is null || !IsAmong(segment, trusted)))
-                _finder.AddChecks(segment, solved, decoding.Kernel, _checks);
+            if (steps[segment] >= record->Equations || record->IsContinuation || IsAmong(segment, trusted))
+                continue;
+            _finder.AddChecks(segment, solved, decoding.Kernel, _checks);
+            used += steps[segment];
         }
 
+        SpareEquations = _checks.Count - used;
         _weights.Draw(decoding, _checks.Count);
     }
 
@@ -122,8 +129,11 @@ internal sealed unsafe class Examiner(long maxBytes) : IDisposable
         _errors.Dispose();
     }
 
-    private bool IsAmong(int segment, UserSet users)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsAmong(int segment, UserSet? users)
     {
+        if (users is null)
+            return false;
         SlotData slot = _decoding.Slots.SlotAt(segment);
         foreach (int user in new ReadOnlySpan<int>(slot.Users, slot.Degree))
         {

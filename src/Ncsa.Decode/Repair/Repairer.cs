@@ -9,8 +9,11 @@ namespace Ncsa.Decode.Repair;
 /// </remarks>
 internal sealed class Repairer(IDerivingSolver solver, long maxBytes) : ISolver
 {
-    // With fewer, errors cancel by chance too often for agreement to mean much.
+    // One more error lies in the span of those found, and so goes unseen, with probability 2^-(the bits left in a packet).
     private const int BitsToConfirm = 16;
+
+    // The same for a sound equation looking like a suspect, and the bits left in the spare equations.
+    private const int BitsToLocate = 32;
 
     private readonly Examiner _examiner = new(maxBytes);
     private readonly KeptEquations _kept = new();
@@ -45,8 +48,18 @@ internal sealed class Repairer(IDerivingSolver solver, long maxBytes) : ISolver
 
         _kept.NumberRows(decoding);
         Decode(decoding);
-        EquationsAgree = _examiner.TestAll() || TryWithout(_examiner.FindSuspects(), decoding);
-        if (EquationsAgree && (_examiner.SpareBits >= BitsToConfirm || decoding.Frame.PacketBytes == 0))
+        bool isSound = _examiner.TestAll();
+        double symbolBits = Math.Log2(decoding.Slots.Field.Order);
+        double packetBits = RandomSymbols.BitsIn(decoding.Slots.Field, decoding.Frame.PacketBytes);
+        double bitsLeft = packetBits - (_examiner.ErrorCount * symbolBits);
+
+        // Errors that fill a packet may be many more than are seen. If they also use up the spare equations, leaving out
+        // nearly any would bring agreement.
+        bool isSwamped = _examiner.ErrorCount > 1
+            && bitsLeft < Math.Min(BitsToConfirm, packetBits / 2)
+            && (_examiner.SpareEquations - _examiner.ErrorCount) * symbolBits < BitsToLocate;
+        EquationsAgree = isSound || (!isSwamped && TryWithout(_examiner.FindSuspects(), decoding));
+        if (EquationsAgree && (bitsLeft >= BitsToConfirm || packetBits == 0))
         {
             Confirmed.CopyFrom(decoding.Recovered, users);
             _examiner.RemoveUnconfirmed(Confirmed);

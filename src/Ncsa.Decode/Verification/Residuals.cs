@@ -34,7 +34,7 @@ internal sealed unsafe class Residuals : IDisposable
 
     public bool IsZero(int index) => !new ReadOnlySpan<byte>(this[index], _bytes).ContainsAnyExcept((byte)0);
 
-    /// <summary>Computes a run of at least one of the checks from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    /// <summary>Computes at least the first of the checks from <paramref name="first"/> up to <paramref name="end"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Compute(CheckList checks, int first, int end, in ReplayRows rows)
     {

@@ -41,9 +41,11 @@ internal static class Damage
         return wrong;
     }
 
-    public static int[] Recovered(this DecodeResult result) => [.. Enumerable.Range(0, result.UserCount).Where(result.IsRecovered)];
+    public static int[] Recovered(this DecodeResult result) =>
+        [.. Enumerable.Range(0, result.UserCount).Where(result.IsRecovered)];
 
-    public static int[] Confirmed(this DecodeResult result) => [.. Enumerable.Range(0, result.UserCount).Where(result.IsConfirmed)];
+    public static int[] Confirmed(this DecodeResult result) =>
+        [.. Enumerable.Range(0, result.UserCount).Where(result.IsConfirmed)];
 
     public static int[] WrongUsers(this SentFrame sent, DecodeResult result) =>
         [.. result.Recovered().Where(user => !result.GetPacket(user).SequenceEqual(sent.Packets[user]))];

@@ -15,15 +15,17 @@ internal sealed class PlainRepair
     public PlainRepair(SentFrame sent, DecoderKind kind)
     {
         (_sent, _kind, _all) = (sent, kind, sent.Equations());
-        (SlotEquation[] covered, SlotEquation[] cleared, int errors) = Examine(_all, Decode(_all));
-        Suspects = [.. covered.Except(cleared)];
+        (SlotEquation[] covered, SlotEquation[] cleared, int errors, int passing) = Examine(_all, Decode(_all));
+        double symbolBits = Math.Log2(sent.Field.Order), packetBits = Symbols(new byte[sent.PacketBytes]).Length * symbolBits;
+        double bitsLeft = packetBits - (errors * symbolBits);
+        bool isSwamped = errors > 1 && bitsLeft < Math.Min(16, packetBits / 2) && passing * symbolBits < 32;
+        Suspects = isSwamped ? [] : [.. covered.Except(cleared)];
 
         SlotEquation[] kept = [.. _all.Except(Suspects)];
         Recovered = Decode(kept);
-        (covered, _, int errorsLeft) = Examine(kept, Recovered);
+        (covered, _, int errorsLeft, _) = Examine(kept, Recovered);
         Agrees = errorsLeft == 0;
-        bool isTelling = (Symbols(new byte[sent.PacketBytes]).Length - errors) * Math.Log2(sent.Field.Order) >= 16;
-        Confirmed = Agrees && isTelling ? Determined(covered, Recovered) : [];
+        Confirmed = Agrees && bitsLeft >= 16 ? Determined(covered, Recovered) : [];
     }
 
     public SlotEquation[] Suspects { get; }
@@ -40,14 +42,18 @@ internal sealed class PlainRepair
         using var frame = new Frame(_sent.Field, packetBytes: 0, _sent.Packets.Length);
         foreach (IGrouping<int, SlotEquation> slot in equations.GroupBy(at => at.Slot))
             frame.AddSlot(_sent.Slots[slot.Key].Users, [.. slot.SelectMany(at => _sent.Coefficients(at).ToArray())], []);
-        using var decoder = new FrameDecoder(new DecoderOptions
+        DecoderKind plain = _kind switch
         {
-            Kind = _kind switch { DecoderKind.Batched => DecoderKind.Reference, DecoderKind.Peeling => _kind, _ => DecoderKind.Gaussian },
-        });
+            DecoderKind.Batched => DecoderKind.Reference,
+            DecoderKind.Inactivation => DecoderKind.Gaussian,
+            _ => _kind,
+        };
+        using var decoder = new FrameDecoder(new DecoderOptions { Kind = plain });
         return decoder.Decode(frame).Recovered();
     }
 
-    private (SlotEquation[] Covered, SlotEquation[] Cleared, int Errors) Examine(SlotEquation[] equations, int[] recovered)
+    private (SlotEquation[] Covered, SlotEquation[] Cleared, int Errors, int Passing) Examine(
+        SlotEquation[] equations, int[] recovered)
     {
         uint[][] rows = Coefficients(equations, recovered, out int unknowns);
         int names = unknowns + Symbols(new byte[_sent.PacketBytes]).Length;
@@ -61,7 +67,8 @@ internal sealed class PlainRepair
             .. equations.Where((_, i) => pivots.Index().Any(
                 pivot => pivot.Item >= column && system.Rows[pivot.Index].Coefficients[names + i] != 0)),
         ];
-        return (NamedFrom(unknowns), NamedFrom(names), pivots.Count(pivot => pivot >= unknowns && pivot < names));
+        int passing = pivots.Count(pivot => pivot >= names);
+        return (NamedFrom(unknowns), NamedFrom(names), pivots.Count(pivot => pivot >= unknowns) - passing, passing);
     }
 
     private int[] Determined(SlotEquation[] equations, int[] recovered)
@@ -69,7 +76,8 @@ internal sealed class PlainRepair
         uint[][] rows = Coefficients(equations, recovered, out int unknowns);
         var system = new PlainSystem(_sent.Field, unknowns);
         system.Rows.AddRange(rows.Select(row => (row, Array.Empty<byte>())));
-        return [.. system.Reduce().Where((_, row) => system.Rows[row].Coefficients.Count(entry => entry != 0) == 1).Intersect(recovered)];
+        bool IsAlone(int user, int row) => system.Rows[row].Coefficients.Count(entry => entry != 0) == 1;
+        return [.. system.Reduce().Where(IsAlone).Intersect(recovered)];
     }
 
     // Belief propagation does not compare slots through a user that it lost, so such a user has a column for each of its slots.
@@ -85,7 +93,8 @@ internal sealed class PlainRepair
             return columns[(slot, user)];
         }
 
-        int[][] places = [.. equations.Select(at => _sent.Slots[at.Slot].Users.Select(user => ColumnOf(at.Slot, user)).ToArray())];
+        int[][] places =
+            [.. equations.Select(at => _sent.Slots[at.Slot].Users.Select(user => ColumnOf(at.Slot, user)).ToArray())];
         unknowns = users + columns.Count;
         uint[][] rows = new uint[equations.Length][];
         for (int i = 0; i < rows.Length; i++)

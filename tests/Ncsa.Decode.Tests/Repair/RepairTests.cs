@@ -33,7 +33,8 @@ public sealed class RepairTests
             DecodeResult result = decoder.Decode(reader.Frame);
             Assert.True(result.EquationsAgree);
             Assert.Equal(
-                expected.GetProperty("suspects").EnumerateArray().Select(at => new SlotEquation(at[0].GetInt32(), at[1].GetInt32())),
+                from at in expected.GetProperty("suspects").EnumerateArray()
+                select new SlotEquation(at[0].GetInt32(), at[1].GetInt32()),
                 result.Suspects.ToArray());
             Assert.Equal(
                 from id in expected.GetProperty("recovered").GetProperty(key).EnumerateArray()
@@ -115,6 +116,29 @@ public sealed class RepairTests
         SentFrame sent = Damage.Traffic(4000, load, packetBytes);
         sent.Garble(errors, new Random(3));
         AssertFails(sent, kind);
+    }
+
+    // From fewer spare equations than a packet has bits to many more. Where they are about as many, nearly all are suspects.
+    [Theory]
+    [MemberData(nameof(Kinds))]
+    public void Too_many_errors_never_end_in_agreement_on_wrong_packets(DecoderKind kind)
+    {
+        const int Users = 60;
+        using FrameDecoder decoder = Repairing(kind);
+        for (int spare = 10; spare < 90; spare++)
+        {
+            var random = new Random(spare);
+            var sent = new SentFrame(GaloisField.Binary, packetBytes: 4, Users, random);
+            for (int user = 0; user < Users + spare; user++)
+            {
+                int[] senders = [.. Enumerable.Range(0, Math.Min(user + 1, Users))];
+                sent.Add(senders, [.. random.GetItems<uint>([0, 1], senders.Length - 1), 1]);
+            }
+
+            sent.Garble(45, random);
+            using Frame frame = sent.ToFrame();
+            sent.Check(decoder.Decode(frame));
+        }
     }
 
     [Theory]
