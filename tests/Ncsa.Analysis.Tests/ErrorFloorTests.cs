@@ -15,6 +15,7 @@ public sealed class ErrorFloorTests
         Assert.Equal(1, Floor("xor", "0.86x^3+0.14x^8", 172).LossRate(users) / expected, 0.05);
 
     [Theory]
+    [Trait("Size", "Large")]
     [InlineData("xor", "x^2", 200, 70)]
     [InlineData("xor", "x^3", 50, 18)]
     [InlineData("xor", "0.5x^2+0.28x^3+0.22x^8", 200, 110)]
@@ -32,6 +33,7 @@ public sealed class ErrorFloorTests
         AssertNearSimulation(SlotResponse.Parse(phy), degrees, slots, users);
 
     [Fact]
+    [Trait("Size", "Large")]
     public void So_is_the_floor_of_a_layer_file() => AssertNearSimulation(
         LayerFiles.Response(
             2, [[1]], [[1, 0], [1, 1]], [[1, 1]], [[1, 1, 0], [0, 1, 1]], [[1, 0, 1]],
@@ -63,7 +65,7 @@ public sealed class ErrorFloorTests
     [InlineData(2, 4)]
     [InlineData(4, 3)]
     [InlineData(4, 4)]
-    [InlineData(5, 4)]
+    [InlineData(6, 3)]
     public void Cores_are_the_connected_matrices_with_two_in_each_row_and_column(int users, int slots)
     {
         static string Key(IEnumerable<int> copies, IEnumerable<int> members) =>

@@ -2,12 +2,12 @@ using Ncsa.Model;
 
 namespace Ncsa.Analysis.Tests;
 
+[Trait("Size", "Large")]
 public sealed class FrameOptimizerTests
 {
     private static readonly FrameTarget Small = new() { Slots = 40, LossRate = 0.01, MaxDegree = 5, Effort = 0.003 };
 
     [Theory]
-    [Trait("Size", "Large")]
     [InlineData("xor", 200, 1e-3, 0.70)]
     [InlineData("pnc:10", 100, 1e-4, 1.3)]
     public void The_search_matches_the_designs_made_by_hand(string phy, int slots, double loss, double load)

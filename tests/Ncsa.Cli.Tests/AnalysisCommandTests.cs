@@ -125,6 +125,17 @@ public sealed class AnalysisCommandTests : IDisposable
         Assert.Equal(Rate("xor:2"), Rate(path), 1e-5);
     }
 
+    [Theory]
+    [InlineData("analyze --degrees x^2")]
+    [InlineData("optimize --lambda 1")]
+    public void An_ignored_key_of_a_layer_file_is_named(string command)
+    {
+        string path = _scratch.Write("layer.json", """
+            {"format":"ncsa-phy","version":1,"feild":4,"matrices":[{"users":1,"probability":1,"equations":[[1]]}]}
+            """);
+        Assert.Contains("feild", ToolRun.Of($"{command} --phy {path}").Succeeded().Error);
+    }
+
     [Fact]
     public void An_optimised_distribution_can_be_pasted()
     {

@@ -50,6 +50,7 @@ public sealed class LayerCommandTests : IDisposable
     }
 
     [Theory]
+    [InlineData(Header + "\n{\"users\":[1,1],\"equations\":[]}", "standard input, line 2")]
     [InlineData(Header, "no slot with a user")]
     [InlineData(Header + "\n{\"users\":[1],\"equations\":[{\"coefficients\":[2],\"payload\":\"\"}]}", "standard input, line 2")]
     [InlineData(Header + "\n{\"format\":\"ncsa-frame\",\"version\":1,\"field\":3,\"packetBytes\":0}", "A layer has one field")]

@@ -17,6 +17,15 @@ internal sealed class DegreePolynomials(DegreeDistribution degrees)
     /// <summary>Λ′(p)/Λ′(1): the chance that the sender of a given copy is not known from its other copies.</summary>
     public double OtherCopiesFail(double p) => Average(_copies, p);
 
+    /// <summary>The variance of <see cref="OtherCopiesFail"/> as the degrees of K users are drawn, times K.</summary>
+    public double OtherCopiesFailVariance(double p)
+    {
+        double mean = OtherCopiesFail(p), variance = 0;
+        foreach (var (degree, weight) in _users)
+            variance += weight * Math.Pow(degree * Math.Pow(p, degree - 1) / Mean - mean, 2);
+        return variance;
+    }
+
     // Dividing by the summed weights makes the value at 1 exactly 1.
     private static double Average((int Power, double Weight)[] terms, double p)
     {

@@ -58,15 +58,22 @@ public sealed class ErrorFloor
         Check.Lambda(lambda, nameof(users));
         Func<double, double> slotFails = _response.FailureAt(lambda);
         double allDead = _polynomials.AllCopiesFail(slotFails(FixedPoint.Last(y => _polynomials.OtherCopiesFail(slotFails(y)))));
-        double smallSets = 2 * allDead + Cores.MostCopies / _degrees.Degrees[0] / users, worst = 0;
+        double smallSets = 2 * allDead + Math.Max(Cores.MostCopies / _degrees.Degrees[0], 2) / users, worst = 0;
+        (double Unknown, double Fails) next = (1, slotFails(1));
         for (int stage = Stages; stage > 0; stage--)
         {
             double waiting = Math.Sqrt((double)stage / Stages), left = _polynomials.AllCopiesFail(waiting);
             if (left <= smallSets)
                 break;
 
-            double unknown = _polynomials.OtherCopiesFail(waiting), fails = slotFails(unknown);
-            double variance = Spread * (1 + lambda * unknown) * Math.Max(fails * (1 - fails), 1e-300) / (copies * unknown);
+            var (unknown, fails) = next;
+            next.Unknown = _polynomials.OtherCopiesFail(Math.Sqrt((stage - 1.0) / Stages));
+            next.Fails = slotFails(next.Unknown);
+
+            // The slots that users pick make one part of the variance, and the degrees that they pick the other.
+            double slope = unknown > next.Unknown ? (fails - next.Fails) / (unknown - next.Unknown) : 0;
+            double variance = Spread * (1 + lambda * unknown) * Math.Max(fails * (1 - fails), 1e-300) / (copies * unknown)
+                + slope * slope * _polynomials.OtherCopiesFailVariance(waiting) / users;
             double deviations = (waiting - fails) / Math.Sqrt(variance) - Shift / Math.Pow(users, 1.0 / 6);
             if (deviations > 0)
                 deviations *= caution / (1 + Skew * deviations / Math.Sqrt(users));

@@ -5,8 +5,8 @@ namespace Ncsa.Analysis;
 /// <summary>One run of a <see cref="FrameOptimizer"/>: screen by prediction, race by simulation, settle, and confirm.</summary>
 internal sealed class FrameSearch(SlotResponse response, FrameTarget target, Trials trials, Action<string> report)
 {
-    // Shares of the work.
-    private const double RoundWork = 0.1, SettlingWork = 0.15, ConfirmingWork = 0.25;
+    // The shares of the work that the rounds leave.
+    private const double SettlingWork = 0.15, ConfirmingWork = 0.25;
 
     // The shares of a time limit by which each stage must end, so that a design is always measured.
     private const double ScreenedBy = 0.3, RacedBy = 0.6, SettledBy = 0.75, ConfirmedBy = 0.92;
@@ -15,10 +15,11 @@ internal sealed class FrameSearch(SlotResponse response, FrameTarget target, Tri
     private const double LostFramesNeeded = 25, HeaviestLoss = 0.2;
 
     private const double ScreeningSlack = 0.9;
-    private const int Attempts = 3;
+    private const int Attempts = 4;
 
-    // Each round halves the field, and so doubles a candidate's frames. Half of a field are new: the leaders, varied by a step.
-    private static readonly (int Field, int Step)[] Rounds = [(96, 0), (48, 6), (24, 4), (12, 2), (6, 1), (3, 0)];
+    // Each round has half the field and a larger share of the work. Half of a field are new: the leaders, varied by a step.
+    private static readonly (int Field, int Step, double Work)[] Rounds =
+        [(96, 0, 0.015), (48, 6, 0.035), (24, 4, 0.07), (12, 2, 0.13), (6, 1, 0.17), (3, 0, 0.18)];
 
     private readonly int _maxDegree = Math.Min(target.MaxDegree, target.Slots);
 
@@ -62,15 +63,14 @@ internal sealed class FrameSearch(SlotResponse response, FrameTarget target, Tri
 
     private Candidate Race(Candidate[] field)
     {
-        foreach (var (round, (size, step)) in Rounds.Index())
+        foreach (var (round, (size, step, work)) in Rounds.Index())
         {
             Candidate leader = field[0];
             field = step == 0 ? [.. field.Take(size)] : Renew(field, size, step);
-            foreach (Candidate candidate in field)
-            {
-                if (trials.MustStop(RacedBy) || !TryMeasure(candidate, RoundWork / size))
-                    return leader;
-            }
+            Candidate[] measured =
+                [.. field.TakeWhile(candidate => !trials.MustStop(RacedBy) && TryMeasure(candidate, work / size))];
+            if (measured.Length < field.Length)
+                return Ranked(measured).FirstOrDefault(leader);
 
             field = Ranked(field);
             Report($"Round {round + 1} of {Rounds.Length}, among {field.Length}", field[0]);

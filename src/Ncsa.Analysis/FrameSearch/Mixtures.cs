@@ -19,7 +19,7 @@ internal static class Mixtures
     /// Two neighbouring low degrees, which set the floor, with a small share of a high one, which moves the waterfall.
     /// </summary>
     public static IEnumerable<(DegreeDistribution Degrees, (int Degree, int Share) High)> Around(int regular, int maxDegree) =>
-        from low in Enumerable.Range(regular - 2, 4)
+        from low in new[] { regular, regular - 1, regular - 2, regular + 1 }
         where low >= 1 && low < maxDegree
         from high in Ladder(maxDegree).Where(degree => degree > low + 1)
             .SelectMany(degree => Steps(HighStep, MostHigh), (degree, share) => (Degree: degree, Share: share))

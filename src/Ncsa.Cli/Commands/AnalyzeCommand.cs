@@ -45,7 +45,7 @@ internal sealed class AnalyzeCommand : ToolCommand
         if (new Option[] { _slots, _coupled, _iterations }.Where(arguments.Has).ToArray() is [var one, var other, ..])
             throw new UsageException($"{one.Name} and {other.Name} ask for different analyses. Give one of them.");
 
-        SlotResponse layer = SlotResponse.Parse(arguments.GetRequiredValue(_phy), _field.Get(arguments));
+        SlotResponse layer = AnalysisOptions.ReadLayer(arguments.GetRequiredValue(_phy), _field.Get(arguments), terminal);
         DegreeDistribution degrees = arguments.GetDegrees(_degrees, terminal);
         (double eta, int? iterations) = (arguments.GetValue(_eta), arguments.GetValue(_iterations));
         using PlotFile? plot = _plot.Open(arguments, terminal);

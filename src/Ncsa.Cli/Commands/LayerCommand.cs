@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Ncsa.Analysis;
+using Ncsa.Decode;
 using Ncsa.Decode.Files;
 using Ncsa.Kernels;
 
@@ -42,7 +43,7 @@ internal sealed class LayerCommand : ToolCommand
         LayerEstimator? estimator;
         try
         {
-            estimator = Count(input, name);
+            estimator = Count(input, name, terminal);
         }
         catch (FrameFileException error)
         {
@@ -57,9 +58,14 @@ internal sealed class LayerCommand : ToolCommand
         return ExitCode.Success;
     }
 
-    private static LayerEstimator? Count(Stream input, string name)
+    private static LayerEstimator? Count(Stream input, string name, Terminal terminal)
     {
-        using var reader = new FrameReader(input, leaveOpen: true);
+        using var reader = new FrameReader(input, leaveOpen: true)
+        {
+            KeepsSlots = false,
+            OnNotice = notice => terminal.Notice($"{name}, {notice}"),
+        };
+        using var scratch = new Frame(GaloisField.Binary, packetBytes: 0);
         LayerEstimator? estimator = null;
         GaloisField? field = null;
         while (reader.ReadHeader())
@@ -72,10 +78,27 @@ internal sealed class LayerCommand : ToolCommand
 
             estimator ??= new(field);
             while (reader.ReadSlot(out SlotReport slot))
+            {
+                Check(slot, scratch, reader);
                 estimator.Add(slot.Ids.Length, slot.Coefficients);
+            }
         }
 
         return estimator;
+    }
+
+    // A frame of this one slot makes every check that decode does, and a recording of any length takes no more memory.
+    private static void Check(SlotReport slot, Frame scratch, FrameReader reader)
+    {
+        try
+        {
+            scratch.Reset(reader.Frame.Field, reader.Frame.PacketBytes);
+            scratch.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads);
+        }
+        catch (InvalidSlotException error)
+        {
+            throw reader.Refuse(error.Reason);
+        }
     }
 
     private static void Summarise(LayerEstimator estimator, Terminal terminal)

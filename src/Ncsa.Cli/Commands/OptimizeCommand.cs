@@ -63,7 +63,7 @@ internal sealed class OptimizeCommand : ToolCommand
         FrameTarget? target = ReadTarget(arguments);
         string phy = arguments.GetRequiredValue(_phy);
         SlotResponse[] layers = [.. (File.Exists(phy) ? [phy] : Values.List(phy, name => name))
-            .Select(name => SlotResponse.Parse(name, _field.Get(arguments)))];
+            .Select(name => AnalysisOptions.ReadLayer(name, _field.Get(arguments), terminal))];
         double[] lambdas = [.. arguments.GetValue(_lambda)!.Select(lambda => (double)lambda)];
         using PlotFile? plot = _plot.Open(arguments, terminal);
 

@@ -1,5 +1,7 @@
 using System.CommandLine;
+using Ncsa.Analysis;
 using Ncsa.Decode;
+using Ncsa.Kernels;
 
 namespace Ncsa.Cli;
 
@@ -12,6 +14,14 @@ internal static class AnalysisOptions
     {
         Required = true,
     };
+
+    /// <summary>One layer of <c>--phy</c>, with a notice for each doubt about its file.</summary>
+    public static SlotResponse ReadLayer(string name, GaloisField? field, Terminal terminal)
+    {
+        var response = SlotResponse.Parse(name, field);
+        terminal.Notices(response.Layer?.Notices ?? []);
+        return response;
+    }
 
     public static Option<int?> Slots(string description) =>
         new ValueOption<int?>("--slots", "n", description, text => Values.Integer(text, 1, Limits.MaxSlots));
