@@ -100,7 +100,7 @@ public sealed class PlotTests : IDisposable
 
     private string Save(Figure figure, string name)
     {
-        using PlotFile plot = PlotFile.Open(_scratch[name], new Terminal(Stream.Null, Stream.Null, TextWriter.Null))!;
+        using PlotFile plot = PlotFile.Open(_scratch[name], new Terminal(Stream.Null, Stream.Null, TextWriter.Null), new([]));
         plot.Save(figure);
         return _scratch[name];
     }

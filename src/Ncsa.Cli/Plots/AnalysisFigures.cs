@@ -62,7 +62,7 @@ internal static class AnalysisFigures
             var rates = curve.Designs.Select(design => new PlotPoint(design.Lambda, design.Rate ?? double.NaN));
             series.Add(new(Wording.Layer(curve.Phy), rates, PlotStyle.Solid) { Colour = colour });
             if (marked[colour].Best is { IsFeasible: true } best)
-                series.Add(new(null, [new(best.Lambda, best.Rate.Value)]) { Colour = colour });
+                series.Add(new(null, [new(best.Lambda, best.Rate.Value)], PlotStyle.Highlight) { Colour = colour });
         }
 
         // A layer and its printed form have the same bound, which is then drawn once.
@@ -80,7 +80,8 @@ internal static class AnalysisFigures
 
         return new(new("λ, the mean number of users in a slot"), new("Best rate R* (packets per slot)", Min: 0), series)
         {
-            Title = $"Endless frames, the best degrees up to {options.MaxDegree}, η = {options.Eta}, ε = {options.Epsilon}",
+            Title = (curves is [var only] ? $"{Wording.Layer(only.Phy)}, endless" : "Endless")
+                + $" frames, the best degrees up to {options.MaxDegree}, η = {options.Eta}, ε = {options.Epsilon}",
         };
     }
 

@@ -19,8 +19,8 @@ internal sealed class AxisScale
         Min = axis.Min is null ? Math.Min(low, high) - margin : low;
         Max = axis.Max is null ? Math.Max(low, high) + margin : high;
 
-        // Less than a decade may hold no labelled tick.
-        if (_logarithmic && Max - Min < 2)
+        // An axis needs two labelled ticks.
+        if (_logarithmic && Math.Floor(Max) - Math.Ceiling(Min) < 1)
             (Min, Max) = (axis.Min is null ? Math.Floor(Min) : Min, axis.Max is null ? Math.Ceiling(Max) : Max);
     }
 

@@ -33,6 +33,9 @@ internal enum PlotStyle
 {
     /// <summary>Measured points, joined by a line.</summary>
     Markers,
+
+    /// <summary>One point that stands out from its curve.</summary>
+    Highlight,
     Solid,
     Thin,
     Dashed,

@@ -1,5 +1,3 @@
-using System.CommandLine;
-
 namespace Ncsa.Cli;
 
 /// <summary>Where a figure goes, and how the user wants it to look. <see cref="PlotOptions"/> opens it.</summary>
@@ -14,23 +12,16 @@ internal sealed class PlotFile : IDisposable
 
     public FigureLook Look { get; set; }
 
-    /// <param name="subject">Completes "Draw ...", such as "loss against load".</param>
-    /// <param name="name">The option.</param>
-    public static Option<string?> Option(string subject, string name = "--plot") => new ValueOption<string?>(
-        name, "FILE", $"Draw {subject}, as .png or .svg.",
-        path => HasExtension(path, ".png") || HasExtension(path, ".svg")
-            ? path
-            : throw new FormatException($"'{path}' must end in .png or .svg."));
-
-    /// <summary>Returns null for a null path.</summary>
-    public static PlotFile? Open(string? path, Terminal terminal, FigureLook? look = null)
+    public static PlotFile Open(string path, Terminal terminal, FigureLook look)
     {
-        if (path is null)
-            return null;
-
         PlotFont.Install();
-        return new(path, terminal, look ?? new([]));
+        return new(path, terminal, look);
     }
+
+    /// <exception cref="FormatException">The path names no kind of image that can be written.</exception>
+    public static string CheckPath(string path) => HasExtension(path, ".png") || HasExtension(path, ".svg")
+        ? path
+        : throw new FormatException($"'{path}' must end in .png or .svg.");
 
     public void Save(Figure figure)
     {

@@ -32,7 +32,8 @@ internal sealed class PlotOptions(string subject, string name = "--plot")
     private readonly Option<string?> _xLabel = Text("--x-label", "The name of the figure's horizontal axis.");
     private readonly Option<string?> _yLabel = Text("--y-label", "The name of the figure's vertical axis.");
 
-    public Option<string?> Path { get; } = PlotFile.Option(subject, name);
+    public Option<string?> Path { get; } =
+        new ValueOption<string?>(name, "FILE", $"Draw {subject}, as .png or .svg.", PlotFile.CheckPath);
 
     public Option[] All => [Path, .. Looks];
 
@@ -41,10 +42,14 @@ internal sealed class PlotOptions(string subject, string name = "--plot")
     /// <summary>Returns null if no figure was asked for.</summary>
     public PlotFile? Open(ParseResult arguments, Terminal terminal)
     {
-        if (arguments.GetValue(Path) is null && Array.Find(Looks, arguments.Has) is { } idle)
-            throw new UsageException($"{idle.Name} is for a figure, and needs {Path.Name}.");
+        if (arguments.GetValue(Path) is not { } path)
+        {
+            return Array.Find(Looks, arguments.Has) is { } idle
+                ? throw new UsageException($"{idle.Name} is for a figure, and needs {Path.Name}.")
+                : null;
+        }
 
-        return PlotFile.Open(arguments.GetValue(Path), terminal, new(arguments.GetValue(_labels) ?? [])
+        return PlotFile.Open(path, terminal, new(arguments.GetValue(_labels) ?? [])
         {
             Size = arguments.GetValue(_size),
             Caption = arguments.GetValue(_caption),

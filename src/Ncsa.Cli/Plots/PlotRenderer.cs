@@ -129,7 +129,7 @@ internal sealed class PlotRenderer : IDisposable
         // Measurements have a marker each. A computed line has a few small ones, if it needs any.
         bool isMeasured = series.Style == PlotStyle.Markers || points.Length == 1;
         int stride = isMeasured ? 1 : 1 + points.Length / MarkersOnALine;
-        float size = isMeasured ? MarkerSize : hasLikes ? 0.6f * MarkerSize : 0;
+        float size = MarkerSize * (series.Style == PlotStyle.Highlight ? 1.7f : isMeasured ? 1 : hasLikes ? 0.75f : 0);
         MarkerShape shape = Markers[Math.Max(index, 0) % Markers.Length];
         var marker = new MarkerStyle(shape, size, colour) { LineWidth = 1.5f, CustomRenderer = new Undashed(shape.GetMarker()) };
         if (size > 0)
