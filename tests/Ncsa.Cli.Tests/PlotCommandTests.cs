@@ -5,6 +5,7 @@ namespace Ncsa.Cli.Tests;
 public sealed class PlotCommandTests : IDisposable
 {
     private const string Crdsa = "--phy xor --degrees x^2 --slots 50", Irsa = "--phy xor --degrees 0.5x^2+0.5x^3 --slots 50";
+    private const string Window = "--phy xor --degrees x^2 --slots 300 --span 20";
 
     private readonly Scratch _scratch = new();
 
@@ -17,6 +18,7 @@ public sealed class PlotCommandTests : IDisposable
     [InlineData($"{Crdsa} --decoder gaussian", "Collisions (xor), Λ = x², frames of 50 slots|batched BP|Gaussian elimination")]
     [InlineData($"{Crdsa} --iterations 2", "batched BP|batched BP, 2 iterations")]
     [InlineData($"{Crdsa} --poisson", "Poisson arrivals")]
+    [InlineData(Window, "Collisions (xor), Λ = x², batched BP|frames of 50 slots|span 20, window 100")]
     public void The_legend_names_what_differs_and_the_caption_what_is_shared(string second, string expected) =>
         AssertShows(expected, $"{Run("a", Crdsa)} {Run("b", second)}");
 
@@ -31,6 +33,15 @@ public sealed class PlotCommandTests : IDisposable
     [InlineData("--label A --label B --predict", "A, batched BP, error floor|B, batched BP, endless frames")]
     public void Users_choose_the_words(string options, string expected) =>
         AssertShows(expected, $"{options} {Run("a", Crdsa)} {Run("b", $"{Irsa} --decoder batched,peeling")}");
+
+    [Fact]
+    public void Delay_is_drawn_for_the_runs_that_have_one()
+    {
+        string frames = Run("a", Crdsa);
+        ToolRun run = AssertShows("Mean delay (slots)", $"{frames} {Run("b", Window)} --y delay");
+        Assert.Contains($"'{frames}' is left out", run.Error);
+        ToolRun.Of($"plot {frames} --y delay --output {_scratch["no.svg"]}").FailedWith("no delay to draw");
+    }
 
     [Fact]
     public void The_plotter_itself_prints_nothing()
