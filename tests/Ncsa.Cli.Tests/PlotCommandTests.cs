@@ -30,7 +30,7 @@ public sealed class PlotCommandTests : IDisposable
     [InlineData("--label A --label B", "A, batched BP|B, batched BP|B, peeling|A: Λ = x²|B: Λ = 0.5x² + 0.5x³")]
     [InlineData("--label A --label B --label \"<C & D>\"", "A|B|<C & D>|<C & D>: Λ = 0.5x² + 0.5x³, peeling")]
     [InlineData("--caption Mine --x-label G --y throughput", "Mine|G|Throughput (packets per slot)")]
-    [InlineData("--label A --label B --predict", "A, batched BP, error floor|B, batched BP, endless frames")]
+    [InlineData("--label A --label B --predict", "A, batched BP, error floor|B, batched BP, limit of large frames")]
     public void Users_choose_the_words(string options, string expected) =>
         AssertShows(expected, $"{options} {Run("a", Crdsa)} {Run("b", $"{Irsa} --decoder batched,peeling")}");
 

@@ -17,12 +17,16 @@ internal sealed class Candidate
 
     private readonly SlotResponse _response;
     private readonly FrameTarget _target;
-    private readonly ErrorFloor _prediction;
+    private readonly ErrorFloor _floor;
+    private readonly Waterfall _waterfall;
     private readonly Dictionary<int, double> _floors = [];
     private (double Shift, double Scale) _correction = (0, 1);
 
-    public Candidate(SlotResponse response, DegreeDistribution degrees, FrameTarget target) =>
-        (_response, Degrees, _target, _prediction) = (response, degrees, target, new(response, degrees, target.Slots));
+    public Candidate(SlotResponse response, DegreeDistribution degrees, FrameTarget target)
+    {
+        (_response, Degrees, _target) = (response, degrees, target);
+        (_floor, _waterfall) = (new(response, degrees, target.Slots), new(response, degrees, target.Slots));
+    }
 
     public DegreeDistribution Degrees { get; }
 
@@ -33,10 +37,10 @@ internal sealed class Candidate
     public Candidate Vary(DegreeDistribution degrees) => new(_response, degrees, _target) { _correction = _correction };
 
     public double Floor(int users) =>
-        _floors.TryGetValue(users, out double floor) ? floor : _floors[users] = _prediction.LossRate(users);
+        _floors.TryGetValue(users, out double floor) ? floor : _floors[users] = _floor.LossRate(users);
 
     /// <summary>Past the threshold the waterfall alone says no, which spares the floor's sum.</summary>
-    public bool Carries(int users) => _correction.Scale * Waterfall(users, _correction.Shift) <= _target.LossRate
+    public bool Carries(int users) => _correction.Scale * WaterfallAt(users, _correction.Shift) <= _target.LossRate
         && Loss(users) <= _target.LossRate;
 
     /// <summary>Finds <see cref="Capacity"/>, searching outwards from a guess.</summary>
@@ -65,9 +69,9 @@ internal sealed class Candidate
     public void Fit(int users, double lossRate)
     {
         double reach = Math.Min(LargestShift * Math.Sqrt(users), users - 1), excess = lossRate - Floor(users);
-        double moved = Bisection.LastTrue(users - reach, users + reach, at => Waterfall(users, at - users) < excess, 1e-4);
+        double moved = Bisection.LastTrue(users - reach, users + reach, at => WaterfallAt(users, at - users) < excess, 1e-4);
         double shift = moved - users;
-        double modelled = Floor(users) + Waterfall(users, shift);
+        double modelled = Floor(users) + WaterfallAt(users, shift);
         _correction = (shift, modelled > 0 ? lossRate / modelled : 1);
         Assess((int)Capacity);
     }
@@ -95,7 +99,7 @@ internal sealed class Candidate
     // No correction can make up for a frame that has four users for each equation.
     private double Loss(int users) => users > 4 * _target.Slots * _response.Bound(users * Degrees.Mean / _target.Slots)
         ? 1
-        : _correction.Scale * (Floor(users) + Waterfall(users, _correction.Shift));
+        : _correction.Scale * (Floor(users) + WaterfallAt(users, _correction.Shift));
 
-    private double Waterfall(int users, double shift) => _prediction.Waterfall(Math.Max(users + shift, 1));
+    private double WaterfallAt(int users, double shift) => _waterfall.LossRate(Math.Max(users + shift, 1));
 }

@@ -82,12 +82,18 @@ internal sealed class AnalyzeCommand : ToolCommand
         decimal[] range = loads.Length > 1 ? loads : [.. LoadsAround(threshold).Append(loads[0]).Order()];
         var (first, last) = ((double)range[0], (double)range[^1]);
         string caption = Wording.List(Wording.Layer(layer.Name), Wording.Degrees(degrees));
-        plot?.Save(
-            floor is not null ? floor.Draw(first, last, Loss, caption)
-            : coupled is not null ? AnalysisFigures.Coupled(coupled, evolution, first, last) with { Title = caption }
-            : loads is [var only] ? AnalysisFigures.Trajectory(evolution, (double)only, iterations)
-                with { Title = $"{caption}, endless frames at load {only}" }
-            : AnalysisFigures.Throughput(evolution, first, last, iterations) with { Title = $"{caption}, endless frames" });
+        Figure Draw() => (floor, coupled, loads) switch
+        {
+            (not null, _, _) => floor.Draw(first, last, Loss, caption),
+            (_, not null, _) => AnalysisFigures.Coupled(coupled, evolution, first, last) with { Title = caption },
+            (_, _, [var only]) => AnalysisFigures.Trajectory(evolution, (double)only, iterations) with
+            {
+                Title = $"{caption}, endless frames at load {only}",
+            },
+            _ => AnalysisFigures.Throughput(evolution, first, last, iterations) with { Title = $"{caption}, endless frames" },
+        };
+
+        plot?.Save(Draw());
         report.Print(terminal, arguments.GetValue(_format));
         return ExitCode.Success;
     }

@@ -59,8 +59,8 @@ internal sealed class RunTheory(RunCurve[] curves, string[] names, PlotQuantity 
         SlotResponse response = ResponseOf(curve);
         var (framed, coupled) = (new DensityEvolution(response, result.Degrees), new CoupledEvolution(response, result.Degrees));
         yield return result.Span is null
-            ? Line($"{subject}, endless frames", [curve], load => framed.LossRate(load, result.MaxIterations), PlotStyle.Dashed)
-            : Line($"{subject}, endless span", [curve], coupled.LossRate, PlotStyle.Dashed);
+            ? Line($"{subject}, limit of large frames", load => framed.LossRate(load, result.MaxIterations), PlotStyle.Dashed)
+            : Line($"{subject}, limit of long spans", coupled.LossRate, PlotStyle.Dashed);
         if (quantity == PlotQuantity.Loss && result is { Span: null, MaxIterations: null, Arrivals: Arrivals.Fixed })
             yield return new($"{subject}, error floor", [.. Floor(curve, response)], PlotStyle.Thin);
     }
@@ -84,13 +84,13 @@ internal sealed class RunTheory(RunCurve[] curves, string[] names, PlotQuantity 
         SlotResponse response = ResponseOf(curves[0]);
         double[] means = [.. curves.Select(curve => curve.Result.Degrees.Mean).Distinct()];
         double LeastLoss(double load) => 1 - means.Max(mean => response.Bound(load * mean)) / load;
-        return Line("bound for any decoder", curves, LeastLoss, PlotStyle.Dotted) with { Colour = PlotSeries.Black };
+        return Line("bound for any decoder", LeastLoss, PlotStyle.Dotted) with { Colour = PlotSeries.Black };
     }
 
     // Losses below the axis are kept just below it, so that a cliff is drawn all the way down.
-    private PlotSeries Line(string name, RunCurve[] over, Func<double, double> loss, PlotStyle style) => new(
+    private PlotSeries Line(string name, Func<double, double> loss, PlotStyle style) => new(
         name,
-        [.. Loads(over, Steps).Select(load => new PlotPoint(
+        [.. Loads(curves, Steps).Select(load => new PlotPoint(
             load, quantity == PlotQuantity.Loss ? Math.Max(loss(load), bottom / 2) : load * (1 - Math.Max(loss(load), 0))))],
         style);
 
