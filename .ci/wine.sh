@@ -10,8 +10,12 @@ dotnet build "$root/src/Ncsa.Cli" --configuration Release --verbosity quiet
 dotnet publish "$root/src/Ncsa.Cli" --configuration Release --verbosity quiet --runtime win-x64 --self-contained \
     --artifacts-path "$work/build" --output "$work/tool"
 
+# A prefix holds a link to /, which tools that walk the repository would follow.
+WINEPREFIX=$(mktemp -d)
+trap 'wineserver --wait; rm -rf "$WINEPREFIX"' EXIT
+
 # Wine cannot map the runtime's code twice, as write-xor-execute does.
-export WINEPREFIX=$work/prefix WINEDEBUG=-all WINEDLLOVERRIDES=mshtml= DOTNET_EnableWriteXorExecute=0 LC_ALL=C.UTF-8
+export WINEPREFIX WINEDEBUG=-all WINEDLLOVERRIDES=mshtml= DOTNET_EnableWriteXorExecute=0 LC_ALL=C.UTF-8
 WINEDLLOVERRIDES=mscoree,mshtml= wineboot --init >/dev/null 2>&1
 rm -rf "$work/run" && mkdir "$work/run" && cd "$work/run"
 cp "$root/samples/layer.json" .
