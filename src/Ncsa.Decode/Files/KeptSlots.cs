@@ -8,6 +8,7 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
     private readonly FrameFiller _filler = new();
     private readonly SlotLines _lines = new();
     private int? _declaredUserCount;
+    private ulong _largestId;
 
     public Frame Frame => _filler.Frame;
 
@@ -23,7 +24,7 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
     {
         _filler.Start(header, tryIndexes: inBatches);
         _lines.Clear();
-        _declaredUserCount = header.UserCount;
+        (_declaredUserCount, _largestId) = (header.UserCount, 0);
     }
 
     public void EndFrame() => _filler.End();
@@ -32,9 +33,9 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(long line)
     {
+        SlotReport slot = parsed.Report;
         try
         {
-            SlotReport slot = parsed.Report;
             Frame.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads);
         }
         catch (InvalidSlotException refusal)
@@ -42,8 +43,11 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
             throw new FrameFileException(line, refusal.Reason);
         }
 
+        // To count the ids makes the frame look them up at once, and not many at a time. Small ones cannot be too many.
+        foreach (ulong id in slot.Ids)
+            _largestId = Math.Max(_largestId, id);
         _lines.Add(Frame.SlotCount - 1, line);
-        if (HasTooManyIds)
+        if (_largestId >= (ulong?)_declaredUserCount && HasTooManyIds)
             throw TooManyIds(line);
     }
 

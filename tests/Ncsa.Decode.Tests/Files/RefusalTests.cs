@@ -118,6 +118,14 @@ public class RefusalTests
     }
 
     [Fact]
+    public void Slot_by_slot_an_id_too_many_is_refused_even_if_it_is_small()
+    {
+        using var reader = new FrameReader(Open($"{Header}\n{{\"users\":[0,3,1]}}\n{{\"users\":[2]}}"));
+        Assert.True(reader.ReadHeader() && reader.ReadSlot(out _));
+        Assert.Equal(3, Assert.Throws<FrameFileException>(() => reader.ReadSlot(out _)).Line);
+    }
+
+    [Fact]
     public void A_bad_slot_is_refused_without_waiting_for_more_input()
     {
         byte[] file = Encoding.UTF8.GetBytes($"{Header}\n{{\"users\":[1,1]}}\n");
