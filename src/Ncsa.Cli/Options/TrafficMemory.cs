@@ -13,7 +13,7 @@ internal static class TrafficMemory
     private const double FrameBytesPerCopy = 14, FrameBytesPerSlot = 24, DecoderBytesPerCopy = 11, DecoderBytesPerSlot = 6;
 
     // About what a window takes for each of its slots and copies, with the simulator's record of the users.
-    private const double WindowBytesPerCopy = 64, WindowBytesPerSlot = 64;
+    private const double WindowBytesPerCopy = 40, WindowBytesPerSlot = 40;
 
     private const int SampledCopies = 10_000;
 
