@@ -1,3 +1,4 @@
+using Ncsa.Decode.Tests.Repair;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Tests;
@@ -63,11 +64,11 @@ public sealed class SeparatePartsTests
     [InlineData(2)]
     [InlineData(3)]
     [InlineData(256)]
-    public void Many_small_parts_give_what_Gaussian_elimination_does(long order)
+    public void Many_small_parts_give_what_Gaussian_elimination_does_and_are_repaired_alike(long order)
     {
-        const int Parts = 150, Size = 8;
+        const int Parts = 60, Size = 8;
         var random = new Random(1);
-        var sent = new SentFrame(GaloisField.Create(order), packetBytes: 3, Parts * Size, random);
+        var sent = new SentFrame(GaloisField.Create(order), packetBytes: 16, Parts * Size, random);
         for (int slot = 0; slot < Parts * Size; slot++)
         {
             int[] users = [.. Enumerable.Range(random.Next(Parts) * Size, Size)];
@@ -78,8 +79,18 @@ public sealed class SeparatePartsTests
         using Frame frame = sent.ToFrame();
         using var decoder = new FrameDecoder(Inactivation with { MaxInactivated = Size });
         int[] expected = sent.Decode(DecoderKind.Gaussian);
-        Assert.InRange(expected.Length, 100, 1100);
+        Assert.InRange(expected.Length, 40, 440);
         Assert.Equal(expected, sent.Check(decoder.Decode(frame)));
+
+        // With its whole budget, a decoder does not split so small a system.
+        sent.Garble(10, random);
+        sent.Fill(frame);
+        using FrameDecoder apart = new(decoder.Options with { Repair = true }), whole = new(Inactivation with { Repair = true });
+        DecodeResult split = apart.Decode(frame), unsplit = whole.Decode(frame);
+        Assert.InRange(split.InactivatedCount, Size + 1, unsplit.InactivatedCount - 1);
+        Assert.NotEmpty(split.Suspects.ToArray());
+        Assert.Equal(unsplit.Suspects, split.Suspects);
+        Assert.Equal(unsplit.Confirmed(), split.Confirmed());
     }
 
     // The first checks are all alike, so a sample of them falls short of the rank.

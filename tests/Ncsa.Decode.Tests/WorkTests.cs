@@ -116,7 +116,7 @@ public sealed class WorkTests
         using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation });
         long before = NativeHeap.BytesOfCurrentThread;
         DecodeResult result = decoder.Decode(frame);
-        Assert.Equal((0, 0), (result.RecoveredCount, result.InactivatedCount));
+        Assert.Equal((0, order == 2 ? Users - (Users / usersEach) : 0), (result.RecoveredCount, result.InactivatedCount));
         Assert.InRange(result.PlanningWork, Users, 3 * coefficients.Length);
         Assert.InRange(NativeHeap.BytesOfCurrentThread - before, 0, (2 * coefficients.Length) + (1 << 20));
     }

@@ -12,7 +12,7 @@ namespace Ncsa.Decode.Inactivation;
 /// <summary>For each part that the budget admits, the coefficients of its checks on its inactivated users.</summary>
 internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts, WorkerTeam team) : IParallelJob, IDisposable
 {
-    private const int MaxStripBytes = 128;
+    private const int MaxStripBytes = 128, StripUnit = 32;
     private const int NodesPerThread = 16 * 1024;
 
     // Each thread needs a strip of its own.
@@ -89,7 +89,7 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ComputeStrip(Strip strip, int offset)
     {
-        int bytes = Math.Min((int)RowBlock.WholeLines(_widestBytes - offset), MaxStripBytes);
+        int bytes = Math.Min((_widestBytes - offset + StripUnit - 1) & -StripUnit, MaxStripBytes);
         int firstColumn = (int)(8L * offset / _packing.Bits), columns = 8 * bytes / _packing.Bits;
         strip.Reset(program, bytes);
         for (int part = 0; part < parts.Count; part++)

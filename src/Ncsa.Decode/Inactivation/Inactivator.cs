@@ -37,6 +37,7 @@ internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer repla
 
     // The job in hand.
     private Decoding _decoding = null!;
+    private int _carriedBytes;
     private bool _isSplit;
 
     /// <summary>The number of steps that the plan had at the last stall.</summary>
@@ -86,7 +87,7 @@ internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer repla
     {
         if (part == 0)
         {
-            _isSplit = _system.TrySplit(_decoding, Stall, _checks);
+            _isSplit = _system.TrySplit(_decoding, Stall, _checks, _carriedBytes);
             return;
         }
 
@@ -111,14 +112,15 @@ internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer repla
         (Decoding decoding, SlotTable slots, int packetBytes) = (_decoding, _decoding.Slots, _decoding.Frame.PacketBytes);
         bool fits = budget.AdmitsPackets(_inactive.Count, decoding.Frame);
         bool carries = fits && packetBytes is > 0 and <= LongestCarried;
+        _carriedBytes = carries ? packetBytes : 0;
         if (!_recorded.TryRecord(plan, FirstStep, hasFactors: !slots.Packing.IsBinary, budget.MaxTerms(slots))
-            || !TrySplit(distrusted, replays: carries))
+            || !TrySplit(distrusted))
         {
             decoding.StopReason = StopReason.InactivationLimit;
             return false;
         }
 
-        _system.Reduce(carries ? packetBytes : 0);
+        _system.Reduce();
         bool gains = KeepDetermined();
         decoding.InactivatedCount = _system.ColumnCount;
         if (!_system.IsComplete || (gains && !fits))
@@ -135,7 +137,7 @@ internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer repla
 
     /// <summary>Lists the checks, and has the system split them. A slot that gave a step for each equation has none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TrySplit(ReadOnlySpan<int> distrusted, bool replays)
+    private bool TrySplit(ReadOnlySpan<int> distrusted)
     {
         ReadOnlySpan<ushort> steps = StepCounts.Of(Stall.Steps, _decoding.Slots, distrusted, _stepsOfSlot);
         _checks.Reset(_decoding.Slots);
@@ -145,7 +147,7 @@ internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer repla
                 _checks.AddSlot(slot.Segment);
         }
 
-        int jobs = replays ? 2 : 1, threads = Math.Min(jobs, team.PartsFor(Stall.Plan.Count, StepsPerThread));
+        int jobs = _carriedBytes > 0 ? 2 : 1, threads = Math.Min(jobs, team.PartsFor(Stall.Plan.Count, StepsPerThread));
         team.Run(this, threads);
         if (threads < jobs)
             ((IParallelJob)this).Execute(1);

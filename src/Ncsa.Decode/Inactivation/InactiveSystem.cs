@@ -17,6 +17,9 @@ namespace Ncsa.Decode.Inactivation;
 /// </remarks>
 internal sealed class InactiveSystem : IDisposable
 {
+    // Elimination passes over zeros so quickly that narrower systems gain nothing from being split.
+    private const int LongestWholeRow = 256;
+
     private readonly SymbolicProgram _program = new();
     private readonly Parts _parts = new();
     private readonly NativeBuffer<bool> _marks = new();
@@ -24,7 +27,6 @@ internal sealed class InactiveSystem : IDisposable
     private readonly PartReducer _reducer;
     private readonly Budget _budget;
     private Decoding _decoding = null!;
-    private CheckList _checks = null!;
     private Stall _stall;
 
     public InactiveSystem(Budget budget, WorkerTeam team) =>
@@ -38,22 +40,34 @@ internal sealed class InactiveSystem : IDisposable
     /// <summary>Whether no part was refused for want of budget.</summary>
     public bool IsComplete { get; private set; }
 
-    /// <summary>Finds the parts, unless the steps and checks have too many terms.</summary>
-    public bool TrySplit(Decoding decoding, Stall stall, CheckList checks)
+    /// <summary>Finds the parts and admits those that fit the budget, unless the steps and checks have too many terms.</summary>
+    /// <param name="decoding">The decode.</param>
+    /// <param name="stall">Its inactivated users and later steps.</param>
+    /// <param name="checks">Its checks.</param>
+    /// <param name="packetBytes">As for <see cref="PartReducer.Reset"/>.</param>
+    public bool TrySplit(Decoding decoding, Stall stall, CheckList checks, int packetBytes)
     {
-        (_decoding, _stall, _checks) = (decoding, stall, checks);
+        (_decoding, _stall) = (decoding, stall);
+        _reducer.Reset(decoding, stall, checks, packetBytes);
         if (!_program.TryBuild(stall, checks, decoding.Frame.UserCount, _budget.MaxTerms(decoding.Slots)))
             return false;
+        if (decoding.Slots.Packing.Bytes(stall.Inactive.Length) <= LongestWholeRow)
+        {
+            _parts.KeepWhole(_program);
+            _matrices.Admit(decoding, _budget, packetBytes);
+            if (_matrices.IsAdmitted(0))
+                return true;
+        }
+
         _parts.Find(_program);
+        _matrices.Admit(decoding, _budget, packetBytes);
         return true;
     }
 
-    /// <summary>Reduces the parts that the budget admits.</summary>
-    /// <param name="packetBytes">As for <see cref="PartReducer.Reset"/>.</param>
+    /// <summary>Reduces the parts that were admitted.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Reduce(int packetBytes)
+    public void Reduce()
     {
-        _matrices.Admit(_decoding, _budget, packetBytes);
         _matrices.Compute();
 
         Strip solutions = _matrices.Strip;
@@ -62,7 +76,6 @@ internal sealed class InactiveSystem : IDisposable
         for (int input = 0; input < _program.FirstStep; input++)
             random.Fill(solutions.Row(input));
 
-        _reducer.Reset(_decoding, _stall, _checks, packetBytes);
         (ColumnCount, IsComplete) = (0, true);
         for (int part = 0; part < _parts.Count; part++)
         {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Ncsa.Decode.Memory;
 
 namespace Ncsa.Decode.Inactivation;
@@ -14,7 +15,7 @@ internal sealed unsafe class Parts : IDisposable
 {
     // A node's label is 0, or 1 + a check that depends on it. Labels that meet are joined by union-find.
     private readonly NativeBuffer<int> _labels = new(), _parents = new(), _partOfRoot = new();
-    private readonly NativeBuffer<int> _inputs = new(), _checks = new();
+    private readonly NativeBuffer<int> _owners = new(), _inputs = new(), _checks = new();
     private readonly NativeList<Part> _parts = new();
 
     public int Count => _parts.Count;
@@ -26,6 +27,18 @@ internal sealed unsafe class Parts : IDisposable
 
     /// <summary>A part's checks, by their places among the program's.</summary>
     public ReadOnlySpan<int> ChecksOf(in Part part) => new(_checks.Pointer + part.FirstCheck, part.Checks);
+
+    /// <summary>Makes the whole program one part, which for a small system is quicker than looking for more.</summary>
+    public void KeepWhole(SymbolicProgram program)
+    {
+        Span<int> inputs = _inputs.AsSpan(program.FirstStep), checks = _checks.AsSpan(program.NodeCount - program.FirstCheck);
+        for (int input = 0; input < inputs.Length; input++)
+            inputs[input] = input;
+        for (int check = 0; check < checks.Length; check++)
+            checks[check] = check;
+        _parts.Count = 0;
+        _parts.Add(new Part(FirstColumn: 0, inputs.Length, FirstCheck: 0, checks.Length));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Find(SymbolicProgram program)
@@ -65,6 +78,7 @@ internal sealed unsafe class Parts : IDisposable
         _labels.Dispose();
         _parents.Dispose();
         _partOfRoot.Dispose();
+        _owners.Dispose();
         _inputs.Dispose();
         _checks.Dispose();
         _parts.Dispose();
@@ -81,7 +95,7 @@ internal sealed unsafe class Parts : IDisposable
             labels[program.FirstCheck + label - 1] = parents[label] = label;
 
         // One loop over all terms, whose only branch is taken when two parts meet.
-        int* sources = program.Sources, owners = program.Owners;
+        int* sources = program.Sources, owners = OwnersOfTerms(program);
         for (nint term = program.Starts[program.NodeCount] - 1; term >= 0; term--)
         {
             int label = parents[labels[owners[term]]], other = parents[labels[sources[term]]];
@@ -93,6 +107,26 @@ internal sealed unsafe class Parts : IDisposable
 
             labels[sources[term]] = label | other;
         }
+    }
+
+    /// <summary>The node that each term is part of.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int* OwnersOfTerms(SymbolicProgram program)
+    {
+        int* starts = program.Starts, owners = _owners.Reserve(starts[program.NodeCount]);
+        for (int node = program.FirstStep; node < program.NodeCount; node++)
+        {
+            // Four at a time covers most nodes. The next overwrites the rest.
+            int term = starts[node];
+            do
+            {
+                Vector128.Create(node).Store(owners + term);
+                term += Vector128<int>.Count;
+            }
+            while (term < starts[node + 1]);
+        }
+
+        return owners;
     }
 
     /// <summary>Sorts inputs and checks by their parts, which have been counted.</summary>

@@ -22,7 +22,7 @@ internal sealed unsafe class RowSample : IDisposable
     /// <summary>Whether the rows that were passed over are all zero.</summary>
     public bool IsWhole => _passed.Count == 0;
 
-    /// <summary>Takes half as many rows again as there are columns, then those with a column that few of them have.</summary>
+    /// <summary>Takes a quarter more rows than there are columns, then those with a column that few of them have.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Take(Rows matrix, int rowCount, int columns)
     {
@@ -38,7 +38,7 @@ internal sealed unsafe class RowSample : IDisposable
                 (any, rare) = (any | words[i], rare | (words[i] & ~seen[i].Thrice));
             if (any == 0)
                 continue;
-            if (rare == 0 && _taken.Count >= columns + (columns / 2) + SpareRows)
+            if (rare == 0 && _taken.Count >= columns + (columns / 4) + SpareRows)
             {
                 _passed.Add(row);
                 continue;

@@ -21,6 +21,9 @@ internal sealed unsafe class SlotSurvey(InactivationChooser chooser) : IDisposab
     /// <summary>What the surveys of wide slots have added to the planning work.</summary>
     public long Work;
 
+    /// <summary>Whether combinations of three are shown. Most stalls never run out of links, and need none.</summary>
+    public bool ShowsTriples { get; set; }
+
     /// <summary>Lists the slots that have a combination with unknown users, and surveys them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SurveyAll<TRule>(SlotStates<TRule> states, NativeList<LiveSlot> live)
@@ -104,6 +107,7 @@ internal sealed unsafe class SlotSurvey(InactivationChooser chooser) : IDisposab
     {
         Debug.Assert(segments.Length <= Block);
         TRule rule = states.Rule;
+        uint extra = Bit(ShowsTriples);
         uint* masks = stackalloc uint[MaxSupports];
         (int Segment, uint Mask)* first = _short.Reserve(MaxSupports * Block), next = first;
         for (int i = 0; i < segments.Length; i++)
@@ -114,7 +118,7 @@ internal sealed unsafe class SlotSurvey(InactivationChooser chooser) : IDisposab
             {
                 uint mask = masks[m];
                 *next = (segment, mask);
-                next += Bit((uint)BitOperations.PopCount(mask) - 2 < 2) & Bit(mask != last) & Bit(mask != beforeLast);
+                next += Bit((uint)BitOperations.PopCount(mask) - 2 <= extra) & Bit(mask != last) & Bit(mask != beforeLast);
                 (seen, last, beforeLast) = (seen + Bit(mask != 0), mask, last);
             }
 

@@ -21,6 +21,10 @@ internal sealed class StallBreaker : IDisposable
     private readonly NativeList<LiveSlot> _liveAtStall = new(), _liveLater = new();
     private readonly NativeList<Step> _assumed = new();
 
+    // The slots of the last full survey, and the first of them that may still have an unknown user.
+    private NativeList<LiveSlot> _live = null!;
+    private int _nextLive;
+
     public StallBreaker() => _survey = new SlotSurvey(_chooser);
 
     /// <summary>The slots that had unknown users at the stall.</summary>
@@ -33,22 +37,14 @@ internal sealed class StallBreaker : IDisposable
         where TLanes : unmanaged, ILanes<TLanes>
     {
         (UserSet known, int userCount) = (decoding.Recovered, decoding.Frame.UserCount);
-        NativeList<LiveSlot> live = _liveAtStall;
-        _survey.Work = 0;
-        _chooser.Reset(userCount);
-        _survey.SurveyAll(planner.States, live);
-        for (int next = 0, before = 0; ;)
+        (_survey.Work, _survey.ShowsTriples) = (0, false);
+        SurveyAfresh(planner.States, userCount, _liveAtStall);
+        for (int before = 0; ;)
         {
             int user = _chooser.ChooseGroup(known), firstStep = planner.Plan.Count;
             int wanted = user == InactivationChooser.Nobody ? 1 : 1 + ((inactive.Count - before) / InactivatedPerExtra);
             if (user == InactivationChooser.Nobody)
-                user = _chooser.ChooseTriple(known);
-            while (user == InactivationChooser.Nobody && next < live.Count)
-            {
-                user = _survey.UnknownUserOf(planner.States, live.Span[next].Segment);
-                next += user == InactivationChooser.Nobody ? 1 : 0;
-            }
-
+                user = ChooseWithoutLinks(planner.States, known);
             if (user == InactivationChooser.Nobody)
                 break;
             for (_assumed.Count = 0; user != InactivationChooser.Nobody;)
@@ -62,9 +58,8 @@ internal sealed class StallBreaker : IDisposable
             planner.Exhaust();
             if (IsAvalanche(planner.Plan.Count - firstStep, decoding.Slots, userCount))
             {
-                (live, next, before) = (_liveLater, 0, inactive.Count);
-                _chooser.Reset(userCount);
-                _survey.SurveyAll(planner.States, live);
+                before = inactive.Count;
+                SurveyAfresh(planner.States, userCount, _liveLater);
                 continue;
             }
 
@@ -87,4 +82,34 @@ internal sealed class StallBreaker : IDisposable
     // After so many steps, starting afresh costs less than following their edges and dropping all stale candidates.
     private static bool IsAvalanche(int steps, SlotTable slots, int userCount) =>
         8L * steps > Math.Max(slots.SegmentCount, userCount);
+
+    private void SurveyAfresh<TRule>(SlotStates<TRule> states, int userCount, NativeList<LiveSlot> live)
+        where TRule : struct, ISlotRule<TRule>
+    {
+        (_live, _nextLive) = (live, 0);
+        _chooser.Reset(userCount);
+        _survey.SurveyAll(states, live);
+    }
+
+    /// <summary>A user in a combination of three, or else any unknown one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int ChooseWithoutLinks<TRule>(SlotStates<TRule> states, UserSet known)
+        where TRule : struct, ISlotRule<TRule>
+    {
+        if (!_survey.ShowsTriples && _live.Count > 0)
+        {
+            _survey.ShowsTriples = true;
+            (_live, _nextLive) = (_liveLater, 0);
+            _survey.SurveyAll(states, _live);
+        }
+
+        int user = _chooser.ChooseTriple(known);
+        while (user == InactivationChooser.Nobody && _nextLive < _live.Count)
+        {
+            user = _survey.UnknownUserOf(states, _live.Span[_nextLive].Segment);
+            _nextLive += user == InactivationChooser.Nobody ? 1 : 0;
+        }
+
+        return user;
+    }
 }

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Plans;
@@ -19,7 +18,6 @@ internal sealed unsafe class SymbolicProgram : IDisposable
     private readonly NativeBuffer<int> _nodes = new();
     private readonly NativeBuffer<int> _starts = new(), _kept = new();
     private readonly NativeList<int> _sources = new();
-    private readonly NativeBuffer<int> _owners = new();
     private readonly NativeList<uint> _factors = new();
     private readonly Terms _terms = new();
     private bool _isBinary;
@@ -35,9 +33,6 @@ internal sealed unsafe class SymbolicProgram : IDisposable
 
     /// <summary>The node of each term.</summary>
     public int* Sources => _sources.Items;
-
-    /// <summary>The node that each term is part of.</summary>
-    public int* Owners => _owners.Pointer;
 
     /// <summary>The factor of each term, except over GF(2).</summary>
     public uint* Factors => _factors.Items;
@@ -97,7 +92,6 @@ internal sealed unsafe class SymbolicProgram : IDisposable
         _starts.Dispose();
         _kept.Dispose();
         _sources.Dispose();
-        _owners.Dispose();
         _factors.Dispose();
         _terms.Dispose();
     }
@@ -126,19 +120,9 @@ internal sealed unsafe class SymbolicProgram : IDisposable
             _factors.Count = end;
         }
 
-        int* ends = Starts + NodeCount + 1, owners = _owners.Reserve(end);
+        int* ends = Starts + NodeCount + 1;
         for (int step = 0; step < _terms.StepCount; step++)
-        {
-            // Four at a time covers most nodes. The next overwrites the rest.
-            int start = ends[step - 1], stop = ends[step] = kept[_terms.Ends[step]];
-            do
-            {
-                Vector128.Create(NodeCount + step).Store(owners + start);
-                start += Vector128<int>.Count;
-            }
-            while (start < stop);
-        }
-
+            ends[step] = kept[_terms.Ends[step]];
         (_sources.Count, NodeCount) = (end, NodeCount + _terms.StepCount);
     }
 }
