@@ -30,13 +30,14 @@ cd "$scratch"
 rm -rf clone
 
 for library in Ncsa.Kernels Ncsa.Decode Ncsa.Model Ncsa.Analysis; do
-    contents=$(python3 -m zipfile --list "$feed/$library.$version.nupkg"; python3 -m zipfile --list "$feed/$library.$version.snupkg")
+    contents=$(for kind in nupkg snupkg; do python3 -m zipfile --list "$feed/$library.$version.$kind"; done)
     for file in "$library.dll" "$library.xml" "$library.pdb" PACKAGE.md; do
         grep -qF "$file" <<<"$contents" || fail "The $library package lacks $file."
     done
 done
 python3 -m zipfile --extract "$feed/Ncsa.Model.$version.nupkg" model
-grep -qF "id=\"Ncsa.Decode\" version=\"[$version]\"" model/Ncsa.Model.nuspec || fail "Ncsa.Model does not pin Ncsa.Decode's version."
+grep -qF "id=\"Ncsa.Decode\" version=\"[$version]\"" model/Ncsa.Model.nuspec ||
+    fail "Ncsa.Model does not pin Ncsa.Decode's version."
 
 echo "The tool, which takes $(megabytes "$HOME/.dotnet/tools") MB"
 "$ncsa" decode "$root/samples/frame.jsonl" >packets.jsonl

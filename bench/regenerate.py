@@ -2,8 +2,8 @@
 """Takes the measurements in perf-results/ again, and writes its page. Run it on an idle Debian machine with 12 GB of memory.
 
 Each step named runs in turn, and the page is then written from every part's raw results, new or kept. With none named, it builds
-and takes all parts but `billion`. The peers are Debian's libisal2, libgf-complete1, libm4ri-dev and libm4rie-dev, and NCSA_ISAL may
-name a second ISA-L. Python needs NumPy, SciPy, pip, setuptools and wheel, here or in the interpreter that NCSA_PYTHON names.
+and takes all parts but `billion`. The peers are Debian's libisal2, libgf-complete1, libm4ri-dev and libm4rie-dev, and NCSA_ISAL
+may name a second ISA-L. Python needs NumPy, SciPy, pip, setuptools and wheel, here or in the interpreter that NCSA_PYTHON names.
 """
 import argparse
 import json
@@ -55,7 +55,8 @@ def main():
                 take(part, folder, arguments.quick)
     if arguments.steps != ["build"]:
         files = {part: folder / "raw" / f"{part}.json" for part in PARTS}
-        write_page(fill({part: json.loads(file.read_text()) for part, file in files.items() if file.exists()}), folder / "README.md")
+        raw = {part: json.loads(file.read_text()) for part, file in files.items() if file.exists()}
+        write_page(fill(raw), folder / "README.md")
 
 
 if __name__ == "__main__":
