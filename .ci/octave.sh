@@ -10,6 +10,6 @@ CFLAGS="-std=c11 -O2 -Wall -Wextra -Werror" octave "ncsa_build('artifacts/native
 octave "addpath('$scratch'); [passed, all] = test('test_ncsa_decode', 'quiet', stdout); printf('%d of %d passed\n', passed, all);
         exit(passed == 0 || passed < all)"
 
-sed -n "/^\`\`\`matlab\$/,/^\`\`\`\$/{/^\`/!p}" docs/octave.md >"$scratch/example.m"
-grep -q assert "$scratch/example.m"
-octave "addpath('$scratch'); source('$scratch/example.m')"
+sed -n "/^\`\`\`matlab\$/,/^\`\`\`\$/{/^\`/!p}" docs/octave.md >"$scratch/documented.m"
+grep -q assert "$scratch/documented.m"
+octave "addpath('$scratch'); source('$scratch/documented.m')"

@@ -247,14 +247,20 @@ def test_threads_may_decode_at_once_and_share_a_decoder():
 
 
 def test_python_runs_during_a_decode():
-    decoder, (_, frame), seen = ncsa.Decoder("gaussian"), chain(4000, 0), False
-    worker = threading.Thread(target=decoder.decode, args=frame)
-    interval = sys.getswitchinterval()
+    decoder, (_, frame), seen = ncsa.Decoder("gaussian"), chain(2000, 0), False
+
+    def work():
+        # On a busy machine the other thread may sleep through many.
+        for _ in range(5000):
+            if not seen:
+                decoder.decode(*frame)
+
+    worker, interval = threading.Thread(target=work), sys.getswitchinterval()
     sys.setswitchinterval(100)  # Now the worker lets go of the GIL only in native code.
     try:
         worker.start()
         while worker.is_alive() and not seen:
-            worker.join(1e-5)
+            worker.join(1e-4)
             seen = decoder._in_call
     finally:
         sys.setswitchinterval(interval)

@@ -135,6 +135,6 @@ internal sealed unsafe class NativeTraffic : IDisposable
         if (copies > Limits.MaxTransmissions)
             throw new RefusalException(Status.Limit, $"{copies:F0} packet copies pass the limit of {Limits.MaxTransmissions}.");
         if (needed > available)
-            throw new RefusalException(Status.Memory, $"The traffic needs {needed / MiB:F0} MiB; there are {available / MiB:F0}.");
+            throw new RefusalException(Status.Memory, $"Traffic of {needed / MiB:F0} MiB does not fit in {available / MiB:F0}.");
     }
 }
