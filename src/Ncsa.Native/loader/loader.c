@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cpu.h"
 #include "forwarded.h"
@@ -58,6 +59,8 @@ static void load(void)
     void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!library || !find_functions(library)) {
         snprintf(load_error, sizeof load_error, "Cannot load the %s build of Ncsa: %s", build, dlerror());
+        if (!library && access(path, R_OK) == 0)
+            ncsa_blame_limit(load_error, sizeof load_error);
         return;
     }
 

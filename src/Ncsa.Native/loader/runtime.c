@@ -25,6 +25,9 @@ static const uint64_t roomy_heap = 1024 * MIB;
 /* Beside the heap, the runtime maps 4 MiB for type objects, a thread's stack and some tables. */
 static const uint64_t overhead = 6 * MIB;
 
+/* A build and the system libraries that it loads, with some to spare. */
+static const uint64_t code_bytes = 6 * MIB;
+
 /* In place of the usual 8 MiB, for the runtime's own thread and the decoders' workers. */
 static const uint64_t stack_bytes = 512 * KIB;
 
@@ -72,6 +75,12 @@ static uint64_t bytes_in_use(struct limit limit)
         fclose(status);
     }
     return kib * KIB;
+}
+
+static void ask_for(uint64_t needed, struct limit limit, char *error, size_t error_bytes)
+{
+    snprintf(error, error_bytes, "Ncsa cannot start: the process needs a limit of about %llu KiB on %s, and has %llu KiB.",
+             (unsigned long long)(needed / KIB), limit.name, (unsigned long long)(limit.bytes / KIB));
 }
 
 /* The runtime takes settings only from the environment. setenv could free the list under another thread's getenv, so for the
@@ -126,11 +135,17 @@ static bool start(const char *(*first_call)(void), char *error, size_t error_byt
     const bool started = probe(heap + overhead) == 0 && call_with_heap(first_call, heap);
     if (ballast != MAP_FAILED)
         munmap(ballast, room - usable);
-    if (started)
-        return true;
-    snprintf(error, error_bytes, "Ncsa cannot start: the process needs a limit of at least %llu KiB on %s, and has %llu KiB.",
-             (unsigned long long)((taken + min_heap) / KIB), limit.name, (unsigned long long)(limit.bytes / KIB));
-    return false;
+    if (!started)
+        ask_for(taken + min_heap, limit, error, error_bytes);
+    return started;
+}
+
+void ncsa_blame_limit(char *error, size_t error_bytes)
+{
+    const struct limit limit = binding_limit();
+    const uint64_t needed = bytes_in_use(limit) + code_bytes + overhead + min_heap;
+    if (limit.bytes < needed)
+        ask_for(needed, limit, error, error_bytes);
 }
 
 /* The runtime sets SIGPIPE to be ignored. That choice belongs to the host. */

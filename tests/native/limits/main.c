@@ -62,8 +62,7 @@ static int confined(struct confinement under)
     const ncsa_status first = ncsa_frame_destroy(NULL);
     CHECK(environ == before && !getenv("DOTNET_GCHeapHardLimit"));
     if (first == NCSA_ERROR_LOAD) {
-        const char *error = ncsa_last_error();
-        CHECK(strstr(error, under.lock_flags ? "ulimit -l" : "ulimit -v") || strstr(error, "Cannot load"));
+        CHECK(strstr(ncsa_last_error(), under.lock_flags ? "ulimit -l" : "ulimit -v"));
         return REFUSED;
     }
 
