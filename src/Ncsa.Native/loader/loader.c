@@ -8,7 +8,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "cpu.h"
 #include "forwarded.h"
@@ -54,13 +53,15 @@ static void load(void)
         return;
     }
 
+    /* A dlopen that runs into a limit leaves part of the build mapped, at the host's expense. */
+    if (!ncsa_has_room(load_error, sizeof load_error))
+        return;
+
     char path[PATH_MAX + 64];
     snprintf(path, sizeof path, "%slibncsa-%s.so.%d", directory, build, NCSA_ABI_VERSION);
     void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!library || !find_functions(library)) {
         snprintf(load_error, sizeof load_error, "Cannot load the %s build of Ncsa: %s", build, dlerror());
-        if (!library && access(path, R_OK) == 0)
-            ncsa_blame_limit(load_error, sizeof load_error);
         return;
     }
 

@@ -140,12 +140,13 @@ static bool start(const char *(*first_call)(void), char *error, size_t error_byt
     return started;
 }
 
-void ncsa_blame_limit(char *error, size_t error_bytes)
+bool ncsa_has_room(char *error, size_t error_bytes)
 {
     const struct limit limit = binding_limit();
     const uint64_t needed = bytes_in_use(limit) + code_bytes + overhead + min_heap;
     if (limit.bytes < needed)
         ask_for(needed, limit, error, error_bytes);
+    return limit.bytes >= needed;
 }
 
 /* The runtime sets SIGPIPE to be ignored. That choice belongs to the host. */

@@ -8,7 +8,7 @@
 /* Starts it by making `first_call`, or writes to `error` why it cannot start. */
 bool ncsa_start_runtime(const char *(*first_call)(void), char *error, size_t error_bytes);
 
-/* If the process is too near a limit to hold a build and start it, writes that to `error`. */
-void ncsa_blame_limit(char *error, size_t error_bytes);
+/* Whether the limits of the process leave room to load a build and start it. If not, it writes why to `error`. */
+bool ncsa_has_room(char *error, size_t error_bytes);
 
 #endif
