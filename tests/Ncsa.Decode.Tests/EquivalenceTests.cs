@@ -138,6 +138,29 @@ public sealed class EquivalenceTests
             Enumerable.Range(0, frame.UserCount), user => Assert.Equal(expected.IsRecovered(user), actual.IsRecovered(user)));
     }
 
+    // Threads sort the edges. Their chunks and ranges cut through wide slots here, and one range holds most of the users' edges.
+    [Theory]
+    [Trait("Size", "Large")]
+    [MemberData(nameof(Widths.All), MemberType = typeof(Widths))]
+    public void Sorted_edges_give_the_same_plan_as_unsorted_ones(int lanes)
+    {
+        var random = new Random(1);
+        using var frame = new Frame(GaloisField.Binary, packetBytes: 1, userCount: 50_000);
+        for (int slot = 0; slot < 40_000; slot++)
+        {
+            int degree = random.Next(random.Next(20) == 0 ? 40 : 5), equations = degree == 0 ? 0 : random.Next(3);
+            int[] users = [.. Enumerable.Range(0, degree).Select(i => (40 * random.Next(random.Next(9) == 0 ? 1250 : 400)) + i)];
+            uint[] coefficients = random.GetItems([0u, 1, 1], degree * equations);
+            frame.AddSlot(users, coefficients, random.GetItems<byte>([1, 2, 4, 8], equations));
+        }
+
+        using FrameDecoder plain = new(), sorting = new(new DecoderOptions { Lanes = new(lanes), Threads = 3, Eagerness = 8 });
+        byte[] expected = new byte[frame.UserCount], actual = new byte[frame.UserCount];
+        Assert.InRange(plain.Decode(frame, expected).RecoveredCount, 1000, frame.UserCount);
+        Assert.Equal(plain.Decode(frame).RowOperations, sorting.Decode(frame, actual).RowOperations);
+        Assert.Equal(expected, actual);
+    }
+
     [Theory]
     [Trait("Size", "Large")]
     [InlineData(2, 8192, 1)]

@@ -16,12 +16,8 @@ internal sealed unsafe class UserIndex : IDisposable
 {
     public const int RowCells = 4;
 
-    /// <summary>What <see cref="Build"/> needs: a block's users, then its edges, each with room to write and look ahead.</summary>
-    public const int ScratchWords = 2 * ((Block * Segment.MaxWidth) + (2 * Ahead));
-
     // Links are Edge.Limit + the overflow row. Like empty cells they lie beyond every edge, so a range filter drops both.
     private const uint Empty = uint.MaxValue;
-    private const int Block = 512;
     private const int Ahead = 32;
 
     private readonly NativeBuffer<Vector128<uint>> _rows = new();
@@ -37,23 +33,25 @@ internal sealed unsafe class UserIndex : IDisposable
     public void Clear(int first, int end) =>
         NativeMemory.Fill(_rows.Reserve(end) + first, (nuint)(end - first) * (nuint)sizeof(Vector128<uint>), byte.MaxValue);
 
-    /// <summary>
-    /// Indexes the users from <paramref name="first"/> up to <paramref name="end"/>, which are all if <paramref name="isWhole"/>.
-    /// Threads may do disjoint ranges at once. Edges that do not fit their row are left for <see cref="AddSpills"/>.
-    /// </summary>
+    /// <summary>Indexes all users of a frame. Edges that do not fit their row are left for <see cref="AddSpills"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Build<TLanes>(SlotTable slots, int first, int end, bool isWhole, uint* scratch, NativeList<Spill> spills)
+    public void Build<TLanes>(SlotTable slots, int userCount, EdgeLists lists, NativeList<Spill> spills)
         where TLanes : unmanaged, ILanes<TLanes>
     {
-        Debug.Assert(end <= _rows.Capacity, "Threads must not grow the rows.");
-        Clear(first, end);
-        spills.Count = 0;
-        uint* users = scratch, edges = scratch + (ScratchWords / 2);
-        for (int segment = 0; segment < slots.SegmentCount; segment += Block)
-        {
-            nint count = ListEdges<TLanes>(slots, segment, Math.Min(segment + Block, slots.SegmentCount), users, edges);
-            Insert(users, edges, isWhole ? count : KeepRange<TLanes>(users, edges, count, first, end), spills);
-        }
+        Clear(0, userCount);
+        for (int segment = 0; segment < slots.SegmentCount; segment += EdgeLists.Block)
+            Insert(lists, lists.List<TLanes>(slots, segment, slots.SegmentCount), spills);
+    }
+
+    /// <summary>The same for one range of sorted edges. Threads may do different ranges at once.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Build<TLanes>(SortedEdges sorted, int range, int userCount, EdgeLists lists, NativeList<Spill> spills)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        Debug.Assert(userCount <= _rows.Capacity, "Threads must not grow the rows.");
+        Clear(range * SortedEdges.RangeUsers, Math.Min((range + 1) * SortedEdges.RangeUsers, userCount));
+        for (int chunk = 0; sorted.Take<TLanes>(range, ref chunk, lists) is > 0 and var count;)
+            Insert(lists, count, spills);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -79,7 +77,7 @@ internal sealed unsafe class UserIndex : IDisposable
         {
             Segment* record = slots.Segments + segment;
             int* users = slots.Users + record->FirstEdge;
-            for (int position = 0, width = IndexedWidth(record); position < width; position++)
+            for (int position = 0, width = EdgeLists.WidthOf(record); position < width; position++)
             {
                 Debug.Assert((uint)users[position] < _rows.Capacity);
                 if (segment + Ahead < endSegment)
@@ -138,64 +136,10 @@ internal sealed unsafe class UserIndex : IDisposable
     private static Vector128<uint> ShiftIn(Vector128<uint> row, uint edge) =>
         Vector128.Shuffle(row, Vector128.Create(0u, 0, 1, 2)).WithElement(0, edge);
 
-    // Users of a slot without equations are left out: nothing can come of telling it.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int IndexedWidth(Segment* record)
-    {
-        int degree = record->Degree;
-        if (degree > Segment.MaxWidth)
-            degree = record->Width;
-        return degree & (-record->Equations >> 31);
-    }
-
-    /// <summary>Lists the users of some segments, and their edges.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static nint ListEdges<TLanes>(SlotTable slots, int firstSegment, int endSegment, uint* users, uint* edges)
-        where TLanes : unmanaged, ILanes<TLanes>
+    private void Insert(EdgeLists lists, nint count, NativeList<Spill> spills)
     {
-        uint* slotUsers = (uint*)slots.Users;
-        TLanes segmentEdges = TLanes.Indices + TLanes.Repeat(Edge.At(firstSegment, 0));
-        nint count = 0;
-        for (Segment* record = slots.Segments + firstSegment, last = slots.Segments + endSegment; record < last; record++)
-        {
-            // Eight are copied whatever the width, so that the loop's end is predictable. The next segment overwrites the rest.
-            nint width = IndexedWidth(record), done = 0;
-            uint* from = slotUsers + (uint)record->FirstEdge;
-            TLanes someEdges = segmentEdges;
-            do
-            {
-                TLanes.Load(from + done).Store(users + count + done);
-                someEdges.Store(edges + count + done);
-                someEdges += TLanes.Repeat((uint)TLanes.Count);
-                done += TLanes.Count;
-            }
-            while (done < 8 || done < width);
-            count += width;
-            segmentEdges += TLanes.Repeat(Edge.At(1, 0));
-        }
-
-        return count;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static nint KeepRange<TLanes>(uint* users, uint* edges, nint count, int first, int end)
-        where TLanes : unmanaged, ILanes<TLanes>
-    {
-        TLanes.Repeat(uint.MaxValue).Store(users + count);
-        nint kept = 0;
-        for (nint i = 0; i < count; i += TLanes.Count)
-        {
-            TLanes some = TLanes.Load(users + i), keep = Mask.InRange(some, (uint)first, (uint)end);
-            TLanes.Compress(TLanes.Load(edges + i), keep, edges + kept);
-            kept += TLanes.Compress(some, keep, users + kept);
-        }
-
-        return kept;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void Insert(uint* users, uint* edges, nint count, NativeList<Spill> spills)
-    {
+        uint* users = lists.Users, edges = lists.Edges;
         Vector128<uint>* rows = _rows.Pointer;
         Spill* spill = spills.Room(count);
         for (nint i = 0; i < count; i++)

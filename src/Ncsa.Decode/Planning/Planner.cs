@@ -34,11 +34,13 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     private const int SegmentsPerPart = 64 * 1024;
     private const int UsersPerPart = 1024;
     private const int LargeIteration = 16;
+    private const int CachedUsers = 384 * 1024;
 
     // Each part scans all edges, so beyond this many the scanning outweighs the share of the work.
     private const int MaxParts = 16;
 
     private readonly UserIndex _index = new();
+    private readonly SortedEdges _sorted = new();
     private readonly WorkerTeam _team;
     private readonly PlannerPart<TRule, TLanes>[] _parts;
     private SlotTable _slots = null!;
@@ -64,6 +66,7 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
 
     private enum Phase
     {
+        Sort,
         Open,
         Gather,
         Learn,
@@ -81,6 +84,9 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     /// </summary>
     public ReadOnlySpan<Step> Offers => _parts[0].Offers.Span;
 
+    // Sorting is also how threads share the indexing.
+    private bool SortsEdges => _openUsers > CachedUsers || _frameParts > 1;
+
     /// <summary>Starts on a frame with no user known, and finds who the slots solve by themselves.</summary>
     public void Open(SlotTable slots, int userCount, UserSet known, RowEngine engine)
     {
@@ -94,6 +100,12 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
         _index.Reset(userCount);
         States.Reset(slots, engine);
         States.Reserve(0, _openSegments);
+
+        if (SortsEdges)
+        {
+            _sorted.Reset(slots, userCount);
+            Run(Phase.Sort, _frameParts);
+        }
 
         Run(Phase.Open, _frameParts);
         for (int part = 0; part < _frameParts; part++)
@@ -256,6 +268,13 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     void IParallelJob.Execute(int part)
     {
         PlannerPart<TRule, TLanes> own = _parts[part];
+        if (_phase == Phase.Sort)
+        {
+            for (int chunk = Split(_sorted.ChunkCount, part); chunk < Split(_sorted.ChunkCount, part + 1); chunk++)
+                _sorted.Sort<TLanes>(chunk, own.EdgeLists);
+            return;
+        }
+
         if (_phase == Phase.Gather)
         {
             ReadOnlySpan<Step> learnt = Plan.Steps.Span[_firstStep..];
@@ -268,7 +287,7 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
         int first = StartOf(firstBlock), end = StartOf(endBlock);
         if (_phase == Phase.Open)
         {
-            own.Index(_index, Split(_openUsers, part), Split(_openUsers, part + 1), isWhole: _partCount == 1);
+            Index(part);
             States.Open(first, end);
         }
         else
@@ -286,8 +305,23 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
         States.Dispose();
         Plan.Dispose();
         _index.Dispose();
+        _sorted.Dispose();
         foreach (PlannerPart<TRule, TLanes> part in _parts)
             part.Dispose();
+    }
+
+    private void Index(int part)
+    {
+        PlannerPart<TRule, TLanes> own = _parts[part];
+        own.Spills.Count = 0;
+        if (!SortsEdges)
+        {
+            _index.Build<TLanes>(_slots, _openUsers, own.EdgeLists, own.Spills);
+            return;
+        }
+
+        for (int range = Split(_sorted.RangeCount, part); range < Split(_sorted.RangeCount, part + 1); range++)
+            _index.Build<TLanes>(_sorted, range, _openUsers, own.EdgeLists, own.Spills);
     }
 
     private void Run(Phase phase, int parts)

@@ -22,7 +22,7 @@ internal sealed unsafe class PlannerPart<TRule, TLanes> : IDisposable
     private readonly ReadyBlock _block;
 
     public PlannerPart(SlotStates<TRule> states) =>
-        (_states, _block) = (states, new ReadyBlock(_scratch.Reserve(Math.Max(ReadyBlock.Words, UserIndex.ScratchWords))));
+        (_states, _block) = (states, new ReadyBlock(_scratch.Reserve(Math.Max(ReadyBlock.Words, EdgeLists.Words))));
 
     public NativeList<UserIndex.Spill> Spills { get; } = new();
 
@@ -35,9 +35,8 @@ internal sealed unsafe class PlannerPart<TRule, TLanes> : IDisposable
     /// <summary>Steps on offer, perhaps several for one user.</summary>
     public NativeList<Step> Offers { get; } = new();
 
-    /// <summary>Indexes a range of users.</summary>
-    public void Index(UserIndex index, int first, int end, bool isWhole) =>
-        index.Build<TLanes>(_states.Slots, first, end, isWhole, _scratch.Pointer, Spills);
+    /// <summary>Scratch for indexing, which is over before any block is solved.</summary>
+    public EdgeLists EdgeLists => new(_scratch.Pointer);
 
     /// <summary>
     /// Tells the segments in a range of the edges among <paramref name="rows"/>, whose users have become known.
