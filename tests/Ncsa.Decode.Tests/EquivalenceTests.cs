@@ -150,7 +150,7 @@ public sealed class EquivalenceTests
         {
             int degree = random.Next(random.Next(20) == 0 ? 40 : 5), equations = degree == 0 ? 0 : random.Next(3);
             int[] users = [.. Enumerable.Range(0, degree).Select(i => (40 * random.Next(random.Next(9) == 0 ? 1250 : 400)) + i)];
-            uint[] coefficients = random.GetItems([0u, 1, 1], degree * equations);
+            uint[] coefficients = random.GetItems<uint>([0, 1, 1], degree * equations);
             frame.AddSlot(users, coefficients, random.GetItems<byte>([1, 2, 4, 8], equations));
         }
 

@@ -235,16 +235,6 @@ public sealed class Frame : IDisposable
         }
     }
 
-    /// <summary>Adds a slot whose ids are needed at once. Their cache misses start first, and so overlap the checks.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal void AddSlotOfStream(ReadOnlySpan<ulong> ids, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
-    {
-        _ids.Settled.Expect(ids[..Math.Min(ids.Length, Segment.MaxWidth)]);
-        SlotIntake<ulong>.Stage(_store, ids, coefficients, payloads);
-        _ids.Add(ids);
-        _store.Commit();
-    }
-
     /// <summary>Adds a batch whose users, in a frame of ids, are ids even if they are given in 32 bits.</summary>
     internal void AddSlotsOfAnyUsers(in SlotBatch batch, LaneWidth lanes, WorkerTeam? team)
     {

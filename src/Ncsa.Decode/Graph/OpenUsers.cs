@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Memory;
+using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Graph;
 
@@ -10,10 +11,10 @@ internal struct OpenUser
 {
     public ulong Id;
 
-    /// <summary>The next user in its bucket, or once it is closed, in the list of free numbers.</summary>
+    /// <summary>The next user in its bucket.</summary>
     public int Next;
 
-    /// <summary>The slots in the window that list it.</summary>
+    /// <summary>The slots in the window that list it. With none it is closed.</summary>
     public int Copies;
 
     /// <summary>Its place in the newest of them, as an index into the table's users.</summary>
@@ -28,23 +29,24 @@ internal struct OpenUser
 /// </remarks>
 internal sealed unsafe class OpenUsers : IDisposable
 {
-    private const int None = -1;
+    private const int None = 0;
 
     // Every step along a chain is a mispredicted branch.
     private const int BucketsPerUser = 3;
 
+    // Closed users stay in their chains until this many can be taken out together.
+    private const int MostChainedWhenClosed = 64;
+
     private readonly IdHash _hash = new();
     private readonly NativeBuffer<OpenUser> _users = new();
     private readonly NativeBuffer<int> _buckets = new();
+    private readonly NumberPool _numbers = new();
+    private readonly NativeList<int> _closed = new();
     private uint _bucketCount;
     private uint _mask;
-    private int _free;
-    private int _firstClosed, _lastClosed;
+    private int _unchained;
 
     public int Count { get; private set; }
-
-    /// <summary>All numbers given so far are below this.</summary>
-    public int NumberCount { get; private set; }
 
     /// <summary>The numbers that there is room for. It changes seldom, and by large steps.</summary>
     public int Capacity => (int)Math.Max(_users.Capacity, 0);
@@ -54,14 +56,16 @@ internal sealed unsafe class OpenUsers : IDisposable
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            Debug.Assert((uint)user < NumberCount);
+            Debug.Assert(user > 0 && user < _numbers.End);
             return _users.Pointer + user;
         }
     }
 
     public void Reset()
     {
-        (Count, NumberCount, _bucketCount, _mask, _free, _firstClosed) = (0, 0, 1, 0, None, None);
+        (Count, _bucketCount, _mask) = (0, 1, 0);
+        _closed.Count = _unchained = 0;
+        _numbers.Reset();
         *_buckets.Reserve(1) = None;
     }
 
@@ -69,10 +73,15 @@ internal sealed unsafe class OpenUsers : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Reserve(int more)
     {
-        _users.Reserve((long)NumberCount + more);
+        _numbers.Reserve(more);
+        _users.Reserve(_numbers.End);
         while (_bucketCount < BucketsPerUser * (long)(Count + more))
             SplitBucket();
     }
+
+    /// <summary>Starts loading the bucket of an id.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Expect(ulong id) => Prefetch.Line(BucketOf(id));
 
     /// <summary>The number of an id, which is opened if it is not open. Room must have been reserved.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -83,46 +92,54 @@ internal sealed unsafe class OpenUsers : IDisposable
         int user = *bucket;
         for (; user != None; user = users[user].Next)
         {
-            if (users[user].Id == id)
+            if (users[user].Id == id && users[user].Copies > 0)
                 return user;
         }
 
-        if (_free == None)
-            user = NumberCount++;
-        else
-            _free = users[user = _free].Next;
-        Debug.Assert(user < _users.Capacity);
-        users[user] = new OpenUser { Id = id, Next = *bucket };
+        *this[user = _numbers.Take()] = new OpenUser { Id = id, Next = *bucket };
         Count++;
         return *bucket = user;
     }
 
-    /// <summary>Forgets a user's id. Its number and record stay as they are until <see cref="FreeClosed"/>.</summary>
+    /// <summary>
+    /// Takes a copy from each of some users, and adds those that close unknown to <paramref name="lost"/>. A closed user's
+    /// number and record stay as they are until <see cref="FreeClosed"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Close(int user)
+    public void RemoveCopies(int* users, int count, NativeList<int> lost)
     {
-        OpenUser* users = _users.Pointer;
-        int* link = BucketOf(users[user].Id);
-        while (*link != user)
-            link = &this[*link]->Next;
-        *link = users[user].Next;
+        int* nextClosed = _closed.Room(count), nextLost = lost.Room(count);
+        for (int i = 0; i < count; i++)
+        {
+            OpenUser* user = this[*nextClosed = *nextLost = users[i]];
+            uint closes = Bit(--user->Copies == 0);
+            nextClosed += closes;
+            nextLost += closes & ~Bit(user->IsKnown);
+        }
 
-        if (_firstClosed == None)
-            _lastClosed = user;
-        (users[user].Next, _firstClosed) = (_firstClosed, user);
-        Count--;
+        Count -= (int)(nextClosed - _closed.Items) - _closed.Count;
+        _closed.EndAt(nextClosed);
+        lost.EndAt(nextLost);
+        if (_closed.Count - _unchained >= MostChainedWhenClosed)
+            UnchainClosed();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FreeClosed()
     {
-        if (_firstClosed != None)
-            (this[_lastClosed]->Next, _free, _firstClosed) = (_free, _firstClosed, None);
+        if (_closed.Count == 0)
+            return;
+        UnchainClosed();
+        _numbers.Return(_closed.Span);
+        _closed.Count = _unchained = 0;
     }
 
     public void Dispose()
     {
         _users.Dispose();
         _buckets.Dispose();
+        _numbers.Dispose();
+        _closed.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -131,6 +148,23 @@ internal sealed unsafe class OpenUsers : IDisposable
         // A bucket that is not there yet is still part of the one that it will be split from.
         uint bucket = (uint)(_hash.Of(id) >> 32) & _mask;
         return _buckets.Pointer + (bucket & (_mask >> (int)Bit(bucket >= _bucketCount)));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void UnchainClosed()
+    {
+        ReadOnlySpan<int> closed = _closed.Span[_unchained..];
+        foreach (int user in closed)
+            Prefetch.Readable(BucketOf(this[user]->Id));
+        foreach (int user in closed)
+        {
+            int* link = BucketOf(this[user]->Id);
+            while (*link != user)
+                link = &this[*link]->Next;
+            *link = this[user]->Next;
+        }
+
+        _unchained = _closed.Count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

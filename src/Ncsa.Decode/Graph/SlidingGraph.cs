@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Memory;
+using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Graph;
 
@@ -18,6 +19,8 @@ internal sealed unsafe class SlidingGraph(SlotTable slots) : IDisposable
     /// <summary>Stands for the edge to a slot without equations, which need not be told anything.</summary>
     public const uint Mute = uint.MaxValue;
 
+    private const int IdsAhead = 16;
+
     private readonly NativeBuffer<Link> _links = new();
     private Extent _retired;
     private long _admittedSegments;
@@ -29,13 +32,21 @@ internal sealed unsafe class SlidingGraph(SlotTable slots) : IDisposable
     /// <summary>The slots that are admitted and not retired.</summary>
     public int SlotCount { get; private set; }
 
-    public int WaitingSlots => slots.SlotCount - SlotCount - (int)_retired.Slots;
+    public int WaitingSlots
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => slots.SlotCount - SlotCount - (int)_retired.Slots;
+    }
 
     /// <summary>What has been retired since <see cref="Release"/>. The table still holds it.</summary>
     public ref readonly Extent Retired => ref _retired;
 
     /// <summary>The first segment of the oldest slot in the window.</summary>
-    public int Oldest => slots.SegmentAfter(_retired.Segments);
+    public int Oldest
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => slots.SegmentAfter(_retired.Segments);
+    }
 
     public void Reset()
     {
@@ -66,11 +77,16 @@ internal sealed unsafe class SlidingGraph(SlotTable slots) : IDisposable
         Segment* record = slots.Segments + segment;
         OpenUsers open = Users;
         uint known = 0, mute = record->Equations == 0 ? Mute : 0;
+        bool looksAhead = WaitingSlots > 0;
         for (int position = 0, width = record->Width, edge = record->FirstEdge; position < width; position++, edge++)
         {
             Link* link = _links.Pointer + edge;
+            if (Prefetch.HasHint && looksAhead)
+                open.Expect(link[IdsAhead].Id);
             OpenUser* user = open[slots.Users[edge] = open.Open(link->Id)];
-            (link->Edge, link->Older, user->NewestEdge) = (Edge.At(segment, position) | mute, user->NewestEdge, edge);
+            link->Edge = Edge.At(segment, position) | mute;
+            link->Older = user->NewestEdge;
+            user->NewestEdge = edge;
             user->Copies++;
             known |= Bit(user->IsKnown) << position;
         }
@@ -93,17 +109,9 @@ internal sealed unsafe class SlidingGraph(SlotTable slots) : IDisposable
     public void RetireOldest(NativeList<int> lost)
     {
         Segment* record = slots.Segments + Oldest;
-        OpenUsers open = Users;
         _retired.Add(slots.ExtentOf(record->Degree, record->Equations));
         SlotCount--;
-        foreach (int user in new ReadOnlySpan<int>(slots.Users + record->FirstEdge, record->Degree))
-        {
-            if (--open[user]->Copies > 0)
-                continue;
-            open.Close(user);
-            if (!open[user]->IsKnown)
-                lost.Add(user);
-        }
+        Users.RemoveCopies(slots.Users + record->FirstEdge, record->Degree, lost);
     }
 
     /// <summary>Lets go of what was retired, once the table has. Until then, steps that refer to it can still be replayed.</summary>

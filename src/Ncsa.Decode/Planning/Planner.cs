@@ -154,6 +154,17 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     }
 
     /// <summary>
+    /// Indexes the slots opened last. That is put off until their edges are needed, by when their users' rows have been loaded.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CatchUpIndex()
+    {
+        if (_indexedSegments < _openSegments)
+            _index.Add(_slots, _indexedSegments, _openSegments);
+        _indexedSegments = _openSegments;
+    }
+
+    /// <summary>
     /// Marks the users on offer as known, appends their steps and counts them. Of two offers for a user the first wins.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -335,15 +346,6 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
 
     /// <summary>The first segment of a block. Blocks hold whole slots, and are the same for any number of parts.</summary>
     private int StartOf(int block) => block * ReadyBlock.Size is var first && first < _openSegments ? _slots.StartOf(first) : _openSegments;
-
-    // New slots are indexed only when the next one comes or their edges are needed, by when their users' rows have been loaded.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void CatchUpIndex()
-    {
-        if (_indexedSegments < _openSegments)
-            _index.Add(_slots, _indexedSegments, _openSegments);
-        _indexedSegments = _openSegments;
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FollowEdges(ReadOnlySpan<Step> steps)

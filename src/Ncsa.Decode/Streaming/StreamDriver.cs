@@ -17,6 +17,9 @@ internal interface IStreamDriver : IDisposable
     /// <summary>Starts on the empty frame.</summary>
     void Open();
 
+    /// <summary>Does work that was put off. Call it while waiting for memory.</summary>
+    void CatchUp();
+
     /// <summary>Recovers what the slots added since the last call unlock.</summary>
     void Advance();
 
@@ -49,6 +52,9 @@ internal sealed class StreamDriver<TRule, TLanes> : IStreamDriver
     public long PlanningWork => _planner.Work;
 
     public void Open() => _planner.Open(_decoding.Frame.Slots, userCount: 0, _decoding.Recovered, _decoding.Engine);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void CatchUp() => _planner.CatchUpIndex();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Advance()

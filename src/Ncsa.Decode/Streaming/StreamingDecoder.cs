@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Graph;
+using Ncsa.Decode.Intake;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Rules;
 using Ncsa.Decode.Solving;
@@ -87,7 +89,15 @@ public sealed class StreamingDecoder : IDisposable
         try
         {
             ThrowIfEnded();
-            _frame.AddSlotOfStream(users, coefficients, payloads);
+
+            // Looking up the ids misses the cache, so it starts first, and all that does not need them is done meanwhile.
+            _frame.Ids.Settled.Expect(users[..Math.Min(users.Length, Segment.MaxWidth)]);
+            SlotIntake<ulong>.Stage(_frame.Store, users, coefficients, payloads);
+            _isOpen = false;
+            _driver.CatchUp();
+            _isOpen = true;
+            _frame.Ids.Add(users);
+            _frame.Store.Commit();
             return Advance();
         }
         finally

@@ -3,12 +3,15 @@ using System.Runtime.InteropServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Replay;
+using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Windows;
 
 /// <summary>What a call hands to its caller. It is copied to the managed heap, where a span kept too long cannot dangle.</summary>
 internal sealed unsafe class Outbox
 {
+    private const int UsersAhead = 16;
+
     private readonly PacketStore _store = new();
     private (ulong User, long Slot)[] _recovered = [];
     private LostPacket[] _lost = [];
@@ -45,6 +48,7 @@ internal sealed unsafe class Outbox
         for (int i = 0; i < recovered.Users.Count; i++)
         {
             int user = recovered.Users.Items[i];
+            Prefetch.Line(rows.Packets[recovered.Users.Items[i + UsersAhead]]);
             _recovered[i] = (users[user]->Id, recovered.Slots.Items[i]);
             NativeMemory.Copy(rows.Packets[user], _packets[i], (nuint)_packetBytes);
         }

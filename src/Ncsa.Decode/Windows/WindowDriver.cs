@@ -64,10 +64,11 @@ internal sealed unsafe class WindowDriver<TRule, TLanes> : IWindowDriver
     public void Advance(int packets, long slots)
     {
         slots = Math.Min(slots, _graph.WaitingSlots);
-        while (TryExhaust(ref packets) && slots-- > 0)
+        long newest = _state.Store.NextSlot - _graph.WaitingSlots - 1;
+        for (; TryExhaust(ref packets, newest) && slots > 0; slots--, newest++)
         {
             if (_graph.SlotCount == _state.Options.Window)
-                RetireOldest();
+                RetireOldest(newest + 1 - _graph.SlotCount);
             int open = _graph.Users.Count;
             _cascade.Admit();
             _state.UnknownCount += _graph.Users.Count - open;
@@ -80,7 +81,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes> : IWindowDriver
     public void RetireAll()
     {
         while (_graph.SlotCount > 0)
-            RetireOldest();
+            RetireOldest(_state.Store.NextSlot - _graph.SlotCount);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -98,16 +99,15 @@ internal sealed unsafe class WindowDriver<TRule, TLanes> : IWindowDriver
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void RetireOldest()
+    private void RetireOldest(long slot)
     {
-        long slot = _state.OldestSlot;
         _cascade.RetireOldest(_state.Lost.Users);
         _state.Lost.Stamp(slot);
     }
 
     /// <summary>Propagates to the end and returns true, unless the budget of packets is spent first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryExhaust(ref int packets)
+    private bool TryExhaust(ref int packets, long slot)
     {
         for (; _cascade.TryPeek(out Step step); packets--)
         {
@@ -119,7 +119,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes> : IWindowDriver
 
             _cascade.Accept(step);
             _state.Recovered.Users.Add(step.User);
-            _state.Recovered.Slots.Add(_state.NewestSlot);
+            _state.Recovered.Slots.Add(slot);
             if (_plan.Count == Terms.MaxSteps)
                 Replay();
         }

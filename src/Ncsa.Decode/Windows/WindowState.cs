@@ -43,12 +43,6 @@ internal sealed unsafe class WindowState : IDisposable
     /// <summary>The open packets that are not known.</summary>
     public int UnknownCount { get; set; }
 
-    /// <summary>The number of the oldest slot in the window.</summary>
-    public long OldestSlot => Store.FirstSlot + Graph.Retired.Slots;
-
-    /// <summary>The number of the slot admitted last.</summary>
-    public long NewestSlot => OldestSlot + Graph.SlotCount - 1;
-
     /// <summary>Starts again, once the store has been reset.</summary>
     public void Reset(Kernel kernel)
     {
