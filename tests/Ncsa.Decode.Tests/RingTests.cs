@@ -30,7 +30,8 @@ public sealed class RingTests
                 int released = Math.Max(inUse.Count - wanted, 0);
                 ring.Release(released);
                 inUse.RemoveRange(0, released);
-                Assert.True(inUse.SequenceEqual(Enumerable.Range(0, (int)ring.Count).Select(older => ring.PositionOf(older))));
+                IEnumerable<long> held = Enumerable.Range(0, (int)ring.Count).Select(older => ring.PositionOf(older).Position);
+                Assert.True(inUse.SequenceEqual(held));
             }
         }
     }

@@ -1,56 +1,50 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Ncsa.Decode.Memory;
 using Ncsa.Kernels;
+using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode.Graph;
 
 /// <summary>
-/// The slots of a table as they pass through a window. Each first waits, then is admitted, and at last is retired, in the order of
-/// arrival. Users open with their first admitted slot, and close with their last.
+/// The slots of a table as they pass through a window. Each first waits, then is linked to its users, and at last is retired.
+/// A user opens with its first slot, and closes with its last.
 /// </summary>
 /// <remarks>
-/// A user's edges form a chain from the newest back. Slots retire oldest first, so a count tells how much of the chain is still in
-/// the window, and nothing is ever unlinked.
+/// Slots are linked and retired many at a time, in flat loops over their edges. So the graph may hold slots on both sides of the
+/// window, and propagation goes by <see cref="Times"/>. A user's edges run from the newest back. Slots retire oldest first, so its
+/// count of copies tells how many are still there, and none is ever unlinked.
 /// </remarks>
-internal sealed unsafe class SlidingGraph(SlotTable slots) : IDisposable
+internal sealed unsafe class SlidingGraph(SlotTable slots, int window) : IDisposable
 {
-    /// <summary>Stands for the edge to a slot without equations, which need not be told anything.</summary>
-    public const uint Mute = uint.MaxValue;
+    private const int EdgesAhead = 24;
 
-    private const int IdsAhead = 16;
-
-    private readonly NativeBuffer<Link> _links = new();
+    // For each of the table's users: its id while the slot waits, and then the two cells that this edge pushed out of that user.
+    private readonly NativeBuffer<ulong> _links = new();
+    private readonly NativeBuffer<uint> _times = new();
+    private readonly NativeBuffer<uint> _edges = new(), _buckets = new();
+    private readonly NativeList<int> _closed = new();
     private Extent _retired;
-    private long _admittedSegments;
+    private long _linkedSegments;
+    private int _linkedSlots;
 
     public SlotTable Slots => slots;
 
+    public int Window => window;
+
     public OpenUsers Users { get; } = new();
 
-    /// <summary>The slots that are admitted and not retired.</summary>
-    public int SlotCount { get; private set; }
+    /// <summary>For each linked segment, the low bits of its slot's number.</summary>
+    public uint* Times => _times.Pointer;
 
-    public int WaitingSlots
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => slots.SlotCount - SlotCount - (int)_retired.Slots;
-    }
+    public int WaitingSlots => slots.SlotCount - _linkedSlots;
 
     /// <summary>What has been retired since <see cref="Release"/>. The table still holds it.</summary>
     public ref readonly Extent Retired => ref _retired;
 
-    /// <summary>The first segment of the oldest slot in the window.</summary>
-    public int Oldest
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => slots.SegmentAfter(_retired.Segments);
-    }
-
     public void Reset()
     {
-        (_retired, _admittedSegments, SlotCount) = (default, 0, 0);
+        (_retired, _linkedSegments, _linkedSlots, _closed.Count) = (default, 0, 0, 0);
         Users.Reset();
     }
 
@@ -58,86 +52,132 @@ internal sealed unsafe class SlidingGraph(SlotTable slots) : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<ulong> IdsAt(int firstEdge, int count) => new(_links.Reserve((long)firstEdge + count) + firstEdge, count);
 
-    /// <summary>Admits the next waiting slot, and returns its segments. Each must then be given to <see cref="Connect"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (int First, int End) Admit()
+    /// <summary>Links at least one waiting slot and at most <paramref name="most"/>.</summary>
+    /// <param name="most">It is at most the window, so that an id names at most two packets in what is linked at once.</param>
+    /// <param name="time">The number of the first.</param>
+    /// <param name="knownEdges">Receives their edges to users that are known.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public SlotRun Link<TLanes>(int most, uint time, out ReadOnlySpan<uint> knownEdges)
+        where TLanes : unmanaged, ILanes<TLanes>
     {
-        Debug.Assert(WaitingSlots > 0);
-        int first = slots.SegmentAfter(_admittedSegments), end = slots.Next(first);
-        Users.Reserve(slots.Segments[first].Degree);
-        _admittedSegments += end - first;
-        SlotCount++;
-        return (first, end);
+        Debug.Assert(most > 0 && most <= WaitingSlots && most <= window);
+        SlotRun run = slots.RunAfter(_linkedSegments, most);
+        int count = (int)run.Extent.Edges;
+        Users.Reserve(count);
+        ListEdges<TLanes>(run.First, run.End, time, _edges.Reserve(count));
+        Users.FindBuckets(new ReadOnlySpan<ulong>(_links.Pointer + run.FirstEdge, count), _buckets.Reserve(count));
+        knownEdges = new ReadOnlySpan<uint>(_edges.Pointer, Connect(run.FirstEdge, count));
+        _linkedSegments += run.Extent.Segments;
+        _linkedSlots += (int)run.Extent.Slots;
+        return run;
     }
 
-    /// <summary>Numbers a segment's users and links its edges. Returns the positions of those who are known.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public uint Connect(int segment)
+    /// <summary>One of the edges that a user does not hold itself, given its place, which moves on to the next older.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint Follow(ref uint place)
     {
-        Segment* record = slots.Segments + segment;
-        OpenUsers open = Users;
-        uint known = 0, mute = record->Equations == 0 ? Mute : 0;
-        bool looksAhead = WaitingSlots > 0;
-        for (int position = 0, width = record->Width, edge = record->FirstEdge; position < width; position++, edge++)
+        Debug.Assert(place < _links.Capacity);
+        ulong cells = _links.Pointer[place];
+        place = (uint)(cells >> 32);
+        return (uint)cells;
+    }
+
+    /// <summary>
+    /// Retires at least one of the oldest slots and at most <paramref name="most"/>, and lists the users that close unknown.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public SlotRun Retire(int most, NativeList<int> lost)
+    {
+        Debug.Assert(most > 0 && most <= _linkedSlots - _retired.Slots);
+        SlotRun run = slots.RunAfter(_retired.Segments, most);
+        _retired.Add(run.Extent);
+
+        int before = _closed.Count;
+        OpenUser* users = Users.Items;
+        int* nextClosed = _closed.Room(run.Extent.Edges), nextLost = lost.Room(run.Extent.Edges);
+        for (int* edge = slots.Users + run.FirstEdge, end = edge + run.Extent.Edges; edge < end; edge++)
         {
-            Link* link = _links.Pointer + edge;
-            if (Prefetch.HasHint && looksAhead)
-                open.Expect(link[IdsAhead].Id);
-            OpenUser* user = open[slots.Users[edge] = open.Open(link->Id)];
-            link->Edge = Edge.At(segment, position) | mute;
-            link->Older = user->NewestEdge;
-            user->NewestEdge = edge;
-            user->Copies++;
-            known |= Bit(user->IsKnown) << position;
+            Prefetch.Line(users + edge[EdgesAhead]);
+            int user = *nextClosed = *nextLost = *edge;
+            Debug.Assert(users[user].Copies > 0);
+            uint tally = users[user].Tally -= 2;
+            nextClosed += Bit(tally < 2);
+            nextLost += Bit(tally == 0);
         }
 
-        return known;
-    }
-
-    /// <summary>One of a user's edges, given by its place among the table's users, which moves on to the next older.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public uint Follow(ref int place)
-    {
-        Debug.Assert((uint)place < _links.Capacity);
-        Link* link = _links.Pointer + place;
-        place = link->Older;
-        return link->Edge;
-    }
-
-    /// <summary>Retires the oldest slot, and adds to <paramref name="lost"/> the users that close unknown.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void RetireOldest(NativeList<int> lost)
-    {
-        Segment* record = slots.Segments + Oldest;
-        _retired.Add(slots.ExtentOf(record->Degree, record->Equations));
-        SlotCount--;
-        Users.RemoveCopies(slots.Users + record->FirstEdge, record->Degree, lost);
+        _closed.EndAt(nextClosed);
+        lost.EndAt(nextLost);
+        Users.Close(_closed.Span[before..], _buckets.Reserve(run.Extent.Edges));
+        return run;
     }
 
     /// <summary>Lets go of what was retired, once the table has. Until then, steps that refer to it can still be replayed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Release()
     {
-        (_admittedSegments, _retired) = (_admittedSegments - _retired.Segments, default);
-        Users.FreeClosed();
+        _linkedSegments -= _retired.Segments;
+        _linkedSlots -= (int)_retired.Slots;
+        Users.Free(_closed.Span);
+        (_retired, _closed.Count) = (default, 0);
     }
 
     public void Dispose()
     {
         _links.Dispose();
+        _times.Dispose();
+        _edges.Dispose();
+        _buckets.Dispose();
+        _closed.Dispose();
         Users.Dispose();
     }
 
-    /// <summary>For each of the table's users: its id while the slot waits, and then its link in that user's chain.</summary>
-    [StructLayout(LayoutKind.Explicit)]
-    private struct Link
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void ListEdges<TLanes>(int first, int end, uint time, uint* edges)
+        where TLanes : unmanaged, ILanes<TLanes>
     {
-        [FieldOffset(0)]
-        public ulong Id;
-
-        [FieldOffset(0)]
-        public uint Edge;
-
-        [FieldOffset(4)]
-        public int Older;
+        uint* times = _times.Reserve(end);
+        Segment* records = slots.Segments;
+        time--;
+        for (int segment = first; segment < end; segment++)
+        {
+            times[segment] = time += Bit(!records[segment].IsContinuation);
+            for (int position = 0; position < Segment.MaxWidth; position += TLanes.Count)
+                (TLanes.Indices + TLanes.Repeat(Edge.At(segment, position))).Store(edges + position);
+            edges += records[segment].Width;
+        }
     }
+
+    /// <summary>Numbers the users at the listed edges, and keeps in that list only the edges of those who are known.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private int Connect(int firstEdge, int count)
+    {
+        OpenUser* users = Users.Items;
+        uint* known = _edges.Pointer, edges = known, bucketOf = _buckets.Pointer;
+        int* buckets = Users.Buckets;
+        ulong* links = _links.Pointer;
+        for (uint place = (uint)firstEdge, end = place + (uint)count; place < end; place++, edges++, bucketOf++)
+        {
+            Prefetch.Line(buckets + bucketOf[EdgesAhead]);
+            int number = buckets[*bucketOf];
+            while (number != OpenUsers.None && (users[(uint)number].Id != links[place] || HasLeft(users + (uint)number, *edges)))
+                number = users[(uint)number].Next;
+            if (number == OpenUsers.None)
+                number = Users.Open(links[place], buckets + *bucketOf);
+            slots.Users[place] = number;
+
+            OpenUser* user = users + (uint)number;
+            var cells = (ulong*)user->Cells;
+            ulong newest = cells[0];
+            links[place] = cells[1];
+            cells[1] = (newest >> 32) | ((ulong)place << 32);
+            cells[0] = (*known = *edges) | (newest << 32);
+            known += (user->Tally += 2) & 1;
+        }
+
+        return (int)(known - _edges.Pointer);
+    }
+
+    // A user whose last slot has left the window by the time of an edge is no longer the one that its id names.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool HasLeft(OpenUser* user, uint edge) => Times[edge >> 4] - Times[user->Cells[0] >> 4] >= (uint)window;
 }

@@ -137,9 +137,35 @@ internal sealed unsafe class SlotTable : IDisposable
         _held.Add(new Extent(-slots.Slots, -slots.Segments, -slots.Edges, -slots.Equations, -slots.Words, -slots.WideSlots));
     }
 
-    /// <summary>The segment that has <paramref name="older"/> others before it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int SegmentAfter(long older) => (int)_segmentRing.PositionOf(older);
+    /// <summary>
+    /// From 1 to <paramref name="most"/> slots, starting with the one that has <paramref name="older"/> segments before it.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public SlotRun RunAfter(long older, int most)
+    {
+        const int EnoughEdges = 8192;
+        (long first, long lapEnd) = _segmentRing.PositionOf(older);
+        Segment* record = Segments + first, end = Segments + lapEnd;
+        int firstEdge = record->FirstEdge, edge = firstEdge, slots = 0, equations = 0, mostMasks = Packing.IsBinary ? 2 : 0;
+        SlotRun run = default;
+        for (; slots < most && record < end && record->FirstEdge == edge && edge - firstEdge < EnoughEdges; slots++)
+        {
+            edge += record->Degree;
+            equations += record->Equations;
+            if (record->Degree > Segment.MaxWidth || record->Equations > mostMasks)
+            {
+                run.Extent.Add(ExtentOf(record->Degree, record->Equations));
+                record += Segment.CountFor(record->Degree) - 1;
+            }
+
+            record++;
+        }
+
+        (run.First, run.End, run.FirstEdge) = ((int)first, (int)(record - Segments), firstEdge);
+        (run.Extent.Slots, run.Extent.Segments) = (slots, run.End - run.First);
+        (run.Extent.Edges, run.Extent.Equations) = (edge - firstEdge, equations);
+        return run;
+    }
 
     /// <summary>The first segment of the slot that <paramref name="segment"/> belongs to.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -53,15 +53,15 @@ internal struct Ring
             _start += count;
     }
 
-    /// <summary>The position in use that has <paramref name="older"/> others before it.</summary>
+    /// <summary>The position in use that has <paramref name="older"/> others before it, and the end of its lap.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly long PositionOf(long older)
+    public readonly (long Position, long End) PositionOf(long older)
     {
         Debug.Assert(older < Count);
         long inFirst = _first.End - _first.Start, inBoth = inFirst + _second.End - _second.Start;
-        return older < inFirst ? _first.Start + older
-            : older < inBoth ? _second.Start + older - inFirst
-            : _start + older - inBoth;
+        return older < inFirst ? (_first.Start + older, _first.End)
+            : older < inBoth ? (_second.Start + older - inFirst, _second.End)
+            : (_start + older - inBoth, _head);
     }
 
     private void StartLap(long start)

@@ -44,10 +44,10 @@ internal readonly unsafe struct MaskRule<TKind>(SlotTable slots) : ISlotRule<Mas
     public static bool IsReady(uint state)
     {
         uint a = (ushort)state, b = state >> 16;
-        uint counts = (1u << BitOperations.PopCount(a)) | (1u << BitOperations.PopCount(b));
+        int product = (BitOperations.PopCount(a) - 1) * (BitOperations.PopCount(b) - 1);
         if (TKind.TestsSum)
-            counts |= 1u << BitOperations.PopCount(a ^ b);
-        return ((counts & 2) | (state & SlotState.WideFlag)) != 0;
+            product *= BitOperations.PopCount(a ^ b) - 1;
+        return (product & ~((short)state >> 15)) == 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

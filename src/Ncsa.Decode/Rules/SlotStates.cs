@@ -68,14 +68,6 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
         return TRule.IsReady(*state = TRule.LearnAll(*state, positions));
     }
 
-    /// <summary>The same for the user at one edge.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Learn(uint edge)
-    {
-        uint* state = At(Edge.SegmentOf(edge));
-        return TRule.IsReady(*state = TRule.Learn(*state, edge));
-    }
-
     /// <summary>Adds the steps that one segment offers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Solve(int segment, NativeList<Step> offers)

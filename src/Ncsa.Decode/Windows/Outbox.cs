@@ -2,22 +2,20 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
-using Ncsa.Decode.Replay;
-using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Windows;
 
 /// <summary>What a call hands to its caller. It is copied to the managed heap, where a span kept too long cannot dangle.</summary>
 internal sealed unsafe class Outbox
 {
-    private const int UsersAhead = 16;
-
     private readonly PacketStore _store = new();
     private (ulong User, long Slot)[] _recovered = [];
     private LostPacket[] _lost = [];
     private Rows _packets;
     private int _packetBytes;
     private int _lostCount;
+
+    public int RecoveredCount { get; private set; }
 
     public ReadOnlySpan<LostPacket> Lost => _lost.AsSpan(0, _lostCount);
 
@@ -27,30 +25,33 @@ internal sealed unsafe class Outbox
     public WindowPacket Packet(int index) =>
         new(_recovered[index].User, _recovered[index].Slot, new ReadOnlySpan<byte>(_packets[index], _packetBytes));
 
-    /// <summary>Takes a call's results, which are given by the users' numbers.</summary>
+    /// <summary>Takes a call's results: the steps with the times that unlocked them, and the users that closed unknown.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Fill(OpenUsers users, in ReplayRows rows, SlottedUsers recovered, SlottedUsers lost)
+    public void Fill(WindowState state, ReadOnlySpan<Step> steps, ReadOnlySpan<uint> times, ReadOnlySpan<int> lost)
     {
         // Room for every user, most of it never touched, so that a larger avalanche than any before allocates nothing.
-        if (_lost.Length < users.Capacity)
+        int capacity = state.Graph.Users.Capacity;
+        if (_lost.Length < capacity)
         {
-            _recovered = GC.AllocateUninitializedArray<(ulong, long)>(users.Capacity);
-            _lost = GC.AllocateUninitializedArray<LostPacket>(users.Capacity);
+            _recovered = GC.AllocateUninitializedArray<(ulong, long)>(capacity);
+            _lost = GC.AllocateUninitializedArray<LostPacket>(capacity);
         }
 
-        _lostCount = lost.Users.Count;
-        for (int i = 0; i < lost.Users.Count; i++)
-            _lost[i] = new LostPacket(users[lost.Users.Items[i]]->Id, lost.Slots.Items[i]);
-        if (recovered.Users.Count == 0)
+        OpenUser* users = state.Graph.Users.Items;
+        (RecoveredCount, _lostCount) = (steps.Length, lost.Length);
+        for (int i = 0; i < lost.Length; i++)
+            _lost[i] = new(users[lost[i]].Id, state.SlotAt(state.Graph.Times[Edge.SegmentOf(users[lost[i]].Cells[0])]));
+        if (steps.IsEmpty)
             return;
 
-        (_packets, _packetBytes) = (_store.Reserve(users.Capacity, rows.PacketBytes, mostWritten: 0), rows.PacketBytes);
-        for (int i = 0; i < recovered.Users.Count; i++)
+        Rows packets = state.ReserveRows().Packets;
+        _packetBytes = state.Store.PacketBytes;
+        _packets = _store.Reserve(capacity, _packetBytes, mostWritten: 0);
+        for (int i = 0; i < steps.Length; i++)
         {
-            int user = recovered.Users.Items[i];
-            Prefetch.Line(rows.Packets[recovered.Users.Items[i + UsersAhead]]);
-            _recovered[i] = (users[user]->Id, recovered.Slots.Items[i]);
-            NativeMemory.Copy(rows.Packets[user], _packets[i], (nuint)_packetBytes);
+            int user = steps[i].User;
+            _recovered[i] = (users[user].Id, state.SlotAt(times[i]));
+            NativeMemory.Copy(packets[user], _packets[i], (nuint)_packetBytes);
         }
     }
 

@@ -80,7 +80,7 @@ public sealed class WindowDecoder : IDisposable
     /// The open packets that are not recovered yet. While decoding keeps up it stays well below <see cref="OpenCount"/>, and under
     /// overload it nears it.
     /// </summary>
-    public int WaitingCount => _state.UnknownCount;
+    public int WaitingCount => (int)(_state.Graph.Users.OpenedCount - RecoveredCount - LostCount);
 
     /// <summary>Whether <see cref="WindowOptions.MaxPacketsPerCall"/> left work for <see cref="Continue"/> or later slots.</summary>
     public bool HasBacklog { get; private set; }
@@ -247,22 +247,13 @@ public sealed class WindowDecoder : IDisposable
         // If the packet check throws or memory runs out, the decoder stays stopped rather than half updated.
         _isSound = false;
         _generation++;
-        _state.Recovered.Clear();
-        _state.Lost.Clear();
 
         // Slots that unlock nothing are work too, so a call catches up on no more of them than it may recover packets.
-        _driver.Advance(packets, slots: (long)slotsAdded + packets);
-        if (closesAll)
-            _driver.RetireAll();
-
-        int recovered = _state.Recovered.Users.Count, lost = _state.Lost.Users.Count;
-        _outbox.Fill(_state.Graph.Users, recovered > 0 ? _state.ReserveRows() : default, _state.Recovered, _state.Lost);
-        _driver.Release();
-        RecoveredCount += recovered;
-        LostCount += lost;
-        _state.UnknownCount -= recovered + lost;
-        HasBacklog = _state.Graph.WaitingSlots > 0 || _driver.HasOffers;
+        _driver.Advance(packets, slots: (long)slotsAdded + packets, closesAll, _outbox);
+        RecoveredCount += _outbox.RecoveredCount;
+        LostCount += _outbox.Lost.Length;
+        HasBacklog = _driver.HasBacklog;
         _isSound = true;
-        return new WindowEvents(this, _generation, recovered);
+        return new WindowEvents(this, _generation, _outbox.RecoveredCount);
     }
 }

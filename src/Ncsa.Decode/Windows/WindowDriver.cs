@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
 using Ncsa.Decode.Planning;
 using Ncsa.Decode.Plans;
 using Ncsa.Decode.Replay;
@@ -8,22 +9,19 @@ using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode.Windows;
 
-/// <summary>Drives the stages for a window. What it recovers and loses goes to the state's lists.</summary>
+/// <summary>Drives the stages for a window.</summary>
 internal interface IWindowDriver : IDisposable
 {
-    /// <summary>Whether steps are on offer, which only a cap on packets leaves.</summary>
-    bool HasOffers { get; }
+    /// <summary>Whether a budget stopped it with work left.</summary>
+    bool HasBacklog { get; }
 
     void Reset();
 
-    /// <summary>Passes waiting slots through the window, until none is left or a budget is spent.</summary>
-    void Advance(int packets, long slots);
-
-    /// <summary>Retires every slot. None may be waiting, and no step on offer.</summary>
-    void RetireAll();
-
-    /// <summary>Frees the room of what was retired, once its packets have been handed over.</summary>
-    void Release();
+    /// <summary>
+    /// Passes waiting slots through the window, until none is left or a budget is spent, and then perhaps closes every packet.
+    /// What it recovers and loses goes to the outbox.
+    /// </summary>
+    void Advance(int packets, long slots, bool closesAll, Outbox outbox);
 }
 
 internal readonly struct WindowDriverFactory(WindowState state) : IDriverFactory<IWindowDriver>
@@ -34,60 +32,44 @@ internal readonly struct WindowDriverFactory(WindowState state) : IDriverFactory
 }
 
 /// <remarks>
-/// A slot is admitted only once propagation has run to its end, and waits until then. So a cap on packets changes when results
-/// come, and never what they are.
+/// A slot enters the window only once propagation has run to its end, and waits until then. So a cap on packets changes when
+/// results come, and never what they are.
 /// </remarks>
-internal sealed unsafe class WindowDriver<TRule, TLanes> : IWindowDriver
+internal sealed unsafe class WindowDriver<TRule, TLanes>(WindowState state) : IWindowDriver
     where TRule : struct, ISlotRule<TRule>
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    private readonly WindowState _state;
-    private readonly SlidingGraph _graph;
-    private readonly Cascade<TRule> _cascade;
-    private readonly Plan _plan;
+    private const int MostLinked = 1024;
 
-    public WindowDriver(WindowState state)
-    {
-        (_state, _graph, _cascade) = (state, state.Graph, new(state.Graph));
-        _plan = new Plan(new StepExpander<TRule, TLanes>(_cascade.States));
-    }
+    private readonly SlidingGraph _graph = state.Graph;
+    private readonly Cascade<TRule, TLanes> _cascade = new(state.Graph);
+    private readonly NativeList<int> _lost = new();
 
-    public bool HasOffers => _cascade.TryPeek(out _);
+    public bool HasBacklog => _cascade.IsBusy || _graph.WaitingSlots > 0;
 
-    public void Reset()
-    {
-        _cascade.Reset(_state.Engine);
-        _plan.Clear();
-    }
+    /// <summary>The slots that have entered the window and are not retired.</summary>
+    private int EnteredSlots => (int)(_cascade.Time + 1 - (uint)(state.Store.FirstSlot + _graph.Retired.Slots));
+
+    public void Reset() => _cascade.Reset(state.Engine, (uint)state.Store.FirstSlot);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Advance(int packets, long slots)
+    public void Advance(int packets, long slots, bool closesAll, Outbox outbox)
     {
+        _lost.Count = 0;
         slots = Math.Min(slots, _graph.WaitingSlots);
-        long newest = _state.Store.NextSlot - _graph.WaitingSlots - 1;
-        for (; TryExhaust(ref packets, newest) && slots > 0; slots--, newest++)
+        while (packets > 0 && (_cascade.IsBusy || slots > 0))
         {
-            if (_graph.SlotCount == _state.Options.Window)
-                RetireOldest(newest + 1 - _graph.SlotCount);
-            int open = _graph.Users.Count;
-            _cascade.Admit();
-            _state.UnknownCount += _graph.Users.Count - open;
+            if (!_cascade.IsBusy)
+                slots -= _cascade.Link((int)Math.Min(slots, Math.Min(_graph.Window, MostLinked)));
+            packets -= state.Options.PacketCheck is { } check ? RecoverChecked(packets, check) : Recover(packets);
+            _cascade.Retire(EnteredSlots - _graph.Window, _lost);
         }
 
-        if (_plan.Count > 0)
-            Replay();
-    }
-
-    public void RetireAll()
-    {
-        while (_graph.SlotCount > 0)
-            RetireOldest(_state.Store.NextSlot - _graph.SlotCount);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Release()
-    {
-        _state.Store.Retire(_graph.Retired);
+        if (closesAll)
+            _cascade.Retire(EnteredSlots, _lost);
+        outbox.Fill(state, _cascade.Plan.Steps.Span, _cascade.Times.Span, _lost.Span);
+        _cascade.ClearPlan();
+        state.Store.Retire(_graph.Retired);
         _cascade.Release();
         _graph.Release();
     }
@@ -95,55 +77,35 @@ internal sealed unsafe class WindowDriver<TRule, TLanes> : IWindowDriver
     public void Dispose()
     {
         _cascade.Dispose();
-        _plan.Dispose();
+        _lost.Dispose();
     }
 
+    /// <summary>Recovers up to <paramref name="most"/> packets from the linked slots, and returns how many.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void RetireOldest(long slot)
+    private int Recover(int most)
     {
-        _cascade.RetireOldest(_state.Lost.Users);
-        _state.Lost.Stamp(slot);
+        int first = _cascade.Plan.Count;
+        _cascade.Run(first + most);
+        if (_cascade.Plan.Count > first)
+            state.Replayer.Run(_cascade.Plan, first, state.ReserveRows());
+        return _cascade.Plan.Count - first;
     }
 
-    /// <summary>Propagates to the end and returns true, unless the budget of packets is spent first.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryExhaust(ref int packets, long slot)
+    /// <summary>The same one at a time, so that a packet that fails its check reaches no other slot. It counts too.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int RecoverChecked(int most, PacketCheck check)
     {
-        for (; _cascade.TryPeek(out Step step); packets--)
+        int count = 0;
+        for (; count < most && Recover(1) == 1; count++)
         {
-            if (packets == 0)
-                return false;
-            _plan.Steps.Add(step);
-            if (_state.Options.PacketCheck is { } check && !Passes(check, step))
+            ReplayRows rows = state.ReserveRows();
+            int user = _cascade.Plan.Steps.Span[^1].User;
+            if (check(_graph.Users.Items[user].Id, new ReadOnlySpan<byte>(rows.Packets[user], rows.PacketBytes)))
                 continue;
-
-            _cascade.Accept(step);
-            _state.Recovered.Users.Add(step.User);
-            _state.Recovered.Slots.Add(slot);
-            if (_plan.Count == Terms.MaxSteps)
-                Replay();
+            _cascade.RejectLast();
+            state.RejectedCount++;
         }
 
-        return true;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private bool Passes(PacketCheck check, Step step)
-    {
-        ReplayRows rows = Replay();
-        if (check(_graph.Users[step.User]->Id, new ReadOnlySpan<byte>(rows.Packets[step.User], rows.PacketBytes)))
-            return true;
-        _cascade.Reject(step);
-        _state.RejectedCount++;
-        return false;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private ReplayRows Replay()
-    {
-        ReplayRows rows = _state.ReserveRows();
-        _state.Replayer.Run(_plan, 0, rows);
-        _plan.Clear();
-        return rows;
+        return count;
     }
 }

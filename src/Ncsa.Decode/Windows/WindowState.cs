@@ -8,7 +8,7 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Windows;
 
-/// <summary>What a window holds whatever its field: the slots, the open packets, and the results of the call in hand.</summary>
+/// <summary>What a window holds whatever its field: the slots and the open packets.</summary>
 internal sealed unsafe class WindowState : IDisposable
 {
     /// <summary>Rings take a few times what they hold, and their positions must still fit an edge.</summary>
@@ -20,7 +20,7 @@ internal sealed unsafe class WindowState : IDisposable
     public WindowState(WindowOptions options)
     {
         Options = options;
-        Graph = new SlidingGraph(Store.Slots);
+        Graph = new SlidingGraph(Store.Slots, options.Window);
         Replayer = new Replayer(_team);
     }
 
@@ -34,14 +34,7 @@ internal sealed unsafe class WindowState : IDisposable
 
     public RowEngine Engine { get; private set; } = null!;
 
-    public SlottedUsers Recovered { get; } = new();
-
-    public SlottedUsers Lost { get; } = new();
-
     public long RejectedCount { get; set; }
-
-    /// <summary>The open packets that are not known.</summary>
-    public int UnknownCount { get; set; }
 
     /// <summary>Starts again, once the store has been reset.</summary>
     public void Reset(Kernel kernel)
@@ -55,7 +48,7 @@ internal sealed unsafe class WindowState : IDisposable
             Words = (4L * MostHeld) - 1,
         };
         Graph.Reset();
-        (Engine, RejectedCount, UnknownCount) = (RowEngine.For(Store.Field, kernel), 0, 0);
+        (Engine, RejectedCount) = (RowEngine.For(Store.Field, kernel), 0);
     }
 
     /// <summary>The rows to replay on, with room for every open packet. They are valid until more users open.</summary>
@@ -66,6 +59,10 @@ internal sealed unsafe class WindowState : IDisposable
         return new(Store.Payloads.Rows, new Rows(_packets.Reserve((long)users * stride), stride), Store.PacketBytes, users, Engine);
     }
 
+    /// <summary>The number of a slot that is held, from its low bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long SlotAt(uint time) => Store.FirstSlot + (time - (uint)Store.FirstSlot);
+
     public void Dispose()
     {
         _team.Dispose();
@@ -73,7 +70,5 @@ internal sealed unsafe class WindowState : IDisposable
         Store.Dispose();
         Graph.Dispose();
         Replayer.Dispose();
-        Recovered.Dispose();
-        Lost.Dispose();
     }
 }
