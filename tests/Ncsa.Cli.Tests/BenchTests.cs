@@ -111,16 +111,14 @@ public sealed class BenchTests
     }
 
     [Fact]
-    public void A_window_takes_about_the_same_memory_for_five_times_the_users_and_allocates_nothing()
+    public void A_window_takes_the_same_memory_for_five_times_the_users_and_allocates_nothing()
     {
         JsonElement[] rows = Rows(ToolRun.Of($"bench --workload endless --users 2e5,1e6 --packet-bytes 8 {Quick}"));
         Assert.All(rows, row =>
             Assert.Equal((true, 0), (row.GetProperty("verified").GetBoolean(), Whole(row, "allocatedBytes"))));
         Assert.Equal((200_000, 1_000_000), (Whole(rows[0], "users"), Whole(rows[1], "users")));
         Assert.InRange(Whole(rows[1], "recovered"), 999_000, 1_000_000);
-
-        // A longer stream has a larger largest burst, for which a buffer may double.
-        Assert.InRange(Whole(rows[1], "workingBytes"), 17_000 * 8, 1.25 * Whole(rows[0], "workingBytes"));
+        Assert.InRange(Whole(rows[1], "workingBytes"), 17_000 * 8, 1.1 * Whole(rows[0], "workingBytes"));
     }
 
     [Fact]

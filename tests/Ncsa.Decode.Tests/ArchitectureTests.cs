@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
+using System.Xml.Linq;
 
 namespace Ncsa.Decode.Tests;
 
@@ -61,6 +62,20 @@ public sealed class ArchitectureTests
     public void Internal_types_take_their_folders_namespace() => Assert.DoesNotContain(
         Library.GetTypes().Where(type => type.IsNotPublic && type.Namespace?.StartsWith("Ncsa.Decode", StringComparison.Ordinal) == true),
         type => FoldersOfFile[NameOf(type)] is var folders && folders.Any() && !folders.Contains(FolderOf(type)));
+
+    [Fact]
+    public void At_most_three_products_see_anothers_internals()
+    {
+        string[] grants =
+        [
+            .. from project in Directory.GetFiles(Sources, "*.csproj", SearchOption.AllDirectories)
+               from grant in XDocument.Load(project).Descendants("InternalsVisibleTo")
+               let friend = grant.Attribute("Include")!.Value
+               where !friend.EndsWith(".Tests", StringComparison.Ordinal) && friend != "Ncsa.Benchmarks"
+               select friend,
+        ];
+        Assert.InRange(grants.Length, 1, 3);
+    }
 
     private static string TestsFolder([CallerFilePath] string file = "") => Path.GetDirectoryName(file)!;
 

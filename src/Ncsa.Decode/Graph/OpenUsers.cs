@@ -56,6 +56,9 @@ internal sealed unsafe class OpenUsers : IDisposable
             SplitBucket();
     }
 
+    /// <summary>Makes room for a quarter more numbers than are in use.</summary>
+    public void ReserveSpare() => _users.Reserve(_numbers.End + (_numbers.End / 4L));
+
     /// <summary>Finds the buckets of some ids.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void FindBuckets(ReadOnlySpan<ulong> ids, uint* found)

@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Planning;
-using Ncsa.Decode.Plans;
 using Ncsa.Decode.Replay;
 using Ncsa.Decode.Rules;
 using Ncsa.Kernels.Lanes;
@@ -44,13 +43,18 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(WindowState state) : IW
     private readonly SlidingGraph _graph = state.Graph;
     private readonly Cascade<TRule, TLanes> _cascade = new(state.Graph);
     private readonly NativeList<int> _lost = new();
+    private bool _hasSpare;
 
     public bool HasBacklog => _cascade.IsBusy || _graph.WaitingSlots > 0;
 
     /// <summary>The slots that have entered the window and are not retired.</summary>
     private int EnteredSlots => (int)(_cascade.Time + 1 - (uint)(state.Store.FirstSlot + _graph.Retired.Slots));
 
-    public void Reset() => _cascade.Reset(state.Engine, (uint)state.Store.FirstSlot);
+    public void Reset()
+    {
+        _cascade.Reset(state.Engine, (uint)state.Store.FirstSlot);
+        _hasSpare = false;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Advance(int packets, long slots, bool closesAll, Outbox outbox)
@@ -63,6 +67,13 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(WindowState state) : IW
                 slots -= _cascade.Link((int)Math.Min(slots, Math.Min(_graph.Window, MostLinked)));
             packets -= state.Options.PacketCheck is { } check ? RecoverChecked(packets, check) : Recover(packets);
             _cascade.Retire(EnteredSlots - _graph.Window, _lost);
+        }
+
+        // Done once the window has filled, so that the swings of steady traffic never make it grow later.
+        if (!_hasSpare && state.Store.FirstSlot - state.Options.FirstSlot >= _graph.Window)
+        {
+            _graph.Users.ReserveSpare();
+            _hasSpare = true;
         }
 
         if (closesAll)
