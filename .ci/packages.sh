@@ -5,7 +5,10 @@ root=$PWD
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 fail() { echo "$*" >&2; exit 1; }
-block() { sed -n "/^\`\`\`$1/,/^\`\`\`\$/{/^\`\`\`/!p}" "$root/$2"; }
+# block LANGUAGE PAGE [N]: the page's Nth code block in that language, by default the first.
+block() {
+    awk -v fence="\`\`\`$1" -v wanted="${3:-1}" '/^```/ { inside = $0 == fence && ++seen == wanted; next } inside' "$root/$2"
+}
 megabytes() { echo $(($(du --summarize --bytes "$1" | cut -f1) / 1000000)); }
 quietly() { "$@" >"$scratch/log" 2>&1 || { cat "$scratch/log"; fail "This failed: $*"; }; }
 
@@ -68,9 +71,12 @@ echo "Each example from the packages' readme and the manual"
 block xml docs/installing.md >"$receiver/Directory.Build.props"
 quietly dotnet add "$receiver" package Ncsa.Analysis
 for page in README.md docs/embedding.md src/PACKAGE.md; do
-    block csharp "$page" >"$receiver/Program.cs"
-    dotnet run --project "$receiver" --no-restore >printed || { cat printed; exit 1; }
-    block text "$page" | diff - printed
+    examples=$(grep -cx '```csharp' "$root/$page") || fail "$page has no example."
+    for ((n = 1; n <= examples; n++)); do
+        block csharp "$page" $n >"$receiver/Program.cs"
+        dotnet run --project "$receiver" --no-restore >printed || { cat printed; exit 1; }
+        block text "$page" $n | diff - printed || fail "Example $n of $page prints something else."
+    done
 done
 
 echo "NativeAOT, with every method of the three libraries that promise it, and no warning"
