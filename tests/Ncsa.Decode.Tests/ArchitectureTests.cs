@@ -60,7 +60,8 @@ public sealed class ArchitectureTests
 
     [Fact]
     public void Internal_types_take_their_folders_namespace() => Assert.DoesNotContain(
-        Library.GetTypes().Where(type => type.IsNotPublic && type.Namespace?.StartsWith("Ncsa.Decode", StringComparison.Ordinal) == true),
+        Library.GetTypes().Where(
+            type => type.IsNotPublic && type.Namespace?.StartsWith("Ncsa.Decode", StringComparison.Ordinal) == true),
         type => FoldersOfFile[NameOf(type)] is var folders && folders.Any() && !folders.Contains(FolderOf(type)));
 
     [Fact]

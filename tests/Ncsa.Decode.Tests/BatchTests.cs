@@ -122,7 +122,8 @@ public sealed class BatchTests
             {
                 for (int first = 0; first < second; first++, pair++)
                 {
-                    SentSlot bad = new([.. Enumerable.Range(0, degree).Select(i => i == second ? first : i)], new uint[degree], [0]);
+                    SentSlot bad =
+                        new([.. Enumerable.Range(0, degree).Select(i => i == second ? first : i)], new uint[degree], [0]);
                     var arrays = new SlotArrays([bad, sound, sound, sound], packetBytes: 1);
                     bool ids = (pair + lanes) % 2 == 0;
                     Reset(frame, new SentFrame(GaloisField.Binary, 1, 16, new Random(1)), ids);
@@ -145,7 +146,8 @@ public sealed class BatchTests
     [InlineData(new[] { 0, 2, 3 }, new[] { 0, 1, 2 }, 3, 3, 3, "The batch has 1 more payloads than")]
     [InlineData(new[] { 0, 2, 3 }, new[] { 0, 1 }, 3, 3, 2, "3 user offsets but 2 equation offsets")]
     [InlineData(new int[0], new int[0], 1, 0, 0, "The batch has 1 more users than")]
-    public void Lists_that_do_not_fit_are_refused(int[] users, int[] equations, int indexes, int coefficients, int rows, string why)
+    public void Lists_that_do_not_fit_are_refused(
+        int[] users, int[] equations, int indexes, int coefficients, int rows, string why)
     {
         using var frame = new Frame(GaloisField.Binary, packetBytes: 2, userCount: 9);
         Assert.Contains(why, Assert.ThrowsAny<ArgumentException>(() => frame.AddSlots(new SlotBatch
@@ -168,7 +170,8 @@ public sealed class BatchTests
         Assert.Throws<ArgumentException>(() => frame.AddSlots(arrays.Batch(..) with { Ids = arrays.Ids }));
         Assert.Throws<ArgumentException>(() => frame.AddSlots(arrays.Batch(..) with { Coefficients = arrays.Bytes }));
         Assert.Throws<ArgumentException>(() => frame.AddSlots(arrays.Batch(..) with { Payloads = new byte[2, 3] }));
-        Assert.Throws<InvalidSlotException>(() => frame.AddSlots(arrays.Batch(..) with { Users = [], Ids = [0, 1 + (1UL << 32)] }));
+        Assert.Throws<InvalidSlotException>(
+            () => frame.AddSlots(arrays.Batch(..) with { Users = [], Ids = [0, 1 + (1UL << 32)] }));
         Assert.Throws<ArgumentException>(() => frame.UsePayloadMemory(new byte[2, 3]));
 
         frame.UsePayloadMemory(arrays.Payloads);
@@ -235,7 +238,8 @@ public sealed class BatchTests
                 }
 
                 sent.Slots[slots].ForEach(slot => prefix.AddSlot(slot.Users, slot.Coefficients, []));
-                Assert.Equal(Enumerable.Range(0, prefix.UserCount).Where(reference.Decode(prefix).IsRecovered), delivered.Order());
+                Assert.Equal(
+                    Enumerable.Range(0, prefix.UserCount).Where(reference.Decode(prefix).IsRecovered), delivered.Order());
             }
         }
     }

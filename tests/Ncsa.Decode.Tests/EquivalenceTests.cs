@@ -32,7 +32,8 @@ public sealed class EquivalenceTests
 
     [Theory]
     [MemberData(nameof(RandomFrames.Kernels), MemberType = typeof(RandomFrames))]
-    public void Batched_equals_the_reference(string kernel) => AssertBatchedEqualsReference(new() { Kernel = Kernel.Get(kernel) });
+    public void Batched_equals_the_reference(string kernel) =>
+        AssertBatchedEqualsReference(new() { Kernel = Kernel.Get(kernel) });
 
     [Fact]
     public void Batched_equals_the_reference_on_sixteen_lanes_even_without_AVX512() =>

@@ -22,6 +22,7 @@ public sealed class ReleasedResultTests
     {
         var options = new StreamingOptions { MaxUsers = 10_000, MaxSlots = 10_000, Lanes = new(lanes) };
         Assert.Equal("1c646679fb57d024", ResultDigest.Of(options));
-        Assert.Equal("bd4a317d0b0001ff", ResultDigest.Of(options with { PacketCheck = (id, packet) => (id + packet[0]) % 7 != 0 }));
+        Assert.Equal(
+            "bd4a317d0b0001ff", ResultDigest.Of(options with { PacketCheck = (id, packet) => (id + packet[0]) % 7 != 0 }));
     }
 }

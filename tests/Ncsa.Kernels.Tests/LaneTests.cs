@@ -51,7 +51,8 @@ public sealed class LaneTests
                 int readable = random.Next(1, a.Length + 1), first = random.Next(readable + 4);
                 guarded.Place(bytes[..(4 * readable)], Placement.AgainstUpperGuard, random);
                 uint[] loaded = Items(TLanes.LoadUpTo((uint*)guarded.Pointer, first, readable));
-                Assert.All(loaded, (value, i) => Assert.Contains(value, (uint[])(first + i < readable ? [a[first + i]] : [0, a[readable - 1]])));
+                Assert.All(loaded, (value, i) =>
+                    Assert.Contains(value, (uint[])(first + i < readable ? [a[first + i]] : [0, a[readable - 1]])));
             }
 
             return TLanes.Count;

@@ -73,7 +73,9 @@ public sealed class Frame : IDisposable
     /// <summary>Whether users are 64-bit ids, rather than indexes below a given count.</summary>
     public bool HasIds => _store.HasIds;
 
-    /// <summary>The slots. Their users are valid once <see cref="UserCount"/> has been read, since that numbers any ids.</summary>
+    /// <summary>
+    /// The slots. Their users are valid once <see cref="UserCount"/> has been read, since that numbers any ids.
+    /// </summary>
     internal SlotTable Slots => _store.Slots;
 
     internal PayloadTable Payloads => _store.Payloads;
@@ -269,7 +271,8 @@ public sealed class Frame : IDisposable
         : "Call UsePayloadMemory before adding slots in place.");
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Add<TUser>(ReadOnlySpan<TUser> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads, int? firstRow)
+    private void Add<TUser>(
+        ReadOnlySpan<TUser> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads, int? firstRow)
         where TUser : unmanaged, IBinaryInteger<TUser>
     {
         _guard.ThrowIfNotIdle(this);

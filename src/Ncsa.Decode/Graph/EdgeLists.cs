@@ -28,7 +28,9 @@ internal readonly unsafe struct EdgeLists(uint* scratch)
         return degree & (-record->Equations >> 31);
     }
 
-    /// <summary>Lists the edges of a block of segments, or of those before <paramref name="end"/>, and returns their number.</summary>
+    /// <summary>
+    /// Lists the edges of a block of segments, or of those before <paramref name="end"/>, and returns their number.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public nint List<TLanes>(SlotTable slots, int first, int end)
         where TLanes : unmanaged, ILanes<TLanes>

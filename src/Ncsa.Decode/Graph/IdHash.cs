@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode.Graph;
 
-/// <summary>Hashes ids with a secret multiplier, so that no input can be made of ids that collide. No result depends on it.</summary>
+/// <summary>
+/// Hashes ids with a secret multiplier, so that no input can be made of ids that collide. No result depends on it.
+/// </summary>
 internal readonly struct IdHash()
 {
     private readonly ulong _multiplier = ((ulong)Random.Shared.NextInt64() << 1) | 1;

@@ -41,7 +41,8 @@ internal struct Segment
     public readonly bool IsWide => NeedsElimination(Degree, Equations);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool NeedsElimination(int degree, int equations) => degree > MaxWidth ? equations > 0 : equations > 2 && degree > 0;
+    public static bool NeedsElimination(int degree, int equations) =>
+        degree > MaxWidth ? equations > 0 : equations > 2 && degree > 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int CountFor(int degree) => degree <= MaxWidth ? 1 : (degree + MaxWidth - 1) / MaxWidth;

@@ -12,8 +12,8 @@ namespace Ncsa.Decode.Graph;
 /// </summary>
 /// <remarks>
 /// Slots are linked and retired many at a time, in flat loops over their edges. So the graph may hold slots on both sides of the
-/// window, and propagation goes by <see cref="Times"/>. A user's edges run from the newest back. Slots retire oldest first, so its
-/// count of copies tells how many are still there, and none is ever unlinked.
+/// window, and propagation goes by <see cref="Times"/>. A user's edges run from the newest back. Slots retire oldest first, so
+/// its count of copies tells how many are still there, and none is ever unlinked.
 /// </remarks>
 internal sealed unsafe class SlidingGraph(SlotTable slots, int window) : IDisposable
 {
@@ -111,7 +111,9 @@ internal sealed unsafe class SlidingGraph(SlotTable slots, int window) : IDispos
         return run;
     }
 
-    /// <summary>Lets go of what was retired, once the table has. Until then, steps that refer to it can still be replayed.</summary>
+    /// <summary>
+    /// Lets go of what was retired, once the table has. Until then, steps that refer to it can still be replayed.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Release()
     {

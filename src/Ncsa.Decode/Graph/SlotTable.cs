@@ -58,7 +58,9 @@ internal sealed unsafe class SlotTable : IDisposable
         return new Extent(1, Segment.CountFor(degree), degree, equations, words, Bit(isWide));
     }
 
-    /// <summary>Makes room for more slots, which may move the lists, and returns where they go. The row is the caller's to set.</summary>
+    /// <summary>
+    /// Makes room for more slots, which may move the lists, and returns where they go. The row is the caller's to set.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Place Reserve(in Extent slots)
     {
@@ -83,7 +85,9 @@ internal sealed unsafe class SlotTable : IDisposable
         record->Equations = (ushort)equations;
     }
 
-    /// <summary>Writes the records and coefficients of any valid slot, but not its users. Threads may write different slots.</summary>
+    /// <summary>
+    /// Writes the records and coefficients of any valid slot, but not its users. Threads may write different slots.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Write<T>(Place place, int degree, int equations, ReadOnlySpan<T> coefficients)
         where T : unmanaged, IBinaryInteger<T>

@@ -44,7 +44,8 @@ internal sealed unsafe class SortedEdges : IDisposable
     {
         int first = chunk * ChunkSegments, end = Math.Min(first + ChunkSegments, _slots.SegmentCount);
         (int Start, int End)* runs = RunOf(chunk, 0);
-        PlaceRuns(runs, _slots.Segments[first].FirstEdge, end < _slots.SegmentCount ? _slots.Segments[end].FirstEdge : _slots.EdgeCount);
+        int endEdge = end < _slots.SegmentCount ? _slots.Segments[end].FirstEdge : _slots.EdgeCount;
+        PlaceRuns(runs, _slots.Segments[first].FirstEdge, endEdge);
         for (; first < end; first += EdgeLists.Block)
             Scatter(lists, lists.List<TLanes>(_slots, first, end), runs);
     }
@@ -68,7 +69,8 @@ internal sealed unsafe class SortedEdges : IDisposable
 
             int length = Math.Min(run->End - run->Start, EdgeLists.Capacity - (int)count);
             uint* entries = _entries.Pointer + run->Start, users = lists.Users + count, edges = lists.Edges + count;
-            TLanes firstUser = TLanes.Repeat((uint)range << UserBits), firstEdge = TLanes.Repeat(Edge.At(chunk * ChunkSegments, 0));
+            TLanes firstUser = TLanes.Repeat((uint)range << UserBits);
+            TLanes firstEdge = TLanes.Repeat(Edge.At(chunk * ChunkSegments, 0));
             for (nint i = 0; i < length; i += TLanes.Count)
             {
                 TLanes some = TLanes.Load(entries + i);

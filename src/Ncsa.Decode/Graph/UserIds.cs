@@ -10,7 +10,8 @@ namespace Ncsa.Decode.Graph;
 /// <summary>Numbers 64-bit ids in order of first appearance.</summary>
 /// <remarks>
 /// An open-addressed table holds each id beside its number, so a lookup is one cache miss, and the misses of many ids overlap.
-/// Numbers run on from frame to frame, and an entry below the frame's first is free, so the table is emptied without being written.
+/// Numbers run on from frame to frame, and an entry below the frame's first is free, so the table is emptied without being
+/// written.
 /// </remarks>
 internal sealed unsafe class UserIds : IDisposable
 {
@@ -33,7 +34,9 @@ internal sealed unsafe class UserIds : IDisposable
 
     public ulong this[int user] => _ids.Pointer[user];
 
-    /// <summary>Forgets all ids. The table is sized for the frame just ended, so a large frame slows only its successor.</summary>
+    /// <summary>
+    /// Forgets all ids. The table is sized for the frame just ended, so a large frame slows only its successor.
+    /// </summary>
     public void Clear() => Rebuild(Count + IdsBetweenGrowth, keep: 0);
 
     /// <summary>Forgets the ids that came after the first <paramref name="count"/>.</summary>

@@ -48,12 +48,13 @@ internal sealed unsafe class UserSet : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CopyTo(Span<bool> members)
     {
+        const ulong Ones = 0x0101010101010101;
         Span<ulong> eights = MemoryMarshal.Cast<bool, ulong>(members);
         Debug.Assert(members.Length <= 64L * _wordCount && BitConverter.IsLittleEndian);
 
         // Each byte keeps its own bit of eight copies, and the addition carries that to the byte's top.
         for (int i = 0; i < eights.Length; i++)
-            eights[i] = ((((((byte*)Words)[i] * 0x0101010101010101UL) & 0x8040201008040201) + 0x7F7F7F7F7F7F7F7F) >> 7) & 0x0101010101010101;
+            eights[i] = ((((((byte*)Words)[i] * Ones) & 0x8040201008040201) + (0x7F * Ones)) >> 7) & Ones;
         for (int user = 8 * eights.Length; user < members.Length; user++)
             members[user] = Contains(user);
     }

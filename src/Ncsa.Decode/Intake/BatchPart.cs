@@ -8,7 +8,9 @@ using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode.Intake;
 
-/// <summary>One thread's share of a batch, whose lists are pinned. It is measured first, and written once it has a place.</summary>
+/// <summary>
+/// One thread's share of a batch, whose lists are pinned. It is measured first, and written once it has a place.
+/// </summary>
 internal unsafe struct BatchPart
 {
     public SlotStore Store;
@@ -81,7 +83,7 @@ internal unsafe struct BatchPart
         }
 
         if (!Store.HasIds)
-            CopyIndexes(new ReadOnlySpan<TUser>(Users, (int)Extent.Edges), new(Store.Slots.Users + Place.Edge, (int)Extent.Edges));
+            CopyIndexes<TUser>(new(Users, (int)Extent.Edges), new(Store.Slots.Users + Place.Edge, (int)Extent.Edges));
         if (!Store.Payloads.IsBorrowed)
             Store.Payloads.Copy(Payloads, Place.Row, Extent.Equations);
     }

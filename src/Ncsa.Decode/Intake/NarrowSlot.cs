@@ -6,8 +6,8 @@ using Ncsa.Kernels.Lanes;
 namespace Ncsa.Decode.Intake;
 
 /// <summary>
-/// Checks a slot of up to 15 users with vectors. The general checks are loops over the slot's users, and each ends in a mispredicted
-/// branch, which makes adding a slot dearer than decoding it. A slot that does not pass here takes them instead.
+/// Checks a slot of up to 15 users with vectors. The general checks are loops over the slot's users, and each ends in a
+/// mispredicted branch, which makes adding a slot dearer than decoding it. A slot that does not pass here takes them instead.
 /// </summary>
 /// <remarks>
 /// Loops here cover eight users whatever the degree, which is enough for most slots and so keeps their branches predictable.
@@ -28,7 +28,8 @@ internal static unsafe class NarrowSlot<TLanes>
     public static bool AreValid<TUser>(TUser* users, int degree, int indexLimit, uint* copy, bool hasSlack)
         where TUser : unmanaged
     {
-        Debug.Assert(degree <= Segment.MaxWidth && (hasSlack || degree > 0) && (sizeof(TUser) == sizeof(ulong) || indexLimit >= 0));
+        Debug.Assert(degree <= Segment.MaxWidth && (hasSlack || degree > 0));
+        Debug.Assert(sizeof(TUser) == sizeof(ulong) || indexLimit >= 0);
         TLanes faults = default;
         int first = 0;
         do

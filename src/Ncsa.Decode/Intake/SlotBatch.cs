@@ -15,7 +15,9 @@ public readonly ref struct SlotBatch
     /// <summary>Where each slot's users start, and then where the last slot's end.</summary>
     public ReadOnlySpan<int> UserOffsets { get; init; }
 
-    /// <summary>Where each slot's equations start among the rows of <see cref="Payloads"/>, and then where the last end.</summary>
+    /// <summary>
+    /// Where each slot's equations start among the rows of <see cref="Payloads"/>, and then where the last end.
+    /// </summary>
     public ReadOnlySpan<int> EquationOffsets { get; init; }
 
     /// <summary>Who sent in each slot, as indexes: in any order, none twice in a slot. Give this or <see cref="Ids"/>.</summary>

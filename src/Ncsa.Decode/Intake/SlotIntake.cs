@@ -26,7 +26,8 @@ internal readonly unsafe ref struct SlotIntake<TUser>(
     /// <exception cref="InvalidSlotException">The slot is malformed or passes a limit.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Stage(
-        SlotStore store, ReadOnlySpan<TUser> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads, int borrowedRow = 0)
+        SlotStore store, ReadOnlySpan<TUser> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads,
+        int borrowedRow = 0)
     {
         Debug.Assert(sizeof(TUser) == sizeof(ulong) || !store.HasIds);
         var slot = new SlotIntake<TUser>(store, users, coefficients, payloads, borrowedRow);
@@ -77,8 +78,8 @@ internal readonly unsafe ref struct SlotIntake<TUser>(
         validator.CheckSize(degree, equations, ref total);
         if (table.IsBorrowed && equations > 0 && !table.Has(borrowedRow, equations))
             validator.Refuse($"its payloads lie outside the memory's {table.RowCount} rows");
-        fixed (byte* payloads = _payloads)
-            validator.CheckPayloads(table.IsBorrowed ? table.Rows.From(borrowedRow) : new(payloads, table.PacketBytes), equations);
+        fixed (byte* given = _payloads)
+            validator.CheckPayloads(table.IsBorrowed ? table.Rows.From(borrowedRow) : new(given, table.PacketBytes), equations);
         validator.CheckCoefficients(_coefficients, degree);
         validator.CheckUsers(_users);
 

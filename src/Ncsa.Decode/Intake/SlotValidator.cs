@@ -42,8 +42,9 @@ internal readonly struct SlotValidator(SlotStore store, long number)
         CheckLimit(total.Slots, store.Capacity.Slots, "slots", store.Name);
         CheckLimit(total.Edges, store.Capacity.Edges, "packet copies", store.Name);
         CheckLimit(total.Equations, store.Capacity.Equations, "equations", store.Name);
-        if (total.Words > store.Capacity.Words)
-            Refuse($"the coefficients in {store.Name} pass the limit of {(store.Capacity.Words + 1) >> 28} GiB", exceedsLimit: true);
+        long mostWords = store.Capacity.Words;
+        if (total.Words > mostWords)
+            Refuse($"the coefficients in {store.Name} pass the limit of {(mostWords + 1) >> 28} GiB", exceedsLimit: true);
     }
 
     public void CheckLimit(long count, long limit, string what, string where)
@@ -82,7 +83,8 @@ internal readonly struct SlotValidator(SlotStore store, long number)
     }
 
     public static int IndexOfInvalid<T>(ReadOnlySpan<T> coefficients, GaloisField field)
-        where T : unmanaged, IBinaryInteger<T> => coefficients.IndexOfAnyExceptInRange(T.Zero, T.CreateSaturating(field.Order - 1));
+        where T : unmanaged, IBinaryInteger<T> =>
+            coefficients.IndexOfAnyExceptInRange(T.Zero, T.CreateSaturating(field.Order - 1));
 
     public unsafe void CheckPayloads(Rows payloads, long equations)
     {

@@ -3,13 +3,14 @@ using System.Runtime.InteropServices;
 namespace Ncsa.Decode.Memory;
 
 /// <summary>
-/// Blocks that end at an inaccessible page, so that a loop that overruns a buffer's slack ends the process. Builds with assertions
-/// use them on Linux when <c>NCSA_GUARD_PAGES</c> is 1.
+/// Blocks that end at an inaccessible page, so that a loop that overruns a buffer's slack ends the process. Builds with
+/// assertions use them on Linux when <c>NCSA_GUARD_PAGES</c> is 1.
 /// </summary>
 internal static unsafe class GuardPages
 {
 #if DEBUG
-    public static bool AreOn { get; } = OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable("NCSA_GUARD_PAGES") == "1";
+    public static bool AreOn { get; } =
+        OperatingSystem.IsLinux() && Environment.GetEnvironmentVariable("NCSA_GUARD_PAGES") == "1";
 #else
     public static bool AreOn => false;
 #endif

@@ -18,7 +18,9 @@ internal static unsafe class NativeHeap
     /// <summary>What the calling thread has allocated, less what it has freed.</summary>
     public static long BytesOfCurrentThread => t_bytesAllocated;
 
-    /// <summary>Enlarges a block, or a null one of 0 bytes, keeping its contents. If that fails, the block is as it was.</summary>
+    /// <summary>
+    /// Enlarges a block, or a null one of 0 bytes, keeping its contents. If that fails, the block is as it was.
+    /// </summary>
     public static void* Grow(void* block, long oldBytes, long newBytes)
     {
         void* grown;

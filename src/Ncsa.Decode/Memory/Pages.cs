@@ -11,7 +11,9 @@ internal static unsafe partial class Pages
     public static byte* Map(long bytes) =>
         Map(null, bytes, ReadWrite, PrivateAnonymous, -1, 0) is var pages && (nint)pages != -1 ? (byte*)pages : throw Lack(bytes);
 
-    /// <summary>Moves pages, without copying them, to the start of a larger mapping. If that fails, the target is freed.</summary>
+    /// <summary>
+    /// Moves pages, without copying them, to the start of a larger mapping. If that fails, the target is freed.
+    /// </summary>
     public static void Move(void* pages, long bytes, void* target, long targetBytes)
     {
         if ((nint)Remap(pages, bytes, targetBytes, MoveToTarget, target) != -1)

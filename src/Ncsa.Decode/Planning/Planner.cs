@@ -120,7 +120,9 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
         _openUsers = userCount;
     }
 
-    /// <summary>Takes in the slots added since the last call, and returns whether they solve anyone given the known users.</summary>
+    /// <summary>
+    /// Takes in the slots added since the last call, and returns whether they solve anyone given the known users.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool OpenNewSlots()
     {
@@ -345,7 +347,8 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     private int Split(int count, int part) => part == 0 ? 0 : part == _partCount ? count : (int)((long)count * part / _partCount);
 
     /// <summary>The first segment of a block. Blocks hold whole slots, and are the same for any number of parts.</summary>
-    private int StartOf(int block) => block * ReadyBlock.Size is var first && first < _openSegments ? _slots.StartOf(first) : _openSegments;
+    private int StartOf(int block) =>
+        block * ReadyBlock.Size is var first && first < _openSegments ? _slots.StartOf(first) : _openSegments;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void FollowEdges(ReadOnlySpan<Step> steps)

@@ -59,7 +59,9 @@ internal sealed unsafe class PlannerPart<TRule, TLanes> : IDisposable
         }
     }
 
-    /// <summary>Tells any segments of the few edges among <see cref="EdgeRows"/>, and lists those that may solve someone.</summary>
+    /// <summary>
+    /// Tells any segments of the few edges among <see cref="EdgeRows"/>, and lists those that may solve someone.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void LearnAndList()
     {

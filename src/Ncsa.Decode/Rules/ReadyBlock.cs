@@ -12,7 +12,9 @@ internal readonly unsafe struct ReadyBlock(uint* scratch)
 
     public const int Words = 6 * Room;
 
-    /// <summary>A block also takes in the start of a wide slot that it would otherwise cut, and vectors write past its end.</summary>
+    /// <summary>
+    /// A block also takes in the start of a wide slot that it would otherwise cut, and vectors write past its end.
+    /// </summary>
     public const int Room = Size + (Segment.MaxDegree / Segment.MaxWidth) + 46;
 
     public uint* Segments => scratch;

@@ -5,7 +5,9 @@ using Ncsa.Decode.Memory;
 
 namespace Ncsa.Decode.Windows;
 
-/// <summary>What a call hands to its caller. It is copied to the managed heap, where a span kept too long cannot dangle.</summary>
+/// <summary>
+/// What a call hands to its caller. It is copied to the managed heap, where a span kept too long cannot dangle.
+/// </summary>
 internal sealed unsafe class Outbox
 {
     private readonly PacketStore _store = new();

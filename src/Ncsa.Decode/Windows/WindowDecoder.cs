@@ -77,12 +77,14 @@ public sealed class WindowDecoder : IDisposable
     public int OpenCount => _state.Graph.Users.Count;
 
     /// <summary>
-    /// The open packets that are not recovered yet. While decoding keeps up it stays well below <see cref="OpenCount"/>, and under
-    /// overload it nears it.
+    /// The open packets that are not recovered yet. While decoding keeps up it stays well below <see cref="OpenCount"/>, and
+    /// under overload it nears it.
     /// </summary>
     public int WaitingCount => (int)(_state.Graph.Users.OpenedCount - RecoveredCount - LostCount);
 
-    /// <summary>Whether <see cref="WindowOptions.MaxPacketsPerCall"/> left work for <see cref="Continue"/> or later slots.</summary>
+    /// <summary>
+    /// Whether <see cref="WindowOptions.MaxPacketsPerCall"/> left work for <see cref="Continue"/> or later slots.
+    /// </summary>
     public bool HasBacklog { get; private set; }
 
     /// <summary>The memory that it holds, with payloads and packets.</summary>

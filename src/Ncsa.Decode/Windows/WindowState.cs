@@ -56,7 +56,8 @@ internal sealed unsafe class WindowState : IDisposable
     public ReplayRows ReserveRows()
     {
         int stride = Rows.StrideFor(Store.PacketBytes), users = Graph.Users.Capacity;
-        return new(Store.Payloads.Rows, new Rows(_packets.Reserve((long)users * stride), stride), Store.PacketBytes, users, Engine);
+        var packets = new Rows(_packets.Reserve((long)users * stride), stride);
+        return new(Store.Payloads.Rows, packets, Store.PacketBytes, users, Engine);
     }
 
     /// <summary>The number of a slot that is held, from its low bits.</summary>

@@ -55,7 +55,8 @@ internal readonly unsafe struct Lanes32(uint lane) : ILanes<Lanes32>
     public static Lanes32 Less(Lanes32 left, Lanes32 right) => new(0 - Branchless.Bit((int)left._lane < (int)right._lane));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes32 DecrementHalves(Lanes32 lanes) => new(((lanes._lane - 0x10000) & 0xFFFF0000) | (ushort)(lanes._lane - 1));
+    public static Lanes32 DecrementHalves(Lanes32 lanes) =>
+        new(((lanes._lane - 0x10000) & 0xFFFF0000) | (ushort)(lanes._lane - 1));
 
     [MethodImpl(AggressiveInlining)]
     public static nint Compress(Lanes32 values, Lanes32 keep, uint* destination)

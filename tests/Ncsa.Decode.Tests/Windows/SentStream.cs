@@ -14,7 +14,8 @@ internal sealed class SentStream
     {
         var random = new Random(seed);
         Field = GaloisField.Create(RandomFrames.Orders[random.Next(RandomFrames.Orders.Length)]);
-        (PacketBytes, Window) = (Field.SymbolBytes * random.Next(1, 20), random.Next(4) == 0 ? random.Next(1, 4) : random.Next(4, 17));
+        (PacketBytes, Window) =
+            (Field.SymbolBytes * random.Next(1, 20), random.Next(4) == 0 ? random.Next(1, 4) : random.Next(4, 17));
         int userCount = random.Next(3, 70), mostEquations = random.Next(1, 4);
         double wideShare = random.Next(3) * 0.03, zeroShare = random.Next(3) * 0.2;
         var sent = new SentFrame(Field, PacketBytes, userCount, random);
@@ -70,7 +71,8 @@ internal sealed class SentStream
             {
                 // Substituting the known users leaves the others' columns.
                 int[] users = [.. held.Users.Except(known)];
-                frame.AddSlot(users, [.. held.Coefficients.Where((_, i) => users.Contains(held.Users[i % held.Users.Length]))], []);
+                frame.AddSlot(
+                    users, [.. held.Coefficients.Where((_, i) => users.Contains(held.Users[i % held.Users.Length]))], []);
             }
 
             foreach (int user in Enumerable.Range(0, frame.UserCount).Where(reference.Decode(frame).IsRecovered).Where(known.Add))

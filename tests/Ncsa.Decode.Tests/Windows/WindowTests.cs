@@ -104,7 +104,8 @@ public sealed class WindowTests
             }
 
             Outcome[] delivered = [.. outcomes.Where(each => each.Payload is not null)];
-            Assert.All(delivered, each => Assert.Equal(Convert.ToHexString(sent.PacketsAt[(int)each.Slot][users[each.User]]), each.Payload));
+            Assert.All(delivered, each =>
+                Assert.Equal(Convert.ToHexString(sent.PacketsAt[(int)each.Slot][users[each.User]]), each.Payload));
             Assert.Empty(sent.Expected().Where(each => each.Payload is not null).ExceptBy(
                 delivered.Select(each => (each.User, each.Payload)), each => (each.User, each.Payload)));
             rejected += decoder.RejectedCount;
@@ -151,7 +152,8 @@ public sealed class WindowTests
         InvalidSlotException full = Assert.Throws<InvalidSlotException>(() => { decoder.AddSlot([1, 2, 3], [], []); });
         Assert.Equal(("5 packet copies in the window are more than the limit of 4", true), (full.Reason, full.ExceedsLimit));
         var arrays = new SlotArrays([new([20], [1], [1]), new([-1], [1], [1])], packetBytes: 1);
-        Assert.Equal("user -1 is negative", Assert.Throws<InvalidSlotException>(() => { decoder.AddSlots(arrays.Batch(..)); }).Reason);
+        Assert.Equal(
+            "user -1 is negative", Assert.Throws<InvalidSlotException>(() => { decoder.AddSlots(arrays.Batch(..)); }).Reason);
 
         long slot = (1L << 32) + 1;
         Assert.Equal([new(slot, 20, "01"), new(slot, 10, "03")], Outcomes(decoder.AddSlots(arrays.Batch(..1))));
@@ -178,11 +180,13 @@ public sealed class WindowTests
     [Fact]
     public void Misuse_throws()
     {
-        ArgumentException none = Assert.Throws<ArgumentException>(() => new WindowDecoder(GaloisField.Binary, 1, new() { Window = 0 }));
+        ArgumentException none =
+            Assert.Throws<ArgumentException>(() => new WindowDecoder(GaloisField.Binary, 1, new() { Window = 0 }));
         Assert.Equal("A window has from 1 to 16777216 slots, not 0.", none.Message);
 
         WindowDecoder? decoder = null;
-        decoder = new(GaloisField.Binary, 1, new() { Window = 5, PacketCheck = (id, _) => id != 9 || decoder!.Finish().Lost.IsEmpty });
+        decoder = new(
+            GaloisField.Binary, 1, new() { Window = 5, PacketCheck = (id, _) => id != 9 || decoder!.Finish().Lost.IsEmpty });
         Assert.Throws<InvalidOperationException>(() =>
         {
             WindowEvents stale = decoder.AddSlot([1], [1], [1]);
@@ -206,7 +210,8 @@ public sealed class WindowTests
     {
         List<Outcome> outcomes = [.. events.Lost.ToArray().Select(lost => new Outcome(lost.Slot, lost.User, null))];
         for (int i = 0; i < events.RecoveredCount; i++)
-            outcomes.Add(new(events.GetPacket(i).Slot, events.GetPacket(i).User, Convert.ToHexString(events.GetPacket(i).Packet)));
+            outcomes.Add(new(
+                events.GetPacket(i).Slot, events.GetPacket(i).User, Convert.ToHexString(events.GetPacket(i).Packet)));
         return outcomes;
     }
 
