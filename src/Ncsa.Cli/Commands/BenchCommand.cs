@@ -82,7 +82,8 @@ internal sealed class BenchCommand : ToolCommand
         List<CallBenchmark> calls = [];
         foreach (Workload workload in workloads)
         {
-            terminal.Say($"Timing {workload.Name}: {workload.Users:N0} users, {workload.PacketBytes:N0}-byte packets");
+            terminal.Say($"Timing {workload.Name}: {workload.Users:N0} {Plural.Of(workload.Users, "user")}, "
+                + $"{workload.PacketBytes:N0}-byte packets");
             if (workload.IsEndless)
                 MeasureWindow(workload, arguments, results, calls);
             else

@@ -93,6 +93,7 @@ internal sealed unsafe class UserIndex : IDisposable
 
     /// <summary>
     /// Lists the rows of the steps' users, overflow rows included. Cells at or above <see cref="Edge.Limit"/> are no edges.
+    /// Three empty rows follow the list, so that the widest lanes can read past its end.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Gather(ReadOnlySpan<Step> steps, NativeList<Vector128<uint>> found)
@@ -121,6 +122,9 @@ internal sealed unsafe class UserIndex : IDisposable
             found.EndAt(next);
             (done, count) = (count, found.Count);
         }
+
+        Vector128<uint>* after = found.Items + found.Count;
+        after[0] = after[1] = after[2] = Vector128.Create(Empty);
     }
 
     public void Dispose()

@@ -30,6 +30,7 @@ internal static unsafe class NarrowSlot<TLanes>
     {
         Debug.Assert(degree <= Segment.MaxWidth && (hasSlack || degree > 0));
         Debug.Assert(sizeof(TUser) == sizeof(ulong) || indexLimit >= 0);
+        var indexes = new LaneRange<TLanes>(0, (uint)indexLimit);
         TLanes faults = default;
         int first = 0;
         do
@@ -49,7 +50,7 @@ internal static unsafe class NarrowSlot<TLanes>
             if (sizeof(TUser) == sizeof(ulong) && indexLimit < 0)
                 keys += high + (high << 7);
             else
-                faults |= TLanes.AndNot(present, Mask.InRange(keys, 0, (uint)indexLimit) & TLanes.Equal(high, default));
+                faults |= TLanes.AndNot(present, indexes.Holds(keys) & TLanes.Equal(high, default));
 
             // Absent lanes get values of their own, which no index has.
             keys = (keys & present) | TLanes.AndNot(TLanes.Indices + TLanes.Repeat(0x8000_0000 + (uint)first), present);

@@ -17,9 +17,9 @@ namespace Ncsa.Decode.Planning;
 /// recover each user, in order. One iteration is <see cref="Claim"/>, then <see cref="Propagate"/>.
 /// </summary>
 /// <remarks>
-/// Threads need no locks, because each owns a range: of users while indexing, of segments while propagating. Every thread scans
-/// the edges of the users just recovered, and keeps those in its range. Only <see cref="Claim"/> is serial, and it takes offers
-/// block by block, so the plan is the same for any number of threads and any width of lanes.
+/// Threads need no locks, because each owns a range of segments. Every thread scans the edges of the users just recovered, and
+/// keeps those in its range. Only <see cref="Claim"/> is serial, and it takes offers block by block, so the plan is the same for
+/// any number of threads and any width of lanes.
 /// </remarks>
 internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     where TRule : struct, ISlotRule<TRule>
@@ -34,20 +34,16 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     private const int SegmentsPerPart = 64 * 1024;
     private const int UsersPerPart = 1024;
     private const int LargeIteration = 16;
-    private const int CachedUsers = 384 * 1024;
 
     // Each part scans all edges, so beyond this many the scanning outweighs the share of the work.
     private const int MaxParts = 16;
 
-    private readonly UserIndex _index = new();
-    private readonly SortedEdges _sorted = new();
+    private readonly Indexer<TLanes> _indexer;
     private readonly WorkerTeam _team;
     private readonly PlannerPart<TRule, TLanes>[] _parts;
     private SlotTable _slots = null!;
     private UserSet _known = null!;
-    private int _openUsers;
     private int _openSegments;
-    private int _indexedSegments;
     private int _frameParts;
 
     // The job in hand.
@@ -60,13 +56,13 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
         _team = team;
         Plan = new Plan(new StepExpander<TRule, TLanes>(States));
         _parts = new PlannerPart<TRule, TLanes>[Math.Min(team.Size, MaxParts)];
+        _indexer = new(team, _parts.Length);
         for (int part = 0; part < _parts.Length; part++)
             _parts[part] = new(States);
     }
 
     private enum Phase
     {
-        Sort,
         Open,
         Gather,
         Learn,
@@ -84,41 +80,25 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     /// </summary>
     public ReadOnlySpan<Step> Offers => _parts[0].Offers.Span;
 
-    // Sorting is also how threads share the indexing.
-    private bool SortsEdges => _openUsers > CachedUsers || _frameParts > 1;
-
     /// <summary>Starts on a frame with no user known, and finds who the slots solve by themselves.</summary>
     public void Open(SlotTable slots, int userCount, UserSet known, RowEngine engine)
     {
-        (_slots, _known, _openUsers) = (slots, known, userCount);
-        _openSegments = _indexedSegments = slots.SegmentCount;
+        (_slots, _known, _openSegments) = (slots, known, slots.SegmentCount);
         _frameParts = Math.Min(_team.PartsFor(_openSegments, SegmentsPerPart), _parts.Length);
         foreach (PlannerPart<TRule, TLanes> part in _parts)
             part.Ready.Count = part.Offers.Count = 0;
         Plan.Clear();
         Plan.Steps.Room(Math.Min(userCount, slots.EquationCount));
-        _index.Reset(userCount);
         States.Reset(slots, engine);
         States.Reserve(0, _openSegments);
 
-        if (SortsEdges)
-        {
-            _sorted.Reset(slots, userCount);
-            Run(Phase.Sort, _frameParts);
-        }
-
+        _indexer.Build(slots, userCount, _frameParts);
         Run(Phase.Open, _frameParts);
-        for (int part = 0; part < _frameParts; part++)
-            _index.AddSpills(_parts[part].Spills);
         Work = _openSegments + slots.EdgeCount;
     }
 
     /// <summary>Makes room for more users than the frame had when it was opened.</summary>
-    public void Grow(int userCount)
-    {
-        _index.Clear(_openUsers, userCount);
-        _openUsers = userCount;
-    }
+    public void Grow(int userCount) => _indexer.Grow(userCount);
 
     /// <summary>
     /// Takes in the slots added since the last call, and returns whether they solve anyone given the known users.
@@ -143,7 +123,7 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
             for (int position = 0, width = record->Width; position < width; position++)
             {
                 learnt |= Bit(known.Contains(users[position])) << position;
-                _index.Expect(users[position]);
+                _indexer.Index.Expect(users[position]);
             }
 
             if (States.LearnAll(segment, learnt))
@@ -159,12 +139,7 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     /// Indexes the slots opened last. That is put off until their edges are needed, by when their users' rows have been loaded.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void CatchUpIndex()
-    {
-        if (_indexedSegments < _openSegments)
-            _index.Add(_slots, _indexedSegments, _openSegments);
-        _indexedSegments = _openSegments;
-    }
+    public void CatchUpIndex() => _indexer.CatchUp(_openSegments);
 
     /// <summary>
     /// Marks the users on offer as known, appends their steps and counts them. Of two offers for a user the first wins.
@@ -178,10 +153,10 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
         for (int part = 0; part < _partCount; part++)
         {
             NativeList<Step> offers = _parts[part].Offers;
-            Step* next = steps.Room(Math.Min(offers.Count, _openUsers - steps.Count));
+            Step* next = steps.Room(Math.Min(offers.Count, _indexer.UserCount - steps.Count));
             foreach (Step offer in offers.Span)
             {
-                Debug.Assert((uint)offer.User < _openUsers);
+                Debug.Assert((uint)offer.User < _indexer.UserCount);
                 ulong word = known[(uint)offer.User >> 6];
                 known[(uint)offer.User >> 6] = word | (1UL << offer.User);
                 *next = offer;
@@ -273,7 +248,7 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     public ReadOnlySpan<uint> EdgesOf(ReadOnlySpan<Step> steps)
     {
         CatchUpIndex();
-        _index.Gather(steps, _parts[0].EdgeRows);
+        _indexer.Index.Gather(steps, _parts[0].EdgeRows);
         return MemoryMarshal.Cast<Vector128<uint>, uint>(_parts[0].EdgeRows.Span);
     }
 
@@ -281,34 +256,21 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     void IParallelJob.Execute(int part)
     {
         PlannerPart<TRule, TLanes> own = _parts[part];
-        if (_phase == Phase.Sort)
-        {
-            for (int chunk = Split(_sorted.ChunkCount, part); chunk < Split(_sorted.ChunkCount, part + 1); chunk++)
-                _sorted.Sort<TLanes>(chunk, own.EdgeLists);
-            return;
-        }
-
         if (_phase == Phase.Gather)
         {
             ReadOnlySpan<Step> learnt = Plan.Steps.Span[_firstStep..];
-            _index.Gather(learnt[Split(learnt.Length, part)..Split(learnt.Length, part + 1)], own.EdgeRows);
+            (int firstUser, int endUser) = WorkerTeam.ShareOf(learnt.Length, part, _partCount);
+            _indexer.Index.Gather(learnt[firstUser..endUser], own.EdgeRows);
             return;
         }
 
         int blocks = (_openSegments + ReadyBlock.Size - 1) / ReadyBlock.Size;
-        int firstBlock = Split(blocks, part), endBlock = Split(blocks, part + 1);
+        (int firstBlock, int endBlock) = WorkerTeam.ShareOf(blocks, part, _partCount);
         int first = StartOf(firstBlock), end = StartOf(endBlock);
         if (_phase == Phase.Open)
-        {
-            Index(part);
             States.Open(first, end);
-        }
-        else
-        {
-            for (int other = 0; other < _partCount; other++)
-                own.Learn(_parts[other].EdgeRows, first, end);
-        }
-
+        for (int other = 0; _phase == Phase.Learn && other < _partCount; other++)
+            own.Learn(_parts[other].EdgeRows, first, end);
         for (int block = firstBlock; block < endBlock; block++)
             own.Sweep(StartOf(block), StartOf(block + 1));
     }
@@ -317,24 +279,9 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     {
         States.Dispose();
         Plan.Dispose();
-        _index.Dispose();
-        _sorted.Dispose();
+        _indexer.Dispose();
         foreach (PlannerPart<TRule, TLanes> part in _parts)
             part.Dispose();
-    }
-
-    private void Index(int part)
-    {
-        PlannerPart<TRule, TLanes> own = _parts[part];
-        own.Spills.Count = 0;
-        if (!SortsEdges)
-        {
-            _index.Build<TLanes>(_slots, _openUsers, own.EdgeLists, own.Spills);
-            return;
-        }
-
-        for (int range = Split(_sorted.RangeCount, part); range < Split(_sorted.RangeCount, part + 1); range++)
-            _index.Build<TLanes>(_sorted, range, _openUsers, own.EdgeLists, own.Spills);
     }
 
     private void Run(Phase phase, int parts)
@@ -342,9 +289,6 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
         (_phase, _partCount) = (phase, parts);
         _team.Run(this, parts);
     }
-
-    /// <summary>Where a part's share of <paramref name="count"/> items starts.</summary>
-    private int Split(int count, int part) => part == 0 ? 0 : part == _partCount ? count : (int)((long)count * part / _partCount);
 
     /// <summary>The first segment of a block. Blocks hold whole slots, and are the same for any number of parts.</summary>
     private int StartOf(int block) =>
@@ -356,7 +300,7 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
         PlannerPart<TRule, TLanes> part = _parts[0];
         _partCount = 1;
         CatchUpIndex();
-        _index.Gather(steps, part.EdgeRows);
+        _indexer.Index.Gather(steps, part.EdgeRows);
         part.LearnAndList();
         part.SolveListed();
         Work += part.EdgeRows.Count;

@@ -22,9 +22,7 @@ internal sealed unsafe class PlannerPart<TRule, TLanes> : IDisposable
     private readonly ReadyBlock _block;
 
     public PlannerPart(SlotStates<TRule> states) =>
-        (_states, _block) = (states, new ReadyBlock(_scratch.Reserve(Math.Max(ReadyBlock.Words, EdgeLists.Words))));
-
-    public NativeList<UserIndex.Spill> Spills { get; } = new();
+        (_states, _block) = (states, new ReadyBlock(_scratch.Reserve(ReadyBlock.Words)));
 
     /// <summary>The index rows of this part's share of the users just learnt.</summary>
     public NativeList<Vector128<uint>> EdgeRows { get; } = new();
@@ -34,9 +32,6 @@ internal sealed unsafe class PlannerPart<TRule, TLanes> : IDisposable
 
     /// <summary>Steps on offer, perhaps several for one user.</summary>
     public NativeList<Step> Offers { get; } = new();
-
-    /// <summary>Scratch for indexing, which is over before any block is solved.</summary>
-    public EdgeLists EdgeLists => new(_scratch.Pointer);
 
     /// <summary>
     /// Tells the segments in a range of the edges among <paramref name="rows"/>, whose users have become known.
@@ -122,7 +117,6 @@ internal sealed unsafe class PlannerPart<TRule, TLanes> : IDisposable
     public void Dispose()
     {
         _scratch.Dispose();
-        Spills.Dispose();
         EdgeRows.Dispose();
         Ready.Dispose();
         Offers.Dispose();
@@ -138,13 +132,12 @@ internal sealed unsafe class PlannerPart<TRule, TLanes> : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static nint Select(uint* cells, int cellCount, uint low, uint high, uint* edges)
     {
+        var range = new LaneRange<TLanes>(low, high);
         nint count = 0;
-        for (int i = 0; i < cellCount; i += TLanes.Count)
+        for (uint* end = cells + cellCount; cells < end; cells += TLanes.Count)
         {
-            TLanes values = TLanes.Load(cells + i), keep = Mask.InRange(values, low, high);
-            if (TLanes.Count > UserIndex.RowCells)
-                keep &= Mask.First<TLanes>(cellCount - i);
-            count += TLanes.Compress(values, keep, edges + count);
+            TLanes values = TLanes.Load(cells);
+            count += TLanes.Compress(values, range.Holds(values), edges + count);
         }
 
         return count;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Ncsa.Decode.Threading;
 
 /// <summary>A decoder's own threads, for fork and join without allocation. They start when a job first needs them.</summary>
@@ -13,6 +15,11 @@ internal sealed class WorkerTeam(int size, int eagerness = 1) : IDisposable
 
     /// <summary>The threads worth using on some work, if each needs a least share of it to pay for itself.</summary>
     public int PartsFor(long work, long leastShare) => size == 1 ? 1 : (int)Math.Clamp(work * eagerness / leastShare, 1, size);
+
+    /// <summary>One part's even share of some items.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (int First, int End) ShareOf(int count, int part, int parts) =>
+        parts == 1 ? (0, count) : ((int)((long)count * part / parts), (int)((long)count * (part + 1) / parts));
 
     /// <summary>
     /// Runs parts 0 to <paramref name="parts"/> − 1, at most <see cref="Size"/> of them, and returns when all are done.

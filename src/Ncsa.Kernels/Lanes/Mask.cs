@@ -12,10 +12,4 @@ internal static class Mask
     [MethodImpl(AggressiveInlining)]
     public static TLanes FromBits<TLanes>(uint bits)
         where TLanes : unmanaged, ILanes<TLanes> => TLanes.Equal(TLanes.Repeat(bits) & TLanes.Powers, TLanes.Powers);
-
-    /// <summary>The lanes from <paramref name="low"/> up to <paramref name="high"/>, as unsigned numbers.</summary>
-    [MethodImpl(AggressiveInlining)]
-    public static TLanes InRange<TLanes>(TLanes values, uint low, uint high)
-        where TLanes : unmanaged, ILanes<TLanes> =>
-        TLanes.Less(values - TLanes.Repeat(low + 0x8000_0000), TLanes.Repeat(high - low + 0x8000_0000));
 }

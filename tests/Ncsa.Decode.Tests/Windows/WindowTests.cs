@@ -210,8 +210,11 @@ public sealed class WindowTests
     {
         List<Outcome> outcomes = [.. events.Lost.ToArray().Select(lost => new Outcome(lost.Slot, lost.User, null))];
         for (int i = 0; i < events.RecoveredCount; i++)
-            outcomes.Add(new(
-                events.GetPacket(i).Slot, events.GetPacket(i).User, Convert.ToHexString(events.GetPacket(i).Packet)));
+        {
+            WindowPacket each = events.GetPacket(i);
+            outcomes.Add(new(each.Slot, each.User, Convert.ToHexString(each.Packet)));
+        }
+
         return outcomes;
     }
 
