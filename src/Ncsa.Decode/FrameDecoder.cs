@@ -207,11 +207,12 @@ public sealed unsafe class FrameDecoder : IDisposable
 
     private DecodeResult Solve(Frame frame, in CallerPackets callerPackets)
     {
+        // First, so that refusing the caller's buffer leaves the last result as it was.
+        Rows packets = callerPackets.IsGiven ? callerPackets.RowsFor(frame) : default;
         _generation++;
         (_userCount, _packetBytes, _areLostCleared) = (frame.UserCount, frame.PacketBytes, false);
-        Rows packets = callerPackets.IsGiven
-            ? callerPackets.RowsFor(frame)
-            : _store.Reserve(_userCount, _packetBytes, mostWritten: frame.EquationCount);
+        if (!callerPackets.IsGiven)
+            packets = _store.Reserve(_userCount, _packetBytes, mostWritten: frame.EquationCount);
         _callerPackets = callerPackets;
 
         _decoding.Begin(frame, Kernel, packets);

@@ -87,12 +87,25 @@ public sealed class AnalysisCommandTests : IDisposable
     [Theory]
     [InlineData("--phy random:2 --loss 1e-6 --max-degree 4", "out of reach", JsonValueKind.Null)]
     [InlineData("--phy xor --loss 1e-7 --max-degree 8 --effort 0.001", "too rare to measure", JsonValueKind.Object)]
-    [InlineData("--phy xor --loss 1e-3 --max-degree 4 --max-seconds 0.001", "cut the search short", JsonValueKind.Object)]
     public void A_design_that_cannot_be_trusted_says_why(string options, string notice, JsonValueKind best)
     {
         ToolRun run = ToolRun.Of($"optimize --slots 100 {options} --format json");
         Assert.Contains(notice, run.Error);
         Assert.Equal(best, run.Json.GetProperty("best").ValueKind);
+    }
+
+    // The verdict depends on how many frames the time allowed, and only a design that missed is not offered as the best.
+    [Fact]
+    public void A_search_that_is_cut_short_says_so_and_shows_its_design()
+    {
+        ToolRun run = ToolRun.Of("optimize --slots 100 --phy xor --loss 1e-3 --max-degree 4 --max-seconds 0.001 --format json");
+        JsonElement design = run.Json.GetProperty("points")[0];
+        bool missed = design.GetProperty("verdict").GetString() == "missed";
+
+        Assert.Contains("cut the search short", run.Error);
+        Assert.True(design.GetProperty("cutShort").GetBoolean());
+        Assert.Equal(missed ? JsonValueKind.Null : JsonValueKind.Object, run.Json.GetProperty("best").ValueKind);
+        Assert.Equal(missed, run.Error.Contains("was not reached", StringComparison.Ordinal));
     }
 
     [Fact]

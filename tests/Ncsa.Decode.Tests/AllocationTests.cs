@@ -42,6 +42,25 @@ public sealed class AllocationTests
         }
     }
 
+    [Theory]
+    [InlineData(100)]
+    [InlineData(1500)]
+    [InlineData(65_000)]
+    public void One_frame_of_ids_is_enough_to_warm_a_frame(int users)
+    {
+        using var frame = new Frame(GaloisField.Binary, packetBytes: 0);
+        long Fill()
+        {
+            frame.Clear();
+            for (int user = 0; user < users; user++)
+                frame.AddSlot([(ulong)user], [1], []);
+            Assert.Equal(users, frame.UserCount);
+            return NativeHeap.BytesOfCurrentThread;
+        }
+
+        Assert.Equal(Fill(), Fill());
+    }
+
     // This sees the caller's thread, which runs the same code as the others. The bench counts them all.
     [Fact]
     public void Decoding_on_several_threads_allocates_nothing()

@@ -73,10 +73,12 @@ public sealed class FrameDecoderTests
         frame.UsePayloadMemory(memory.AsMemory(0, 4), stride: 2);
         frame.AddSlotInPlace([0, 1], [1, 0, 1, 1], 0);
         using var decoder = new FrameDecoder();
+        DecodeResult earlier = decoder.Decode(frame);
 
         Assert.Contains("need 4 bytes", Assert.Throws<ArgumentException>(() => decoder.Decode(frame, new byte[3])).Message);
         Assert.Contains("need 4 bytes", Assert.Throws<ArgumentException>(() => decoder.Decode(frame, (byte[])null!)).Message);
         Assert.Contains("overlaps", Assert.Throws<ArgumentException>(() => decoder.Decode(frame, memory.AsMemory(3))).Message);
+        Assert.Equal([2, 6], earlier.GetPacket(1).ToArray());
 
         decoder.Decode(frame, memory.AsMemory(4));
         Assert.Equal([1, 2, 3, 4, 1, 2, 2, 6], memory);

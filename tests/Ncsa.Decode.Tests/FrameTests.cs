@@ -169,6 +169,15 @@ public sealed class FrameTests
         Assert.Throws<InvalidOperationException>(() => frame.UsePayloadMemory(new byte[16], 4));
     }
 
+    [Fact]
+    public void A_matrix_of_empty_payloads_has_all_its_rows()
+    {
+        using var frame = new Frame(GaloisField.Binary, packetBytes: 0, userCount: 1);
+        frame.UsePayloadMemory(new byte[3, 0]);
+        frame.AddSlotInPlace([0], [1], 2);
+        Assert.Contains("3 rows", Assert.Throws<InvalidSlotException>(() => frame.AddSlotInPlace([0], [1], 3)).Message);
+    }
+
     // Only the pages in use are ever touched, so this needs address space rather than memory.
     [Fact]
     [Trait("Size", "Large")]

@@ -137,15 +137,12 @@ public sealed class Frame : IDisposable
     public void UsePayloadMemory(ReadOnlyMemory2D<byte> rows)
     {
         CheckCanBorrow(int.MaxValue);
-        if (rows.IsEmpty)
-        {
-            Borrow(default, 0, Math.Max(PacketBytes, 1));
-            return;
-        }
-
-        if (rows.Width != PacketBytes)
+        if (rows.Height > 0 && rows.Width != PacketBytes)
             throw new ArgumentException($"The rows have {rows.Width} bytes, but a payload has {PacketBytes}.", nameof(rows));
-        Payloads.Borrow(rows.Pin(), Rows.Of(rows.Span), rows.Height);
+        if (rows.IsEmpty)
+            Borrow(default, length: Math.Max(rows.Height - 1, 0), stride: Math.Max(PacketBytes, 1));
+        else
+            Payloads.Borrow(rows.Pin(), Rows.Of(rows.Span), rows.Height);
     }
 
     /// <summary>

@@ -31,8 +31,11 @@ internal sealed unsafe class OpenUsers : IDisposable
     /// <summary>How many were opened since the last reset.</summary>
     public long OpenedCount => _closedCount + Count;
 
-    /// <summary>The numbers that there is room for. It changes seldom, and by large steps.</summary>
-    public int Capacity => (int)Math.Max(_users.Capacity, 0);
+    /// <summary>
+    /// The numbers that there is room for. It grows seldom, by large steps, and starts again at a reset, since packets may then
+    /// be longer and each number has a row.
+    /// </summary>
+    public int Capacity { get; private set; }
 
     public OpenUser* Items => _users.Pointer;
 
@@ -41,7 +44,7 @@ internal sealed unsafe class OpenUsers : IDisposable
 
     public void Reset()
     {
-        (Count, _closedCount, _bucketCount, _mask) = (0, 0, 1, 0);
+        (Count, Capacity, _closedCount, _bucketCount, _mask) = (0, 0, 0, 1, 0);
         _numbers.Reset();
         *_buckets.Reserve(1) = None;
     }
@@ -51,13 +54,13 @@ internal sealed unsafe class OpenUsers : IDisposable
     public void Reserve(int more)
     {
         _numbers.Reserve(more);
-        _users.Reserve(_numbers.End);
+        MakeRoom(_numbers.End);
         while (_bucketCount < BucketsPerUser * (long)(Count + more))
             SplitBucket();
     }
 
     /// <summary>Makes room for a quarter more numbers than are in use.</summary>
-    public void ReserveSpare() => _users.Reserve(_numbers.End + (_numbers.End / 4L));
+    public void ReserveSpare() => MakeRoom(_numbers.End + (_numbers.End / 4));
 
     /// <summary>Finds the buckets of some ids.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -109,6 +112,15 @@ internal sealed unsafe class OpenUsers : IDisposable
         _users.Dispose();
         _buckets.Dispose();
         _numbers.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void MakeRoom(int numbers)
+    {
+        if (numbers <= Capacity)
+            return;
+        Capacity = Math.Max(numbers, Capacity + (Capacity / 2));
+        _users.Reserve(Capacity);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -52,6 +52,16 @@ internal sealed unsafe class SlidingGraph(SlotTable slots, int window) : IDispos
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<ulong> IdsAt(int firstEdge, int count) => new(_links.Reserve((long)firstEdge + count) + firstEdge, count);
 
+    /// <summary>Makes room for more traffic than it holds now, and returns the segments that there is room for.</summary>
+    public long ReserveSpare()
+    {
+        (long segments, long edges) = slots.ReserveSpare();
+        _times.Reserve(segments);
+        _links.Reserve(edges);
+        Users.ReserveSpare();
+        return segments;
+    }
+
     /// <summary>Links at least one waiting slot and at most <paramref name="most"/>.</summary>
     /// <param name="most">It is at most the window, so that an id names at most two packets in what is linked at once.</param>
     /// <param name="time">The number of the first.</param>

@@ -73,6 +73,15 @@ internal sealed unsafe class SlotTable : IDisposable
         return new Place((int)segment, (int)edge, checked((uint)(word + slots.Words)) - (uint)slots.Words, Row: 0);
     }
 
+    /// <summary>Makes <see cref="Ring.AmpleRoom"/> in the lists, and returns it for whatever is kept beside them.</summary>
+    public (long Segments, long Edges) ReserveSpare()
+    {
+        _segments.Reserve(_segmentRing.AmpleRoom);
+        _users.Reserve(_edgeRing.AmpleRoom);
+        _coefficients.Reserve(_wordRing.AmpleRoom);
+        return (_segmentRing.AmpleRoom, _edgeRing.AmpleRoom);
+    }
+
     /// <summary>Writes the record of a narrow slot over GF(2), with no branch that depends on its shape.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void WriteMasks(Segment* record, int edge, int row, int degree, int equations, uint masks)

@@ -37,7 +37,7 @@ internal sealed unsafe class UserIds : IDisposable
     /// <summary>
     /// Forgets all ids. The table is sized for the frame just ended, so a large frame slows only its successor.
     /// </summary>
-    public void Clear() => Rebuild(Count + IdsBetweenGrowth, keep: 0);
+    public void Clear() => Rebuild(Math.Min(Count + IdsBetweenGrowth, _capacity), keep: 0);
 
     /// <summary>Forgets the ids that came after the first <paramref name="count"/>.</summary>
     public void Truncate(int count) => Rebuild(_capacity, keep: count);

@@ -41,11 +41,13 @@ internal sealed unsafe class PayloadTable : IDisposable
     public int Reserve(long rows)
     {
         Debug.Assert(!IsBorrowed);
-        long first = _ring.Reserve(rows), bytes = (first + rows) * Rows.Stride;
-        if (bytes > _copies.Capacity)
-            Rows = new Rows(_copies.Reserve(bytes), Rows.Stride);
+        long first = _ring.Reserve(rows);
+        MakeRoom(first + rows);
         return (int)first;
     }
+
+    /// <summary>Makes <see cref="Ring.AmpleRoom"/> for copies.</summary>
+    public void ReserveSpare() => MakeRoom(_ring.AmpleRoom);
 
     /// <summary>Copies rows to where <see cref="Reserve"/> made room. Threads may copy different ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -89,5 +91,12 @@ internal sealed unsafe class PayloadTable : IDisposable
     {
         _pin.Dispose();
         _copies.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void MakeRoom(long rows)
+    {
+        if (rows * Rows.Stride > _copies.Capacity)
+            Rows = new Rows(_copies.Reserve(rows * Rows.Stride), Rows.Stride);
     }
 }

@@ -21,6 +21,9 @@ internal struct Ring
     /// <summary>The number of positions in use.</summary>
     public readonly long Count => _first.End - _first.Start + _second.End - _second.Start + _head - _start;
 
+    /// <summary>The positions needed if those in use grow by a third. A steady number spreads over half as many again.</summary>
+    public readonly long AmpleRoom => 2 * Count;
+
     /// <summary>Finds room for a run, and returns its start. It is not in use until <see cref="Take"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Reserve(long length)

@@ -52,6 +52,13 @@ internal sealed unsafe class Cascade<TRule, TLanes> : IDisposable
         Time = time - 1;
     }
 
+    /// <summary>Makes room for more traffic than the graph holds now.</summary>
+    public void ReserveSpare()
+    {
+        int segments = (int)_graph.ReserveSpare();
+        _states.Reserve(segments, segments);
+    }
+
     /// <summary>Links up to <paramref name="most"/> waiting slots for <see cref="Run"/>, and returns how many.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Link(int most)

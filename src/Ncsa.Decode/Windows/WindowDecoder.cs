@@ -9,8 +9,8 @@ using Ncsa.Kernels.Lanes;
 namespace Ncsa.Decode;
 
 /// <summary>
-/// Batched belief propagation on a sliding window of slots, for a receiver that never stops. Its memory follows the window alone,
-/// and once that has filled it allocates nothing.
+/// Batched belief propagation on a sliding window of slots, for a receiver that never stops. Its memory follows the window alone:
+/// after two windows of slots, only a new peak of traffic makes a buffer grow.
 /// </summary>
 /// <remarks>
 /// When slot t arrives, slot t − <see cref="WindowOptions.Window"/> is retired first. A packet is open while a slot in the window
@@ -239,7 +239,7 @@ public sealed class WindowDecoder : IDisposable
         if (_state.Graph.WaitingSlots >= Math.Max(Options.Window, LeastBacklog))
         {
             new SlotValidator(_state.Store, _state.Store.NextSlot).Refuse(
-                $"the backlog is full at {_state.Graph.WaitingSlots} slots: call Continue, and add it again", exceedsLimit: true);
+                $"the backlog is full at {_state.Graph.WaitingSlots} slots: work it off with Continue first", exceedsLimit: true);
         }
     }
 

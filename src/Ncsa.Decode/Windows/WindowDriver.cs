@@ -69,10 +69,11 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(WindowState state) : IW
             _cascade.Retire(EnteredSlots - _graph.Window, _lost);
         }
 
-        // Done once the window has filled, so that the swings of steady traffic never make it grow later.
+        // Done once a whole window has passed, so that the swings of steady traffic do not move the large buffers later.
         if (!_hasSpare && state.Store.FirstSlot - state.Options.FirstSlot >= _graph.Window)
         {
-            _graph.Users.ReserveSpare();
+            _cascade.ReserveSpare();
+            state.Store.Payloads.ReserveSpare();
             _hasSpare = true;
         }
 

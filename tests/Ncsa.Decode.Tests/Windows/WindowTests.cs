@@ -141,6 +141,42 @@ public sealed class WindowTests
     }
 
     [Fact]
+    public void Memory_for_longer_packets_follows_the_traffic_since_the_reset()
+    {
+        const int Users = 20_000, PacketBytes = 1 << 16;
+        using var decoder = new WindowDecoder(GaloisField.Binary, packetBytes: 1, new() { Window = Users });
+        for (ulong user = 0; user < Users; user++)
+            decoder.AddSlot([user], [1], [1]);
+        long before = decoder.WorkingBytes;
+
+        decoder.Reset(GaloisField.Binary, PacketBytes);
+        Assert.Equal(1, decoder.AddSlot([1], [1], new byte[PacketBytes]).RecoveredCount);
+        Assert.InRange(decoder.WorkingBytes - before, 0, 256 * PacketBytes);
+    }
+
+    // Windows of many sizes, so that some have a buffer that was only just large enough.
+    [Fact]
+    public void Steady_traffic_makes_no_buffer_grow_after_two_windows()
+    {
+        GaloisField field = GaloisField.Create(256);
+        var random = new Random(1);
+        for (int window = 500; window < 1000; window += 25)
+        {
+            using var decoder = new WindowDecoder(field, packetBytes: 8, new() { Window = window });
+            long warmBytes = 0;
+            for (ulong slot = 0; slot < 12UL * (uint)window; slot++)
+            {
+                int equations = random.Next(3);
+                decoder.AddSlot([slot], ((uint[])[1, 2]).AsSpan(0, equations), new byte[8 * equations]);
+                if (slot <= (2UL * (uint)window) + 10)
+                    warmBytes = decoder.WorkingBytes;
+            }
+
+            Assert.Equal(warmBytes, decoder.WorkingBytes);
+        }
+    }
+
+    [Fact]
     public void A_refused_slot_leaves_it_unharmed()
     {
         var options = new WindowOptions { Window = 2, MaxTransmissions = 4, FirstSlot = 1L << 32 };
