@@ -125,6 +125,33 @@ public sealed class FrameTests
         }
     }
 
+    [Theory]
+    [MemberData(nameof(Widths.All), MemberType = typeof(Widths))]
+    public void Narrow_slots_keep_payloads_of_every_length(int lanes)
+    {
+        using var frame = new Frame(GaloisField.Binary, 0);
+        frame.Store.Lanes = new(lanes);
+        var random = new Random(lanes);
+        for (int bytes = 1; bytes <= 600; bytes++)
+        {
+            byte[] sent = new byte[4 * bytes], kept = new byte[sent.Length];
+            random.NextBytes(sent);
+            frame.Reset(GaloisField.Binary, bytes);
+            frame.AddSlot([7UL], [1], sent.AsSpan(0, bytes));
+            frame.AddSlot([7UL, 9], [1, 1, 0, 1], sent.AsSpan(bytes, 2 * bytes));
+            frame.AddSlot([9UL], [1], sent.AsSpan(3 * bytes));
+
+            int row = 0;
+            foreach (Slot slot in frame)
+            {
+                for (int equation = 0; equation < slot.EquationCount; equation++)
+                    slot.CopyPayload(equation, kept.AsSpan(row++ * bytes));
+            }
+
+            Assert.Equal(sent, kept);
+        }
+    }
+
     [Fact]
     public void Payloads_read_in_place_give_the_same_packets_and_are_not_written()
     {

@@ -3,12 +3,15 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Memory;
+using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode.Intake;
 
 /// <summary>The payloads of some slots, as rows: copies in our own buffer, or the caller's memory read in place.</summary>
 internal sealed unsafe class PayloadTable : IDisposable
 {
+    private const int MostVectorsInline = 8;
+
     private readonly NativeBuffer<byte> _copies = new();
     private MemoryHandle _pin;
     private Ring _ring;
@@ -63,6 +66,32 @@ internal sealed unsafe class PayloadTable : IDisposable
 
         for (long row = 0; PacketBytes > 0 && row < rows; row++)
             NativeMemory.Copy(source[row], target[row], (nuint)PacketBytes);
+    }
+
+    /// <summary>The same for the one or two consecutive rows of a narrow slot.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CopyOneOrTwo<TLanes>(byte* source, int firstRow, int rows)
+        where TLanes : unmanaged, ILanes<TLanes>
+    {
+        nint last = PacketBytes - sizeof(TLanes);
+        if ((nuint)last > (nuint)((MostVectorsInline - 1) * sizeof(TLanes)))
+        {
+            if (PacketBytes > 0)
+                Copy(new Rows(source, PacketBytes), firstRow, rows);
+            return;
+        }
+
+        // A single row is copied twice, which costs less than the branch on their number that nothing can predict.
+        byte* target = Rows[firstRow], lastTarget = Rows[firstRow + rows - 1], lastSource = source + ((rows - 1) * PacketBytes);
+        Debug.Assert(!IsBorrowed && rows is 1 or 2 && lastTarget + PacketBytes <= _copies.Pointer + _copies.Capacity);
+        for (nint at = 0; at < last; at += sizeof(TLanes))
+        {
+            TLanes.Load((uint*)(source + at)).Store((uint*)(target + at));
+            TLanes.Load((uint*)(lastSource + at)).Store((uint*)(lastTarget + at));
+        }
+
+        TLanes.Load((uint*)(source + last)).Store((uint*)(target + last));
+        TLanes.Load((uint*)(lastSource + last)).Store((uint*)(lastTarget + last));
     }
 
     public void Commit(long rows) => _ring.Take(rows);

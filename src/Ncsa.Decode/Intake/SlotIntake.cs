@@ -4,6 +4,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
+using Ncsa.Kernels;
 using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode.Intake;
@@ -19,6 +20,9 @@ internal readonly unsafe ref struct SlotIntake<TUser>(
     : ILaneJob<bool>
     where TUser : unmanaged, IBinaryInteger<TUser>
 {
+    // Most callers keep their slots one after another, and masked loads wait long for a line that is not there yet.
+    private const int BytesAhead = 512;
+
     private readonly ReadOnlySpan<TUser> _users = users;
     private readonly ReadOnlySpan<uint> _coefficients = coefficients;
     private readonly ReadOnlySpan<byte> _payloads = payloads;
@@ -54,6 +58,8 @@ internal readonly unsafe ref struct SlotIntake<TUser>(
         fixed (TUser* users = &MemoryMarshal.GetReference(_users))
         fixed (uint* coefficients = &MemoryMarshal.GetReference(_coefficients))
         {
+            Prefetch.Line((byte*)users + BytesAhead);
+            Prefetch.Line((byte*)coefficients + BytesAhead);
             if (!NarrowSlot<TLanes>.AreValid(users, degree, store.IndexLimit, (uint*)slots.Users + edge, hasSlack: false)
                 || !NarrowSlot<TLanes>.TryReadMasks(coefficients, degree, count, out uint masks))
             {
@@ -63,7 +69,12 @@ internal readonly unsafe ref struct SlotIntake<TUser>(
             SlotTable.WriteMasks(slots.Segments + store.Next.Segment, edge, row, degree, equations, masks);
         }
 
-        CopyPayloads(row, equations);
+        fixed (byte* payloads = &MemoryMarshal.GetReference(_payloads))
+        {
+            if (!table.IsBorrowed)
+                table.CopyOneOrTwo<TLanes>(payloads, row, equations);
+        }
+
         return true;
     }
 
@@ -88,15 +99,9 @@ internal readonly unsafe ref struct SlotIntake<TUser>(
         store.Slots.Write(place, degree, equations, _coefficients);
         for (int position = 0; !store.HasIds && position < degree; position++)
             store.Slots.Users[place.Edge + position] = int.CreateTruncating(_users[position]);
-        CopyPayloads(place.Row, equations);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void CopyPayloads(int firstRow, int equations)
-    {
         if (_payloads.IsEmpty)
             return;
-        fixed (byte* payloads = &MemoryMarshal.GetReference(_payloads))
-            store.Payloads.Copy(new Rows(payloads, store.PacketBytes), firstRow, equations);
+        fixed (byte* payloads = _payloads)
+            table.Copy(new Rows(payloads, table.PacketBytes), place.Row, equations);
     }
 }
