@@ -108,10 +108,7 @@ public sealed class FrameTests
             {
                 SentSlot expected = sent.Slots[count++];
                 int degree = slot.Degree;
-                byte[] payloads = new byte[slot.EquationCount * sent.PacketBytes];
-                for (int equation = 0; equation < slot.EquationCount; equation++)
-                    slot.CopyPayload(equation, payloads.AsSpan(equation * sent.PacketBytes));
-                Assert.Equal(expected.Payloads, payloads);
+                Assert.Equal(expected.Payloads, PayloadsOf(slot, sent.PacketBytes));
                 Assert.Equal(expected.Ids, Enumerable.Range(0, degree).Select(slot.GetUser).Select(frame.GetUserId));
                 Assert.Equal(expected.Ids.Select(frame.IndexOfUser), Enumerable.Range(0, degree).Select(slot.GetUser));
                 Assert.Equal(
@@ -134,21 +131,17 @@ public sealed class FrameTests
         var random = new Random(lanes);
         for (int bytes = 1; bytes <= 600; bytes++)
         {
-            byte[] sent = new byte[4 * bytes], kept = new byte[sent.Length];
+            byte[] sent = new byte[4 * bytes];
             random.NextBytes(sent);
             frame.Reset(GaloisField.Binary, bytes);
             frame.AddSlot([7UL], [1], sent.AsSpan(0, bytes));
             frame.AddSlot([7UL, 9], [1, 1, 0, 1], sent.AsSpan(bytes, 2 * bytes));
             frame.AddSlot([9UL], [1], sent.AsSpan(3 * bytes));
 
-            int row = 0;
+            List<byte> kept = [];
             foreach (Slot slot in frame)
-            {
-                for (int equation = 0; equation < slot.EquationCount; equation++)
-                    slot.CopyPayload(equation, kept.AsSpan(row++ * bytes));
-            }
-
-            Assert.Equal(sent, kept);
+                kept.AddRange(PayloadsOf(slot, bytes));
+            Assert.Equal(sent, kept.ToArray());
         }
     }
 
@@ -229,5 +222,13 @@ public sealed class FrameTests
         {
             NativeMemory.Free(memory);
         }
+    }
+
+    private static byte[] PayloadsOf(Slot slot, int packetBytes)
+    {
+        byte[] payloads = new byte[slot.EquationCount * packetBytes];
+        for (int equation = 0; equation < slot.EquationCount; equation++)
+            slot.CopyPayload(equation, payloads.AsSpan(equation * packetBytes));
+        return payloads;
     }
 }

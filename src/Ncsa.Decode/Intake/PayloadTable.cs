@@ -58,13 +58,15 @@ internal sealed unsafe class PayloadTable : IDisposable
     {
         Rows target = Rows.From(firstRow);
         Debug.Assert(!IsBorrowed && target[rows] <= _copies.Pointer + _copies.Capacity);
+        if (PacketBytes == 0)
+            return;
         if (source.Stride == PacketBytes && target.Stride == PacketBytes)
         {
             NativeMemory.Copy(source.First, target.First, (nuint)(rows * PacketBytes));
             return;
         }
 
-        for (long row = 0; PacketBytes > 0 && row < rows; row++)
+        for (long row = 0; row < rows; row++)
             NativeMemory.Copy(source[row], target[row], (nuint)PacketBytes);
     }
 
@@ -76,8 +78,7 @@ internal sealed unsafe class PayloadTable : IDisposable
         nint last = PacketBytes - sizeof(TLanes);
         if ((nuint)last > (nuint)((MostVectorsInline - 1) * sizeof(TLanes)))
         {
-            if (PacketBytes > 0)
-                Copy(new Rows(source, PacketBytes), firstRow, rows);
+            Copy(new Rows(source, PacketBytes), firstRow, rows);
             return;
         }
 

@@ -69,9 +69,9 @@ internal readonly unsafe ref struct SlotIntake<TUser>(
             SlotTable.WriteMasks(slots.Segments + store.Next.Segment, edge, row, degree, equations, masks);
         }
 
-        fixed (byte* payloads = &MemoryMarshal.GetReference(_payloads))
+        if (!table.IsBorrowed)
         {
-            if (!table.IsBorrowed)
+            fixed (byte* payloads = &MemoryMarshal.GetReference(_payloads))
                 table.CopyOneOrTwo<TLanes>(payloads, row, equations);
         }
 
