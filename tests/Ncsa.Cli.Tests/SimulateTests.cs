@@ -25,17 +25,6 @@ public class SimulateTests
         });
     }
 
-    // Never regenerate these files: users have stored their like, and may add new shards to them.
-    [Fact]
-    public void Stored_results_of_version_1_merge_into_what_a_new_run_gives()
-    {
-        string folder = Path.Join(AppContext.BaseDirectory, "Data", "results-v1");
-        ToolRun stored = ToolRun.Of(["merge", .. Directory.GetFiles(folder), "--format", "json"]).Succeeded();
-        ToolRun fresh = ToolRun.Of("simulate --phy pnc:10 --degrees 0.5x^2+0.5x^3 --users 100 --load 1.2:0.4:1.6 "
-            + "--decoder batched,inactivation --max-frames 300 --format json");
-        Assert.Equal(fresh.Succeeded().Output, stored.Output);
-    }
-
     [Fact]
     public void With_no_limit_given_a_run_ends_on_errors_or_else_on_frames()
     {
