@@ -31,7 +31,7 @@ public sealed class AsynchronousTraffic
             throw new ArgumentOutOfRangeException(nameof(firstCopy));
         (PhysicalLayer, Degrees, Load, Slots, Span, FirstCopy) = (physicalLayer, degrees, load, slots, span, firstCopy);
 
-        Require(load > 0, $"The load must be positive, not {load}.");
+        Require(load >= 0, $"The load must be positive or 0, not {load}.");
         Require(slots >= 1 && slots <= MaxSlots, $"Users can arrive in from 1 to {MaxSlots} slots of a run, not {slots}.");
         Require(span >= 1 && span <= MaxSpan, $"A span can have from 1 to {MaxSpan} slots, not {span}.");
         Require(degrees.MaxDegree <= span, $"A user cannot send {degrees.MaxDegree} copies within a span of {span}.");
@@ -68,6 +68,9 @@ public sealed class AsynchronousTraffic
     public FirstCopy FirstCopy { get; }
 
     private static int MostCopiesInSpan => 1 << 27;
+
+    /// <summary>The same traffic through another layer.</summary>
+    public AsynchronousTraffic With(PhysicalLayer physicalLayer) => new(physicalLayer, Degrees, Load, Slots, Span, FirstCopy);
 
     /// <summary>The most users that arrive in so many slots, but for a chance below 2^-64.</summary>
     internal long MostArrivals(long slots)

@@ -12,9 +12,6 @@ namespace Ncsa.Model;
 /// </remarks>
 public sealed class FrameGenerator
 {
-    // A frame's other random streams are its users' packets, numbered like the users.
-    private const long StructureStream = -1;
-
     // A frame is filled in batches of about this size, so that it is never in memory twice.
     private const int BatchBytes = 1 << 18;
 
@@ -113,7 +110,7 @@ public sealed class FrameGenerator
     /// <summary>How many users a frame has, which is the first thing drawn for it.</summary>
     internal int UserCountOf(long index)
     {
-        var random = new RandomStream(Seed, index, StructureStream);
+        var random = new RandomStream(Seed, index, RandomStream.Structure);
         return _assignment.DrawUserCount(ref random);
     }
 
@@ -139,8 +136,9 @@ public sealed class FrameGenerator
     private RandomStream Assign(long index, int firstUser = 0)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(index);
-        var random = new RandomStream(Seed, index, StructureStream);
+        var random = new RandomStream(Seed, index, RandomStream.Structure);
         _assignment.Draw(ref random, firstUser);
+        _matrices.Begin(Seed, index);
         return random;
     }
 

@@ -4,8 +4,8 @@ using Ncsa.Kernels;
 namespace Ncsa.Model;
 
 /// <summary>
-/// What a receiver gets from a slot: for each number of users d, a distribution g(H|d) of transfer matrices.
-/// Instances are immutable and safe to share between threads.
+/// What a receiver gets from a slot: for each number of users d, a distribution g(H|d) of transfer matrices, or what a
+/// demodulator makes of faded signals. Instances are immutable and safe to share between threads.
 /// </summary>
 public abstract class PhysicalLayer
 {
@@ -21,25 +21,32 @@ public abstract class PhysicalLayer
     /// <summary>N: a slot of more users yields nothing. Null if there is no limit.</summary>
     public int? MaxUsers { get; }
 
+    /// <summary>The chance that a slot yields nothing, whoever sent in it. It is no part of <see cref="Name"/>.</summary>
+    public double Erasure { get; private set; }
+
+    /// <summary>
+    /// Whether a slot is tried again when other slots make its users known, as by <c>capture</c> and <c>cf</c>. It is no part of
+    /// <see cref="Name"/>.
+    /// </summary>
+    public bool Retries { get; private protected set; }
+
+    /// <summary>The mean signal-to-noise ratio of a copy in dB, or null for a layer that has none.</summary>
+    public double? Snr { get; private protected init; }
+
     /// <summary>What was doubtful in the layer's file, such as a key that was ignored. Show these to the user.</summary>
     public IReadOnlyList<string> Notices { get; internal init; } = [];
 
-    /// <summary>Equal for layers that draw the same matrices over one field, wherever their files are kept.</summary>
+    /// <summary>The name, but for a file its contents, which are the same wherever it is kept.</summary>
     internal virtual string Identity => Name;
 
     /// <summary>
-    /// For slots of 1, 2, … users, as far as they can be listed: equally likely binary matrices of one or two equations, with a
-    /// bit for each coefficient, in order. Picking one with one random draw must give the frames that <see cref="Draw"/> does.
-    /// </summary>
-    internal virtual ushort[][] ListedMatrices => [];
-
-    /// <summary>
-    /// Reads <c>pnc:N</c>, <c>xor[:N]</c>, <c>mud:N</c>, <c>mds:B[:N]</c>, <c>random:B[:N]</c> or the path of a layer file.
+    /// Reads <c>pnc:N</c>, <c>xor[:N]</c>, <c>mud:N</c>, <c>mds:B[:N]</c>, <c>random:B[:N]</c>, <c>capture:SNR:B</c>,
+    /// <c>cf:SNR:B</c> or the path of a layer file.
     /// </summary>
     /// <param name="name">The layer.</param>
     /// <param name="field">
-    /// The field. By default it is GF(2), except that <c>mds</c> takes GF(256), or GF(65536) if its N needs that, and a file
-    /// takes the field that it names.
+    /// The field. By default it is GF(2), except that <c>mds</c> takes GF(256), or GF(65536) if its N needs that, <c>cf</c>
+    /// takes GF(241), and a file takes the field that it names.
     /// </param>
     /// <exception cref="FormatException">There is no such layer over that field. The message says why.</exception>
     /// <exception cref="IOException">The file cannot be read.</exception>
@@ -61,21 +68,30 @@ public abstract class PhysicalLayer
         return LayerFile.Read(json, field, name);
     }
 
+    /// <summary>The same layer with another chance of <see cref="Erasure"/>.</summary>
+    /// <exception cref="ArgumentOutOfRangeException">The chance is not from 0 to 1.</exception>
+    public PhysicalLayer WithErasure(double chance) => chance is >= 0 and <= 1
+        ? With(chance, Retries)
+        : throw new ArgumentOutOfRangeException(
+            nameof(chance), string.Create(CultureInfo.InvariantCulture, $"An erasure chance must be from 0 to 1, not {chance}."));
+
+    /// <summary>The same layer, but a slot is tried again only with the packets that it gave by itself.</summary>
+    public PhysicalLayer WithoutRetries() => With(Erasure, retries: false);
+
+    /// <summary>The same layer at another <see cref="Snr"/>.</summary>
+    /// <exception cref="FormatException">The SNR is out of range.</exception>
+    /// <exception cref="NotSupportedException">The layer has no SNR.</exception>
+    public PhysicalLayer WithSnr(double decibels) => this is FadingLayer fading
+        ? fading.At(decibels).With(Erasure, Retries)
+        : throw new NotSupportedException($"{Name} has no SNR. The layers that have one are capture:SNR:B and cf:SNR:B.");
+
     /// <inheritdoc/>
     public override string ToString() => Name;
 
-    /// <summary>
-    /// How many elements <see cref="Draw"/> may write for a slot of so many users. It never falls as they grow.
-    /// </summary>
-    internal abstract int WorkspaceLength(int users);
-
-    /// <summary>
-    /// Draws the transfer matrix of a slot with 1 to <see cref="MaxUsers"/> users. It is left at the start of
-    /// <paramref name="workspace"/>, one equation after another.
-    /// </summary>
-    /// <returns>The number of equations.</returns>
-    internal abstract int Draw(int users, ref RandomStream random, Span<uint> workspace);
-
-    private protected static string NameOf(string kind, params int?[] parameters) =>
-        string.Join(':', parameters.OfType<int>().Select(p => p.ToString(CultureInfo.InvariantCulture)).Prepend(kind));
+    private PhysicalLayer With(double erasure, bool retries)
+    {
+        var copy = (PhysicalLayer)MemberwiseClone();
+        (copy.Erasure, copy.Retries) = (erasure, retries);
+        return copy;
+    }
 }

@@ -9,9 +9,6 @@ namespace Ncsa.Model;
 /// <remarks>Use one for each thread: only <see cref="GetPacket"/> is thread-safe.</remarks>
 public sealed class RunGenerator
 {
-    // A run's other random streams are its users' packets, numbered like the users.
-    private const long ArrivalStream = -2, CopyStream = -3, MatrixStream = -4;
-
     // A batch ends early where its arrays would pass about this size.
     private const int BatchBytes = 1 << 22;
 
@@ -65,8 +62,9 @@ public sealed class RunGenerator
         }
 
         (_index, _packetBytes, _handedOut) = (index, packetBytes, 0);
-        _matrixStream = new(Seed, index, MatrixStream);
-        _assignment.Begin(new(Seed, index, ArrivalStream), new(Seed, index, CopyStream), maxUsers);
+        _matrixStream = new(Seed, index, RandomStream.Matrices);
+        _matrices.Begin(Seed, index);
+        _assignment.Begin(new(Seed, index, RandomStream.Arrivals), new(Seed, index, RandomStream.Copies), maxUsers);
     }
 
     /// <summary>Generates the run's next slots.</summary>

@@ -26,9 +26,9 @@ public sealed class Traffic
         if (!Enum.IsDefined(arrivals))
             throw new ArgumentOutOfRangeException(nameof(arrivals));
         (PhysicalLayer, Degrees, Arrivals) = (physicalLayer, degrees, arrivals);
-        Users = InRange(users, Limits.MaxUsers, "users");
+        Users = InRange(users, Limits.MaxUsers, "users", least: 0);
         Slots = InRange(slots, Limits.MaxSlots, "slots");
-        InRange(MostUsers, Limits.MaxUsers, "users");
+        InRange(MostUsers, Limits.MaxUsers, "users", least: 0);
         Load = (double)users / slots;
 
         if (degrees.MaxDegree > slots)
@@ -37,8 +37,8 @@ public sealed class Traffic
                 $"A user cannot send {degrees.MaxDegree} copies in a frame of {slots} {(slots == 1 ? "slot" : "slots")}.");
         }
 
-        InRange(Math.Ceiling(users * degrees.Mean), Limits.MaxTransmissions, "copies of packets");
-        InRange(Math.Ceiling(Load * degrees.Mean), Limits.MaxSlotUsers, "users in its average slot");
+        InRange(Math.Ceiling(users * degrees.Mean), Limits.MaxTransmissions, "copies of packets", least: 0);
+        InRange(Math.Ceiling(Load * degrees.Mean), Limits.MaxSlotUsers, "users in its average slot", least: 0);
     }
 
     /// <summary>What the receiver gets from each slot.</summary>
@@ -82,9 +82,21 @@ public sealed class Traffic
     public static Traffic FromSlots(
         PhysicalLayer physicalLayer, DegreeDistribution degrees, int slots, double load, Arrivals arrivals = Arrivals.Fixed)
     {
-        double users = Math.Floor(Snap(InRange(slots, Limits.MaxSlots, "slots") * Positive(load)));
-        return new(physicalLayer, degrees, InRange(users, Limits.MaxUsers, "users"), slots, arrivals) { Load = load };
+        int users = UsersAt(slots, load);
+        InRange(users, Limits.MaxUsers, "users", least: load == 0 ? 0 : 1);
+        return new(physicalLayer, degrees, users, slots, arrivals) { Load = load };
     }
+
+    /// <summary>K = ⌊nR⌋, where a product that only rounding keeps from a whole number counts as that number.</summary>
+    /// <exception cref="TrafficException">The slots, the load or the result is out of range.</exception>
+    public static int UsersAt(int slots, double load)
+    {
+        double users = Math.Floor(Snap(InRange(slots, Limits.MaxSlots, "slots") * (load == 0 ? 0 : Positive(load))));
+        return InRange(users, Limits.MaxUsers, "users", least: 0);
+    }
+
+    /// <summary>The same traffic through another layer.</summary>
+    public Traffic With(PhysicalLayer physicalLayer) => new(physicalLayer, Degrees, Users, Slots, Arrivals) { Load = Load };
 
     // 21 / 0.7 is 30.000000000000004 in floating point, and must not become 31 slots.
     private static double Snap(double value) => Math.Abs(value - Math.Round(value)) <= 1e-14 * value ? Math.Round(value) : value;
@@ -93,7 +105,7 @@ public sealed class Traffic
         ? load
         : throw new TrafficException(string.Create(CultureInfo.InvariantCulture, $"The load must be positive, not {load}."));
 
-    private static int InRange(double count, int limit, string what) => count >= 1 && count <= limit
+    private static int InRange(double count, int limit, string what, int least = 1) => count >= least && count <= limit
         ? (int)count
         : throw new TrafficException(string.Create(CultureInfo.InvariantCulture,
             $"A frame would have {count:G15} {what}; it can have from 1 to {limit}."));

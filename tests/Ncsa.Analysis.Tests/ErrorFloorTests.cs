@@ -112,11 +112,11 @@ public sealed class ErrorFloorTests
         const int Draws = 10_000;
         var layer = PhysicalLayer.Parse(phy, GaloisField.Create(field));
         var random = new RandomStream(1, 0, 0);
-        uint[] workspace = new uint[layer.WorkspaceLength(users)];
+        uint[] workspace = new uint[((MatrixLayer)layer).WorkspaceLength(users)];
         int deadlocks = 0;
         for (int draw = 0; draw < Draws; draw++)
         {
-            uint[][] equations = [.. workspace[..(users * layer.Draw(users, ref random, workspace))].Chunk(users)];
+            uint[][] equations = [.. workspace[..(users * ((MatrixLayer)layer).Draw(users, ref random, workspace))].Chunk(users)];
             int Rank(Func<int, bool> keeps) => new TransferMatrix(layer.Field, unknown,
                 [.. equations.SelectMany(equation => equation[..unknown].Select((value, user) => keeps(user) ? value : 0))]).Rank;
 

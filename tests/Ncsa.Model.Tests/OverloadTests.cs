@@ -9,7 +9,7 @@ public class OverloadTests
     public void An_overloaded_stream_recovers_when_the_load_falls_and_the_waiting_count_shows_it()
     {
         const int Span = 1000, Window = 5 * Span;
-        using var stream = new LoadedStream(PhysicalLayer.Parse("pnc:10"), Span, Window);
+        using var stream = new LoadedStream((MatrixLayer)PhysicalLayer.Parse("pnc:10"), Span, Window);
         var healthy = stream.Carry(1.68, 6 * Window);
         var overloaded = stream.Carry(2.2, 2 * Window);
         var stuck = stream.Carry(1.68, 4 * Window);
@@ -21,7 +21,7 @@ public class OverloadTests
     }
 
     /// <summary>One unbroken stream of users with three copies each, whose load can change.</summary>
-    private sealed class LoadedStream(PhysicalLayer layer, int span, int window) : IDisposable
+    private sealed class LoadedStream(MatrixLayer layer, int span, int window) : IDisposable
     {
         private readonly WindowDecoder _decoder = new(layer.Field, 0, new() { Window = window });
         private readonly List<ulong>[] _coming = [.. Enumerable.Range(0, span).Select(_ => new List<ulong>())];

@@ -108,10 +108,10 @@ public class PhysicalLayerTests
     internal static List<uint[][]> Draw(PhysicalLayer layer, int users, int count)
     {
         var random = new RandomStream(1, 2, 3);
-        uint[] workspace = new uint[layer.WorkspaceLength(users)];
+        uint[] workspace = new uint[((MatrixLayer)layer).WorkspaceLength(users)];
         List<uint[][]> matrices = [];
         while (matrices.Count < count)
-            matrices.Add([.. workspace.Take(layer.Draw(users, ref random, workspace) * users).Chunk(users)]);
+            matrices.Add([.. workspace.Take(((MatrixLayer)layer).Draw(users, ref random, workspace) * users).Chunk(users)]);
         return matrices;
     }
 

@@ -119,7 +119,7 @@ public class RunGeneratorTests
     }
 
     [Theory]
-    [InlineData(0, 10, 10, "load must be positive")]
+    [InlineData(-0.1, 10, 10, "load must be positive")]
     [InlineData(double.NaN, 10, 10, "load must be positive")]
     [InlineData(1, 0, 10, "slots of a run, not 0")]
     [InlineData(1, 10, 0, "A span can have from 1")]

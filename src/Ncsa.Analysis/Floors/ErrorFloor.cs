@@ -19,10 +19,17 @@ public sealed class ErrorFloor
 
     /// <summary>Analyses the response of a layer with a degree distribution, in frames of so many slots.</summary>
     /// <exception cref="ArgumentOutOfRangeException">A degree is above the number of slots.</exception>
+    /// <exception cref="NotSupportedException">The layer has fading: see <see cref="SlotResponse.HasErrorFloor"/>.</exception>
     public ErrorFloor(SlotResponse response, DegreeDistribution degrees, int slots)
     {
         ArgumentNullException.ThrowIfNull(response);
         ArgumentNullException.ThrowIfNull(degrees);
+        if (!response.HasErrorFloor)
+        {
+            throw new NotSupportedException($"The error floor of {response} cannot be predicted, nor designed for, since fading "
+                + "can fail a user in any slot. Simulate frames of that size.");
+        }
+
         Check.Require(
             slots >= degrees.MaxDegree, $"A user cannot send {degrees.MaxDegree} copies in fewer slots.", nameof(slots));
         (_response, _degrees, _slots, _waterfall) = (response, degrees, slots, new(response, degrees, slots));

@@ -41,7 +41,7 @@ internal sealed class FrameWorker(SimulationPlan plan, Kernel? kernel) : Simulat
 
         // The other decoders have budgets for each frame, or a cost that grows faster than the frame.
         bool groups = Plan.Decoders.All(kind => kind is DecoderKind.Batched or DecoderKind.Peeling);
-        _groupFrames = groups ? Math.Max(Math.Min(GroupUsers / traffic.Users, GroupSlots / traffic.Slots), 1) : 1;
+        _groupFrames = groups ? Math.Max(Math.Min(GroupUsers / Math.Max(traffic.Users, 1), GroupSlots / traffic.Slots), 1) : 1;
         int users = _groupFrames * traffic.MostUsers;
         (_ends, _classes, _recovered) = (new int[_groupFrames], new ushort[users], new bool[users]);
         _generator = new(traffic, Plan.Seed);

@@ -1,3 +1,4 @@
+using Ncsa.Decode;
 using Ncsa.Kernels;
 
 namespace Ncsa.Analysis;
@@ -17,6 +18,18 @@ internal abstract class SimulationWorker(SimulationPlan plan) : IDisposable
 
     public static SimulationWorker For(SimulationPlan plan, Kernel? kernel) =>
         plan.Traffic.Count > 0 ? new FrameWorker(plan, kernel) : new RunWorker(plan, kernel);
+
+    /// <summary>Refuses a decoder that asks for no retries on a layer that depends on them.</summary>
+    public static void Validate(SimulationPlan plan)
+    {
+        var layers = plan.Traffic.Select(traffic => traffic.PhysicalLayer);
+        if (layers.FirstOrDefault(layer => layer.Retries) is { } retrying
+            && plan is not { Decoders: [DecoderKind.Batched], MaxIterations: null })
+        {
+            throw new ArgumentException($"{retrying} tries slots again as batched BP asks, so it takes no other decoder and no "
+                + "iteration cap. With --no-retry it takes any.");
+        }
+    }
 
     public virtual void Begin(int point)
     {

@@ -69,7 +69,7 @@ internal sealed class CountingResponse : SlotResponse
 
     private protected override double Deadlock(int unknown, int users) => _deadlock(unknown);
 
-    private protected override double MeanRank(int users) => _meanRank[Math.Min(users, _failure.Length)];
+    internal override double MeanRank(int users) => _meanRank[Math.Min(users, _failure.Length)];
 
     private double FailureAmong(int unknownOthers) => unknownOthers < _failure.Length ? _failure[unknownOthers] : 1;
 }

@@ -79,5 +79,5 @@ internal sealed class ListedResponse : SlotResponse
         });
     }
 
-    private protected override double MeanRank(int users) => _meanRank[users];
+    internal override double MeanRank(int users) => _meanRank[users];
 }

@@ -51,7 +51,7 @@ internal sealed class PncResponse(PhysicalLayer layer, string? printedAs = null)
         return Math.Max(0, 1 - solving / matrices / SpecialFunctions.Binomial(users, unknown));
     }
 
-    private protected override double MeanRank(int users) => SlotOf(users).MeanRank;
+    internal override double MeanRank(int users) => SlotOf(users).MeanRank;
 
     // Matrices are counted in units of 3^d, which would overflow.
     private static double SingleSum(int users) => Math.Exp(-users * Math.Log(3));

@@ -20,8 +20,14 @@ public abstract class SlotResponse
     /// <summary>The largest mean slot degree λ that the analysis accepts.</summary>
     internal static double MaxLambda => 100_000;
 
-    /// <summary>The name of the layer, in the form that <see cref="Parse"/> takes.</summary>
+    /// <summary>The name of the layer, in the form that <see cref="Parse(string, GaloisField?)"/> takes.</summary>
     public string Name { get; }
+
+    /// <summary>The largest standard error of any Γ: 0 unless the layer has no closed form, and was sampled.</summary>
+    public virtual double SamplingError => 0;
+
+    /// <summary>Whether <see cref="ErrorFloor"/> can analyse the layer.</summary>
+    public bool HasErrorFloor => Layer is not FadingLayer;
 
     /// <summary>The layer, or null for a formula that no receiver has.</summary>
     internal PhysicalLayer? Layer { get; }
@@ -33,17 +39,22 @@ public abstract class SlotResponse
 
     /// <summary>The response of a layer, by the definition of Γ.</summary>
     /// <exception cref="NotSupportedException">The layer lists matrices that are too large to enumerate.</exception>
-    public static SlotResponse Of(PhysicalLayer layer) => layer switch
+    public static SlotResponse Of(PhysicalLayer layer)
     {
-        null => throw new ArgumentNullException(nameof(layer)),
-        PncLayer => new PncResponse(layer),
-        XorLayer => CountingResponse.Mds(layer, 1),
-        MudLayer => CountingResponse.Mds(layer, layer.MaxUsers!.Value),
-        MdsLayer mds => CountingResponse.Mds(layer, mds.Equations),
-        RandomLayer random => CountingResponse.Random(layer, random.Equations),
-        ListedLayer listed => new ListedResponse(listed),
-        _ => throw new NotSupportedException($"{layer.Name} has no analysis."),
-    };
+        SlotResponse intact = layer switch
+        {
+            null => throw new ArgumentNullException(nameof(layer)),
+            PncLayer => new PncResponse(layer),
+            XorLayer => CountingResponse.Mds(layer, 1),
+            MudLayer => CountingResponse.Mds(layer, layer.MaxUsers!.Value),
+            MdsLayer mds => CountingResponse.Mds(layer, mds.Equations),
+            RandomLayer random => CountingResponse.Random(layer, random.Equations),
+            ListedLayer listed => new ListedResponse(listed),
+            FadingLayer fading => new FadingResponse(fading, SolvingChances.Of(fading)),
+            _ => throw new NotSupportedException($"{layer.Name} has no analysis."),
+        };
+        return layer.Erasure > 0 ? new ErasedResponse(intact, layer) : intact;
+    }
 
     /// <summary>
     /// Reads any name that <see cref="PhysicalLayer.Parse"/> does, and also <c>pnc-printed:N</c>: the closed form that the paper
@@ -51,17 +62,23 @@ public abstract class SlotResponse
     /// </summary>
     /// <exception cref="FormatException">There is no such layer over that field. The message says why.</exception>
     /// <exception cref="NotSupportedException">The layer lists matrices that are too large to enumerate.</exception>
-    public static SlotResponse Parse(string name, GaloisField? field = null)
+    public static SlotResponse Parse(string name, GaloisField? field = null) => Parse(name, field, erasure: 0, retries: true);
+
+    /// <summary>The same, with a chance of <see cref="PhysicalLayer.Erasure"/>, and with or without retries.</summary>
+    /// <inheritdoc cref="Parse(string, GaloisField?)"/>
+    public static SlotResponse Parse(string name, GaloisField? field, double erasure, bool retries)
     {
         ArgumentNullException.ThrowIfNull(name);
         string[] parts = name.Split(':', StringSplitOptions.TrimEntries);
-        if (!parts[0].Equals(Printed, StringComparison.OrdinalIgnoreCase))
-            return Of(PhysicalLayer.Parse(name, field));
-        if (parts.Length != 2)
+        bool isPrinted = parts[0].Equals(Printed, StringComparison.OrdinalIgnoreCase);
+        if (isPrinted && parts.Length != 2)
             throw new FormatException($"The physical layer '{name}' should have the form {Printed}:N.");
 
-        var layer = PhysicalLayer.Parse($"pnc:{parts[1]}", field);
-        return new PncResponse(layer, printedAs: $"{Printed}:{layer.MaxUsers}");
+        PhysicalLayer layer = PhysicalLayer.Parse(isPrinted ? $"pnc:{parts[1]}" : name, field).WithErasure(erasure);
+        if (!isPrinted)
+            return Of(retries ? layer : layer.WithoutRetries());
+        var printed = new PncResponse(layer, printedAs: $"{Printed}:{layer.MaxUsers}");
+        return erasure > 0 ? new ErasedResponse(printed, layer, printed.Name) : printed;
     }
 
     /// <summary>
@@ -107,12 +124,15 @@ public abstract class SlotResponse
     /// <summary>The chance that a slot of so many users yields no equation.</summary>
     internal virtual double Silence(int users) => users > MaxUsers ? 1 : 0;
 
+    /// <summary>The mean rank of a slot of 1 to N users.</summary>
+    internal abstract double MeanRank(int users);
+
+    /// <summary>The response if every sample was one standard error too hopeful. It shows what a result owes to chance.</summary>
+    internal virtual SlotResponse OneErrorWorse() => this;
+
     /// <summary><see cref="DeadlockAmong"/>, for a slot within the limit N.</summary>
     private protected abstract double Deadlock(int unknown, int users);
 
     /// <summary><see cref="FailureBeside"/>, for a slot within the limit N.</summary>
     private protected abstract double Failure(int others, double unknown);
-
-    /// <summary>The mean rank of a slot of 1 to N users.</summary>
-    private protected abstract double MeanRank(int users);
 }

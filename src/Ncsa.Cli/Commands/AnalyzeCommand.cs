@@ -10,13 +10,14 @@ internal sealed class AnalyzeCommand : ToolCommand
     private readonly Option<string> _phy = AnalysisOptions.Phy("P");
     private readonly Option<DegreeDistribution?> _degrees = CommonOptions.Degrees();
     private readonly Option<decimal[]?> _load =
-        CommonOptions.Sweep("--load", "R", "Users a slot; by default, up past the threshold.");
+        CommonOptions.Sweep("--load", "R", "Users a slot; by default, up past the threshold.", min: 0);
     private readonly Option<int?> _slots = AnalysisOptions.Slots("Also predict the error floor in frames of this size.");
     private readonly Option<bool> _coupled =
         CommonOptions.Flag("--coupled", "Analyse frame-asynchronous traffic, as its span grows, in place of frames.");
 
     private readonly Option<int?> _iterations = CommonOptions.Iterations();
     private readonly Option<double> _eta = AnalysisOptions.Eta();
+    private readonly LayerOptions _layers = new();
     private readonly FieldOptions _field = new("the layer's own");
     private readonly PlotOptions _plot = new("the trajectory at one load, throughput against load, or with --slots the floor");
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
@@ -26,7 +27,10 @@ internal sealed class AnalyzeCommand : ToolCommand
     {
         _degrees.Required = true;
         Option[] options =
-            [_phy, _degrees, _load, _slots, _coupled, _iterations, _eta, _field.Order, _field.Polynomial, .. _plot.All, _format];
+        [
+            _phy, _degrees, _load, _slots, _coupled, _iterations, _eta, .. _layers.All, _field.Order, _field.Polynomial,
+            .. _plot.All, _format,
+        ];
         foreach (Option option in options)
             Add(option);
     }
@@ -36,6 +40,7 @@ internal sealed class AnalyzeCommand : ToolCommand
         new("Find the threshold of an IRSA distribution", "ncsa analyze --phy xor --degrees \"0.5x^2+0.28x^3+0.22x^8\""),
         new("Predict the error floor at 200 slots", "ncsa analyze --phy xor --degrees x^3 --slots 200 --load 0.1:0.1:0.7"),
         new("Find the load that traffic without frames sustains", "ncsa analyze --phy pnc:10 --degrees x^3 --coupled"),
+        new("Find what compute-and-forward carries at 20 dB", "ncsa analyze --phy cf:20:3 --degrees x^2 --eta 0.9"),
         new("See what five iterations recover", "ncsa analyze --phy pnc:10 --degrees x^3 --load 1:0.1:1.8 --iterations 5"),
         new("Draw the iteration's way to the top", "ncsa analyze --phy pnc:10 --degrees x^3 --load 1.55 --plot trajectory.png"),
     ];
@@ -45,7 +50,7 @@ internal sealed class AnalyzeCommand : ToolCommand
         if (new Option[] { _slots, _coupled, _iterations }.Where(arguments.Has).ToArray() is [var one, var other, ..])
             throw new UsageException($"{one.Name} and {other.Name} ask for different analyses. Give one of them.");
 
-        SlotResponse layer = AnalysisOptions.ReadLayer(arguments.GetRequiredValue(_phy), _field.Get(arguments), terminal);
+        SlotResponse layer = _layers.ReadResponse(arguments.GetRequiredValue(_phy), _field.Get(arguments), arguments, terminal);
         DegreeDistribution degrees = arguments.GetDegrees(_degrees, terminal);
         (double eta, int? iterations) = (arguments.GetValue(_eta), arguments.GetValue(_iterations));
         using PlotFile? plot = _plot.Open(arguments, terminal);
@@ -55,20 +60,31 @@ internal sealed class AnalyzeCommand : ToolCommand
         FloorTable? floor = arguments.GetValue(_slots) is int slots ? new(layer, degrees, slots) : null;
         double Loss(double load) => coupled?.LossRate(load) ?? evolution.LossRate(load, iterations);
 
-        double frameThreshold = evolution.Threshold(eta), threshold = coupled?.Threshold(eta) ?? frameThreshold;
+        double ThresholdOf(SlotResponse response) => coupled is null
+            ? new DensityEvolution(response, degrees).Threshold(eta)
+            : new CoupledEvolution(response, degrees).Threshold(eta);
+        double threshold = ThresholdOf(layer);
         if (threshold == 0)
             terminal.Notice($"The threshold is 0: at no load does the iteration get as far as η = {eta}. See --eta.");
 
         decimal[] loads = arguments.GetValue(_load) is [_, ..] given ? given : LoadsAround(threshold);
+        double erasure = arguments.GetValue(_layers.Erasure);
         var report = new Report()
             .Add("phy", "Physical layer", layer.Name)
+            .Add("erasure", erasure > 0 ? "Erasure" : null, erasure)
+            .Add("retries", layer.Layer?.Snr is null ? null : "Retries", layer.Layer?.Retries == true)
             .Add("degrees", "Degrees", degrees.ToString())
             .Add("meanDegree", "Mean degree", degrees.Mean, "G6")
             .Add("iterations", iterations is null ? null : "Iterations", iterations)
             .Add("eta", null, eta)
             .Add("threshold", $"{(coupled is null ? "Threshold" : "Coupled threshold")} at eta {eta}", threshold, "G6");
         if (coupled is not null)
-            report.Add("frameThreshold", "Threshold in frames", frameThreshold, "G6");
+            report.Add("frameThreshold", "Threshold in frames", evolution.Threshold(eta), "G6");
+        if (layer.SamplingError > 0)
+        {
+            report.Add("thresholdError", "Its sampling error", threshold - ThresholdOf(layer.OneErrorWorse()), "G2")
+                .Add("samplingError", "Sampling error of Γ", layer.SamplingError, "G2");
+        }
         if (floor is not null)
             report.Add("slots", "Slots", floor.Slots);
         report.AddTable("points", loads, load =>

@@ -30,6 +30,7 @@ internal sealed class OptimizeCommand : ToolCommand
         text => TimeSpan.FromSeconds((double)Math.Max(Values.Positive(text, 1e9m), 1e-3m)));
 
     private readonly Option<ulong> _seed = CommonOptions.Seed();
+    private readonly LayerOptions _layers = new();
     private readonly FieldOptions _field = new("the layer's own");
     private readonly Option<int> _threads = CommonOptions.Threads("all");
     private readonly PlotOptions _plot = new("the rate and its bound against λ, or with --loss the design's loss against load");
@@ -40,7 +41,8 @@ internal sealed class OptimizeCommand : ToolCommand
     {
         Option[] options =
         [
-            _phy, _maxDegree, .. ForThreshold, .. ForTarget, _field.Order, _field.Polynomial, _threads, .. _plot.All, _format,
+            _phy, _maxDegree, .. ForThreshold, .. ForTarget, .. _layers.All, _field.Order, _field.Polynomial, _threads,
+            .. _plot.All, _format,
         ];
         foreach (Option option in options)
             Add(option);
@@ -63,7 +65,7 @@ internal sealed class OptimizeCommand : ToolCommand
         FrameTarget? target = ReadTarget(arguments);
         string phy = arguments.GetRequiredValue(_phy);
         SlotResponse[] layers = [.. (File.Exists(phy) ? [phy] : Values.List(phy, name => name))
-            .Select(name => AnalysisOptions.ReadLayer(name, _field.Get(arguments), terminal))];
+            .Select(name => _layers.ReadResponse(name, _field.Get(arguments), arguments, terminal))];
         double[] lambdas = [.. arguments.GetValue(_lambda)!.Select(lambda => (double)lambda)];
         using PlotFile? plot = _plot.Open(arguments, terminal);
 

@@ -1,5 +1,4 @@
 using Ncsa.Analysis;
-using Ncsa.Decode;
 using Ncsa.Model;
 
 namespace Ncsa.Cli.Designing;
@@ -17,16 +16,13 @@ internal sealed class FloorTable(SlotResponse layer, DegreeDistribution degrees,
     /// <summary>A load at which a frame has no user has no floor.</summary>
     public Report AddTo(Report point, decimal load)
     {
-        decimal users = Math.Floor(load * slots);
-        if (users > Limits.MaxUsers)
-            throw new UsageException($"A frame would have {users} users; it can have up to {Limits.MaxUsers}.");
-
-        bool? holds = users == 0 ? null : _floor.Holds((int)users);
+        int users = Traffic.UsersAt(slots, (double)load);
+        bool? holds = users == 0 ? null : _floor.Holds(users);
         if (holds == false)
             _doubtful.Add(load);
         return point
-            .Add("users", "Users", (int)users)
-            .Add("floor", "Floor", users == 0 ? null : _floor.LossRate((int)users), "0.000e+00")
+            .Add("users", "Users", users)
+            .Add("floor", "Floor", users == 0 ? null : _floor.LossRate(users), "0.000e+00")
             .Add("floorHolds", "Floor holds", holds);
     }
 
@@ -46,7 +42,7 @@ internal sealed class FloorTable(SlotResponse layer, DegreeDistribution degrees,
         (double Load, double Floor, bool Holds)[] floors =
         [
             .. Enumerable.Range(0, MostPlotted + 1)
-                .Select(step => (int)Math.Clamp(slots * double.Lerp(first, last, (double)step / MostPlotted), 1, Limits.MaxUsers))
+                .Select(step => Math.Max(Traffic.UsersAt(slots, double.Lerp(first, last, (double)step / MostPlotted)), 1))
                 .Distinct().Select(users => ((double)users / slots, _floor.LossRate(users), _floor.Holds(users))),
         ];
         double lowest = floors.Select(each => each.Floor).Where(floor => floor > 0).Append(0.1).Min();

@@ -1,7 +1,5 @@
 using System.CommandLine;
-using Ncsa.Analysis;
 using Ncsa.Decode;
-using Ncsa.Kernels;
 
 namespace Ncsa.Cli;
 
@@ -10,18 +8,10 @@ internal static class AnalysisOptions
 {
     public static Option<string> Phy(string placeholder, string more = "") => new ValueOption<string>(
         "--phy", placeholder,
-        "The physical layer: pnc:N, pnc-printed:N, xor[:N], mud:N, mds:B[:N], random:B[:N] or a JSON file." + more, text => text)
+        $"The physical layer: {LayerOptions.Names}, pnc-printed:N or a JSON file.{more}", text => text)
     {
         Required = true,
     };
-
-    /// <summary>One layer of <c>--phy</c>, with a notice for each doubt about its file.</summary>
-    public static SlotResponse ReadLayer(string name, GaloisField? field, Terminal terminal)
-    {
-        var response = SlotResponse.Parse(name, field);
-        terminal.Notices(response.Layer?.Notices ?? []);
-        return response;
-    }
 
     public static Option<int?> Slots(string description) =>
         new ValueOption<int?>("--slots", "n", description, text => Values.Integer(text, 1, Limits.MaxSlots));

@@ -45,9 +45,10 @@ internal static class CommonOptions
     public static Option<string?> File(string name, string description) =>
         new ValueOption<string?>(name, "FILE", description, Values.Path);
 
-    /// <summary>Positive values and <c>first:step:last</c>, such as <c>--load</c>; empty when absent.</summary>
-    public static Option<decimal[]?> Sweep(string name, string placeholder, string description) => new ValueOption<decimal[]?>(
-        name, placeholder, $"{description} One value, a list, or first:step:last.", text => Values.Sweep(text));
+    /// <summary>Values and <c>first:step:last</c>, such as <c>--load</c>; empty when absent.</summary>
+    public static Option<decimal[]?> Sweep(string name, string placeholder, string description, decimal? min = null) =>
+        new ValueOption<decimal[]?>(
+            name, placeholder, $"{description} One value, a list, or first:step:last.", text => Values.Sweep(text, min: min));
 
     /// <summary><c>--degrees</c>. Read it with <see cref="GetDegrees"/>.</summary>
     public static Option<DegreeDistribution?> Degrees() => new ValueOption<DegreeDistribution?>(

@@ -8,10 +8,10 @@ internal static partial class SweepText
     private const string Order = "The order is first:step:last.";
 
     /// <summary>
-    /// Positive values and ranges <c>first:step:last</c>, between commas or spaces. The result is in increasing order, and has no
-    /// value twice. Steps are exact decimals, and <c>last</c> counts if one lands on it.
+    /// Values and ranges <c>first:step:last</c>, between commas or spaces. The result is in increasing order, and has no value
+    /// twice. Steps are exact decimals, and <c>last</c> counts if one lands on it. Without a minimum, values are positive.
     /// </summary>
-    public static decimal[] Parse(string text, decimal max)
+    public static decimal[] Parse(string text, decimal max, decimal? min)
     {
         if (DecimalComma().Match(text) is { Success: true } comma)
         {
@@ -19,10 +19,11 @@ internal static partial class SweepText
                 + (comma.Groups["list"].Success ? $". For two values, write {text}.0 or \"[{text}]\"." : "."));
         }
 
+        decimal Read(string value) => min is { } least ? Values.Between(value, least, max) : Values.Positive(value, max);
         SortedSet<decimal> values = [];
         foreach (string item in Items(text))
         {
-            values.UnionWith(Expand(item, max));
+            values.UnionWith(Expand(item, Read));
             if (values.Count > Values.MaxSweepLength)
                 throw TooMany(text);
         }
@@ -34,7 +35,7 @@ internal static partial class SweepText
     public static IEnumerable<string> Doubts(string text) =>
         from item in Items(text)
         let parts = item.Split(':')
-        where parts.Length == 3 && Expand(item, decimal.MaxValue).Length == 1 && Swapped(parts) != ""
+        where parts.Length == 3 && Expand(item, Values.Number).Length == 1 && Swapped(parts) != ""
         select $"'{item}' gives only {parts[0]}. {Order}{Swapped(parts)}";
 
     private static string[] Items(string text)
@@ -44,15 +45,15 @@ internal static partial class SweepText
         return text.Split([',', ';', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
     }
 
-    private static decimal[] Expand(string text, decimal max)
+    private static decimal[] Expand(string text, Func<string, decimal> read)
     {
         string[] parts = text.Split(':');
         if (parts.Length == 1)
-            return [Values.Positive(text, max)];
+            return [read(text)];
         if (parts.Length != 3)
             throw new FormatException($"'{text}' is neither one value nor first:step:last, such as 0.5:0.1:2.");
 
-        decimal first = Values.Positive(parts[0], max), step = Values.Number(parts[1]), last = Values.Positive(parts[2], max);
+        decimal first = read(parts[0]), step = Values.Number(parts[1]), last = read(parts[2]);
         if (step <= 0)
             throw new FormatException($"The step of '{text}' must be above 0.");
         if (last < first)

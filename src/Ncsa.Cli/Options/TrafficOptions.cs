@@ -13,7 +13,7 @@ namespace Ncsa.Cli;
 internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = false, bool takesSpan = false)
 {
     private readonly Option<string?> _phy = new ValueOption<string?>(
-        "--phy", "P", "The physical layer: pnc:N, xor[:N], mud:N, mds:B[:N], random:B[:N], or a JSON file.", text => text);
+        "--phy", "P", $"The physical layer: {LayerOptions.Names} or a JSON file.", text => text);
 
     private readonly Option<DegreeDistribution?> _degrees = CommonOptions.Degrees();
     private readonly FieldOptions _field = new("2, but 256 for mds");
@@ -28,7 +28,7 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
         text => Values.Long(text, 1, takesSpan ? AsynchronousTraffic.MaxSlots : Limits.MaxSlots));
 
     private readonly Option<decimal[]?> _load = sweepsLoad
-        ? CommonOptions.Sweep("--load", "R", "Users per slot.")
+        ? CommonOptions.Sweep("--load", "R", "Users per slot.", min: 0)
         : new ValueOption<decimal[]?>("--load", "R", "Users per slot.", text => text.Contains(':', StringComparison.Ordinal)
             ? throw new FormatException("This command takes one load, not a sweep.")
             : [Values.Positive(text)]);
@@ -43,10 +43,12 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
         "--first-copy", "WHEN", "With --span, send the first copy at random, or now: in the slot of arrival.",
         Values.Choice<FirstCopy>, "random");
 
+    public LayerOptions Layers { get; } = new();
+
     private Option[] All =>
     [
         _phy, _degrees, _users, _slots, _load, _poisson, .. takesSpan ? [_span, _firstCopy] : Array.Empty<Option>(),
-        _field.Order, _field.Polynomial, _seed,
+        .. Layers.All, _field.Order, _field.Polynomial, _seed,
     ];
 
     public void AddTo(Command command)
@@ -117,8 +119,6 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
     private (PhysicalLayer Layer, DegreeDistribution Degrees) GetModel(ParseResult arguments, Terminal terminal)
     {
         string name = arguments.GetValue(_phy) ?? throw new UsageException("Option '--phy' is required, such as --phy pnc:10.");
-        var layer = PhysicalLayer.Parse(name, _field.Get(arguments));
-        terminal.Notices(layer.Notices);
-        return (layer, arguments.GetDegrees(_degrees, terminal));
+        return (Layers.ReadLayer(name, _field.Get(arguments), arguments, terminal), arguments.GetDegrees(_degrees, terminal));
     }
 }

@@ -51,8 +51,16 @@ internal static class Values
         var value => value,
     };
 
+    /// <summary>A number from <paramref name="min"/> to <paramref name="max"/>.</summary>
+    public static decimal Between(string text, decimal min, decimal max) => Number(text) switch
+    {
+        var value when value < min => throw new FormatException($"'{text}' must be at least {min}."),
+        var value when value > max => throw new FormatException($"'{text}' must be at most {max}."),
+        var value => value,
+    };
+
     /// <inheritdoc cref="SweepText.Parse"/>
-    public static decimal[] Sweep(string text, decimal max = 1_000_000) => SweepText.Parse(text, max);
+    public static decimal[] Sweep(string text, decimal max = 1_000_000, decimal? min = null) => SweepText.Parse(text, max, min);
 
     /// <summary>Values between commas, none twice. In square brackets, spaces separate them too.</summary>
     public static T[] List<T>(string text, Func<string, T> parse)
@@ -98,12 +106,8 @@ internal static class Values
         if (text.Contains(',', StringComparison.Ordinal))
             throw new FormatException($"'{text}' is not one whole number. {Thousands}");
 
-        return Number(text) switch
-        {
-            var value when !decimal.IsInteger(value) => throw new FormatException($"'{text}' is not a whole number."),
-            var value when value < min => throw new FormatException($"'{text}' must be at least {min}."),
-            var value when value > max => throw new FormatException($"'{text}' must be at most {max}."),
-            var value => value,
-        };
+        return decimal.IsInteger(Number(text))
+            ? Between(text, min, max)
+            : throw new FormatException($"'{text}' is not a whole number.");
     }
 }

@@ -8,16 +8,17 @@ namespace Ncsa.Model;
 /// <summary>The registry of built-in physical layers, and the grammar of their names.</summary>
 internal static partial class LayerNames
 {
-    private delegate PhysicalLayer Factory(GaloisField? field, int? first, int? second);
-
-    // A usage spells out its parameters: B counts equations and N users, and brackets make one optional.
-    private static readonly (string Usage, Factory Create)[] BuiltIn =
+    // A usage spells out its parameters, and brackets make one optional.
+    private static readonly (string Usage, Func<GaloisField?, Parameters, PhysicalLayer> Create)[] BuiltIn =
     [
-        ("pnc:N", (field, n, _) => new PncLayer(field ?? GaloisField.Binary, n!.Value)),
-        ("xor[:N]", (field, n, _) => new XorLayer(field ?? GaloisField.Binary, n)),
-        ("mud:N", (field, n, _) => new MudLayer(field ?? GaloisField.Binary, AsEquations(n!.Value, "mud:N"))),
-        ("mds:B[:N]", (field, b, n) => new MdsLayer(field, AsEquations(b!.Value, "mds:B"), n)),
-        ("random:B[:N]", (field, b, n) => new RandomLayer(field ?? GaloisField.Binary, AsEquations(b!.Value, "random:B"), n)),
+        ("pnc:N", (field, given) => new PncLayer(field ?? GaloisField.Binary, given.Users(1)!.Value)),
+        ("xor[:N]", (field, given) => new XorLayer(field ?? GaloisField.Binary, given.Users(1))),
+        ("mud:N", (field, given) => new MudLayer(field ?? GaloisField.Binary, given.Equations(1))),
+        ("mds:B[:N]", (field, given) => new MdsLayer(field, given.Equations(1), given.Users(2))),
+        ("random:B[:N]", (field, given) => new RandomLayer(field ?? GaloisField.Binary, given.Equations(1), given.Users(2))),
+        ("capture:SNR:B", (field, given) => new FadingLayer(FadingLayer.Capture, field, given.Decibels(1), given.Decibels(2))),
+        ("cf:SNR:B", (field, given) =>
+            new FadingLayer(FadingLayer.ComputeAndForward, field, given.Decibels(1), given.Decibels(2))),
     ];
 
     public static PhysicalLayer Parse(string name, GaloisField? field)
@@ -36,7 +37,7 @@ internal static partial class LayerNames
             int most = usage.Count(':'), least = most - usage.Count('[');
             if (parts.Length - 1 < least || parts.Length - 1 > most)
                 throw new FormatException($"The physical layer '{name}' should have the form {usage}.");
-            return create(field, Parameter(parts, 1, usage), Parameter(parts, 2, usage));
+            return create(field, new(usage, parts));
         }
 
         if (!File.Exists(name))
@@ -60,7 +61,9 @@ internal static partial class LayerNames
             "aloha" or "sa" or "collision" => "For a receiver that gets nothing from a collision, write mud:1; to cancel, xor. ",
             "ncsa" or "plnc" => $"For network-coded slots, write {With("pnc", "N")}. ",
             "mpr" => $"For multi-packet reception, write {With("mud", "N")}; to cancel as well, {With("mds", "B")}. ",
-            ("pnc" or "xor" or "mud" or "mds" or "random") and var kind when numbers is not [] => $"Write {With(kind, "")}. ",
+            "fading" or "rayleigh" => "For Rayleigh fading, write capture:SNR:B or cf:SNR:B, with both numbers in dB. ",
+            ("pnc" or "xor" or "mud" or "mds" or "random" or "capture" or "cf") and var kind when numbers is not [] =>
+                $"Write {With(kind, "")}. ",
             _ => "",
         };
     }
@@ -68,17 +71,31 @@ internal static partial class LayerNames
     [GeneratedRegex(@"(?i)^(slotted[-_ ]?)?(?<word>[a-z]+)(\+\+|([-_=:, (\[]?(?<number>(?>[0-9]{1,5}))){0,2}[)\]]?)\z")]
     private static partial Regex NearName();
 
-    private static int? Parameter(string[] parts, int index, string usage)
+    /// <summary>The numbers in a name, counted from 1.</summary>
+    private sealed class Parameters(string usage, string[] parts)
     {
-        if (index >= parts.Length)
-            return null;
-        return int.TryParse(parts[index], NumberStyles.None, CultureInfo.InvariantCulture, out int value)
-            && value >= 1 && value <= Limits.MaxSlotUsers
-            ? value
-            : throw new FormatException($"{usage} takes whole numbers from 1 to {Limits.MaxSlotUsers}, not '{parts[index]}'.");
-    }
+        public int? Users(int index)
+        {
+            if (index >= parts.Length)
+                return null;
+            return int.TryParse(parts[index], NumberStyles.None, CultureInfo.InvariantCulture, out int value)
+                && value >= 1 && value <= Limits.MaxSlotUsers
+                ? value
+                : throw new FormatException($"{usage} takes whole numbers from 1 to {Limits.MaxSlotUsers}, not '{parts[index]}'.");
+        }
 
-    private static int AsEquations(int count, string usage) => count <= Limits.MaxSlotEquations
-        ? count
-        : throw new FormatException($"{usage} gives up to {count} equations in a slot; the limit is {Limits.MaxSlotEquations}.");
+        public int Equations(int index) => Users(index) is int count && count <= Limits.MaxSlotEquations
+            ? count
+            : throw new FormatException(
+                $"{usage} gives up to {Users(index)} equations in a slot; the limit is {Limits.MaxSlotEquations}.");
+
+        public double Decibels(int index)
+        {
+            string number = parts[index].EndsWith("dB", StringComparison.OrdinalIgnoreCase) ? parts[index][..^2] : parts[index];
+            return double.TryParse(number.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+                && double.IsFinite(value)
+                ? value
+                : throw new FormatException($"{usage} takes numbers in dB, such as 20 or -1.5, not '{parts[index]}'.");
+        }
+    }
 }

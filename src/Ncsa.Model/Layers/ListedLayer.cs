@@ -16,7 +16,7 @@ internal sealed record ListedMatrix(int Users, double Probability, uint[] Coeffi
 /// <summary>
 /// A layer file's matrices, with rows permuted uniformly. A slot of a degree that is not listed yields nothing.
 /// </summary>
-internal sealed class ListedLayer : PhysicalLayer
+internal sealed class ListedLayer : MatrixLayer
 {
     private readonly ListedMatrix[][] _matrices;
     private readonly DiscreteSampler?[] _samplers;

@@ -6,7 +6,7 @@ namespace Ncsa.Model;
 /// <c>mds:B[:N]</c>: min(B, d) equations in which any B users can be solved. A user's row is g·(1, x, x², …), with a random gain
 /// g and a point x of its own. No coefficient is zero, so a field of q elements serves slots of up to q − 1 users.
 /// </summary>
-internal sealed class MdsLayer : PhysicalLayer
+internal sealed class MdsLayer : MatrixLayer
 {
     // With no N, a field must at least serve the slots that are common at useful loads.
     private const int UsualWidestSlot = 15;

@@ -3,7 +3,7 @@ using Ncsa.Kernels;
 namespace Ncsa.Model;
 
 /// <summary><c>mud:N</c>: multiuser detection, which gives every packet alone.</summary>
-internal sealed class MudLayer(GaloisField field, int maxUsers) : PhysicalLayer(NameOf("mud", maxUsers), field, maxUsers)
+internal sealed class MudLayer(GaloisField field, int maxUsers) : MatrixLayer(NameOf("mud", maxUsers), field, maxUsers)
 {
     internal override int WorkspaceLength(int users) => users * users;
 

@@ -8,7 +8,7 @@ namespace Ncsa.Model;
 /// <c>pnc:N</c>: the paper's example. A slot gives the sum of its packets, or two binary equations in which a₁ users have the
 /// row [0,1], a₂ have [1,0] and the rest [1,1], with 0 &lt; a₁ ≤ a₂. All of these matrices are equally likely.
 /// </summary>
-internal sealed class PncLayer(GaloisField field, int maxUsers) : PhysicalLayer(NameOf("pnc", maxUsers), field, maxUsers)
+internal sealed class PncLayer(GaloisField field, int maxUsers) : MatrixLayer(NameOf("pnc", maxUsers), field, maxUsers)
 {
     /// <summary>Slots up to this wide are drawn from a list of their matrices; wider ones have too many.</summary>
     public const int ListedUsers = 8;

@@ -4,7 +4,7 @@ namespace Ncsa.Model;
 
 /// <summary><c>random:B[:N]</c>: B uniformly random equations, of which those that depend on earlier ones are dropped.</summary>
 internal sealed class RandomLayer(GaloisField field, int equations, int? maxUsers)
-    : PhysicalLayer(NameOf("random", equations, maxUsers), field, maxUsers)
+    : MatrixLayer(NameOf("random", equations, maxUsers), field, maxUsers)
 {
     /// <summary>B: how many equations are drawn.</summary>
     public int Equations => equations;

@@ -10,6 +10,9 @@ namespace Ncsa.Model;
 /// </summary>
 internal struct RandomStream
 {
+    /// <summary>The streams of a frame or a run, beside those of its users' packets, which are numbered like the users.</summary>
+    public const long Structure = -1, Arrivals = -2, Copies = -3, Matrices = -4, Erasures = -5;
+
     private const ulong GoldenGamma = 0x9E3779B97F4A7C15;
 
     private ulong _s0, _s1, _s2, _s3;
@@ -46,6 +49,9 @@ internal struct RandomStream
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public uint Below(ulong bound) =>
         (uint)(Bmi2.X64.IsSupported ? Bmi2.X64.MultiplyNoFlags(Next(), bound) : Math.BigMul(Next(), bound, out _));
+
+    /// <summary>A number from 0 up to 1, without 1.</summary>
+    public double Uniform() => (Next() >> 11) * (1.0 / (1L << 53));
 
     /// <summary>One of the items, uniformly.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

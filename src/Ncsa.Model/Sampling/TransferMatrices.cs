@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -10,22 +11,37 @@ namespace Ncsa.Model;
 internal sealed class TransferMatrices
 {
     private readonly PhysicalLayer _layer;
+    private readonly Demodulator? _demodulator;
     private readonly bool _isWide;
-    private readonly ushort[][] _listed;
+    private readonly ushort[][] _listed = [];
     private int[] _equationOffsets = [];
     private byte[] _coefficients = [];
     private uint[] _wideCoefficients = [];
     private uint[] _workspace = [];
+    private Complex[] _gains = [];
+    private int _gainCount;
+
+    // A stream of their own, so that erasures change nothing in the other slots.
+    private RandomStream _erasures;
 
     public TransferMatrices(PhysicalLayer layer)
     {
         // Room for this many users in a slot spares later growth at any useful load.
         const int UsualWidestSlot = 32;
 
-        (_layer, _isWide) = (layer, layer.Field.Order > 256);
-        _listed = _isWide ? [] : [.. layer.ListedMatrices.Take(layer.MaxUsers ?? int.MaxValue)];
-        Buffers.Reserve(ref _workspace, layer.WorkspaceLength(Math.Min(UsualWidestSlot, layer.MaxUsers ?? int.MaxValue)));
+        (_layer, _isWide, _demodulator) = (layer, layer.Field.Order > 256, (layer as FadingLayer)?.CreateDemodulator());
+        if (layer is not MatrixLayer matrices)
+            return;
+        Buffers.Reserve(ref _workspace, matrices.WorkspaceLength(Math.Min(UsualWidestSlot, layer.MaxUsers ?? int.MaxValue)));
+        if (!_isWide && layer.Erasure == 0)
+            _listed = [.. matrices.ListedMatrices.Take(layer.MaxUsers ?? int.MaxValue)];
     }
+
+    /// <summary>With a <see cref="FadingLayer"/>, what is left of each copy's gain in the slots last drawn.</summary>
+    public ReadOnlySpan<Complex> Gains => _gains.AsSpan(0, _gainCount);
+
+    /// <summary>Starts a frame or a run.</summary>
+    public void Begin(ulong seed, long index) => _erasures = new(seed, index, RandomStream.Erasures);
 
     /// <summary>
     /// Draws for one slot after another, until none is left or there are <paramref name="enough"/> coefficients.
@@ -42,7 +58,7 @@ internal sealed class TransferMatrices
             Buffers.Reserve(ref _coefficients, usual);
 
         int slots = 0, written = 0;
-        equationOffsets[0] = 0;
+        (equationOffsets[0], _gainCount) = (0, 0);
         while (slots + 1 < equationOffsets.Length && written < enough)
         {
             // Listed matrices are stored a whole vector at a time.
@@ -117,11 +133,17 @@ internal sealed class TransferMatrices
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int DrawAny(int users, ref RandomStream random, int written)
     {
+        bool isErased = _layer.Erasure > 0 && _erasures.Uniform() < _layer.Erasure;
         if (users == 0 || users > _layer.MaxUsers)
             return 0;
 
-        int equations = _layer.Draw(users, ref random, Buffers.Reserve(ref _workspace, _layer.WorkspaceLength(users)));
-        ReadOnlySpan<uint> matrix = _workspace.AsSpan(0, equations * users);
+        ReadOnlySpan<uint> matrix = _layer is MatrixLayer layer
+            ? DrawMatrix(layer, users, ref random)
+            : Receive(users, ref random, isErased);
+        if (isErased)
+            return 0;
+
+        int equations = matrix.Length / users;
         if (_isWide)
         {
             matrix.CopyTo(Buffers.Reserve(ref _wideCoefficients, (long)written + matrix.Length)[written..]);
@@ -132,5 +154,20 @@ internal sealed class TransferMatrices
         for (int i = 0; i < matrix.Length; i++)
             narrow[i] = (byte)matrix[i];
         return equations;
+    }
+
+    private ReadOnlySpan<uint> DrawMatrix(MatrixLayer layer, int users, scoped ref RandomStream random)
+    {
+        int equations = layer.Draw(users, ref random, Buffers.Reserve(ref _workspace, layer.WorkspaceLength(users)));
+        return _workspace.AsSpan(0, equations * users);
+    }
+
+    private ReadOnlySpan<uint> Receive(int users, scoped ref RandomStream random, bool isErased)
+    {
+        Span<Complex> gains = Buffers.Reserve(ref _gains, _gainCount += users)[^users..];
+        _demodulator!.DrawGains(gains, ref random);
+        if (isErased)
+            gains.Clear();
+        return _demodulator.Demodulate(gains);
     }
 }
