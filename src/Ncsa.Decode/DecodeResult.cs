@@ -20,16 +20,16 @@ public readonly struct DecodeResult
         (_decoder, _generation) = (decoder, generation);
         UserCount = decoding.Frame.UserCount;
         RecoveredCount = decoding.Recovered.Count();
-        Iterations = decoding.Iterations;
-        RowOperations = decoding.RowOperations;
-        InactivatedCount = decoding.InactivatedCount;
-        PlanningWork = decoding.PlanningWork;
-        RejectedCount = decoding.RejectedCount;
+        Iterations = decoding.Outcome.Iterations;
+        RowOperations = decoding.Outcome.RowOperations;
+        InactivatedCount = decoding.Outcome.InactivatedCount;
+        PlanningWork = decoding.Outcome.PlanningWork;
+        RejectedCount = decoding.Outcome.Rejected.Count;
         if (decoder.Repairer is { } repairer)
             _repair = (repairer.EquationsAgree, repairer.Confirmed.Count(), repairer.WithheldCount);
         StopReason = Iterations == decoder.Options.MaxIterations && RecoveredCount + (_repair?.Withheld ?? 0) < UserCount
             ? StopReason.IterationLimit
-            : decoding.StopReason;
+            : decoding.Outcome.StopReason;
     }
 
     /// <summary>The number of users in the frame.</summary>
@@ -79,6 +79,11 @@ public readonly struct DecodeResult
     /// <summary>The number of users for which <see cref="IsConfirmed"/> holds.</summary>
     /// <inheritdoc cref="Suspects" path="/exception"/>
     public int ConfirmedCount => (_repair ?? throw NotRepaired()).Confirmed;
+
+    /// <summary>
+    /// The result as events, with users by their ids. The frame must not have been cleared, since it holds those.
+    /// </summary>
+    public DecodeEvents Events => Decoder.Events(StopReason);
 
     /// <summary>All packets, a row for each user. The rows of users that were not recovered are zero.</summary>
     public ReadOnlySpan2D<byte> Packets => Decoder.Packets();

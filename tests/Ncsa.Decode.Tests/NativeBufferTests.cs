@@ -9,8 +9,9 @@ public sealed unsafe class NativeBufferTests
         byte[] expected = new byte[24 << 20];
         new Random(1).NextBytes(expected);
         long before = NativeHeap.BytesOfCurrentThread;
-        using (var buffer = new NativeBuffer<byte>())
+        using (var arena = new Arena())
         {
+            var buffer = new NativeBuffer<byte>(arena);
             for (int kept = 0, count = 1; count <= expected.Length; (kept, count) = (count, count + (count / 2) + 1))
             {
                 Span<byte> items = buffer.AsSpan(count);
@@ -18,6 +19,7 @@ public sealed unsafe class NativeBufferTests
                 Assert.Equal(0, (long)buffer.Pointer % 64);
                 Assert.True(items[..kept].SequenceEqual(expected.AsSpan(0, kept)), $"Growing to {count} bytes");
                 expected.AsSpan(0, count).CopyTo(items);
+                Assert.Equal(NativeHeap.BytesOfCurrentThread - before, arena.Bytes);
             }
         }
 
@@ -27,7 +29,8 @@ public sealed unsafe class NativeBufferTests
     [Fact]
     public void A_buffer_that_cannot_grow_is_unchanged()
     {
-        using var buffer = new NativeBuffer<byte>();
+        using var arena = new Arena();
+        var buffer = new NativeBuffer<byte>(arena);
         buffer.Fill(5 << 20, 7);
         Assert.ThrowsAny<OutOfMemoryException>(() => buffer.Reserve(1L << 60));
         Assert.Equal(-1, buffer.AsSpan(5 << 20).IndexOfAnyExcept((byte)7));

@@ -40,7 +40,8 @@ public sealed unsafe partial class PageTests
     [Fact(Skip = "NCSA_GUARD_PAGES is not set.", SkipUnless = nameof(IsGuarded))]
     public void In_the_guarded_run_a_buffers_slack_ends_at_a_guard_page()
     {
-        using var buffer = new NativeBuffer<byte>();
+        using var arena = new Arena();
+        var buffer = new NativeBuffer<byte>(arena);
         byte* end = buffer.Reserve(128) + 128 + NativeBuffer<byte>.SlackBytes;
         Assert.True(GuardPages.AreOn);
         Assert.Contains(File.ReadLines("/proc/self/maps"), line =>

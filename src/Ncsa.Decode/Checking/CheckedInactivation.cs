@@ -1,5 +1,6 @@
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Inactivation;
+using Ncsa.Decode.Memory;
 using Ncsa.Decode.Planning;
 using Ncsa.Decode.Repair;
 using Ncsa.Decode.Replay;
@@ -13,15 +14,15 @@ namespace Ncsa.Decode.Checking;
 /// Finishes a frame whose packets so far have passed a gate. Inactivation solves for all others at once, so one wrong equation
 /// would spoil most of them before any could be checked. It is therefore repaired first.
 /// </summary>
-internal sealed class CheckedInactivation(Inactivator inactivator, Replayer replayer, PacketGate gate, long maxBytes)
-    : IDisposable
+internal sealed class CheckedInactivation(
+    Arena arena, Inactivator inactivator, Replayer replayer, PacketGate gate, long maxBytes)
 {
-    private readonly Examiner _examiner = new(maxBytes);
-    private readonly KeptEquations _kept = new();
-    private readonly UserSet _trusted = new();
+    private readonly Examiner _examiner = new(arena, maxBytes);
+    private readonly KeptEquations _kept = new(arena);
+    private readonly UserSet _trusted = new(arena);
 
     /// <inheritdoc cref="KeptEquations.NumberRows"/>
-    public void NumberRows(Decoding decoding) => _kept.NumberRows(decoding);
+    public Decoding NumberRows(Decoding decoding) => _kept.NumberRows(decoding);
 
     public void Finish<TRule, TLanes>(
         Planner<TRule, TLanes> planner, CheckedPropagation<TRule, TLanes> propagation, Decoding decoding)
@@ -34,34 +35,27 @@ internal sealed class CheckedInactivation(Inactivator inactivator, Replayer repl
         if (!inactivator.HasSolution)
             return;
 
-        _examiner.ListChecks(decoding, new Derivation(planner.Plan, replayer, inactivator), _trusted, gate.Distrusted.Span);
+        _examiner.ListParities(decoding, new Derivation(planner.Plan, replayer, inactivator), _trusted, gate.Distrusted.Span);
         if (!_examiner.TestAll() && _examiner.FindSuspects() is { IsEmpty: false } suspects)
         {
-            _kept.LeaveOut(decoding, suspects, names: []);
+            decoding = _kept.LeaveOut(decoding, suspects, names: []);
             _kept.LeaveOutSlots(decoding, gate.Distrusted.Span);
             decoding.Recovered.CopyFrom(_trusted, users);
-            (decoding.StopReason, firstStep) = (StopReason.Finished, 0);
+            (decoding.Outcome.StopReason, firstStep) = (StopReason.Finished, 0);
             Reopen(planner, decoding);
             planner.Exhaust();
-            decoding.RowOperations += replayer.Run(planner.Plan, firstStep, decoding.ReplayRows);
+            decoding.Outcome.RowOperations += replayer.Run(planner.Plan, firstStep, decoding.ReplayRows);
             inactivator.Finish(planner, decoding, distrusted: []);
         }
 
         // Where repair failed, the packets that still pass may be enough to set propagation going again.
-        (int delivered, int rejected) = (gate.Delivered.Count, gate.RejectedCount);
+        (int delivered, int rejected) = (gate.Delivered.Count, decoding.Outcome.Rejected.Count);
         gate.DeliverRecovered(decoding, inactivator.Stall.Inactive, planner.Plan.Steps.Span[firstStep..]);
-        if (gate.Delivered.Count > delivered && gate.RejectedCount > rejected)
+        if (gate.Delivered.Count > delivered && decoding.Outcome.Rejected.Count > rejected)
         {
             Reopen(planner, decoding);
             propagation.Exhaust(decoding);
         }
-    }
-
-    public void Dispose()
-    {
-        _examiner.Dispose();
-        _kept.Dispose();
-        _trusted.Dispose();
     }
 
     /// <summary>Starts a new plan, in which the users recovered so far need no steps.</summary>
@@ -70,7 +64,7 @@ internal sealed class CheckedInactivation(Inactivator inactivator, Replayer repl
         where TLanes : unmanaged, ILanes<TLanes>
     {
         (UserSet known, int users) = (decoding.Recovered, decoding.Frame.UserCount);
-        decoding.PlanningWork += planner.Work;
+        decoding.Outcome.PlanningWork += planner.Work;
         planner.Open(decoding.Slots, users, known, decoding.Engine);
         for (int user = known.Next(0, users); user < users; user = known.Next(user + 1, users))
             planner.Assume(user);

@@ -13,12 +13,12 @@ namespace Ncsa.Decode.Checking;
 /// Belief propagation that replays each iteration before propagating it, so that a packet that fails its check reaches no other
 /// slot. The planner must be on one thread.
 /// </summary>
-internal sealed class CheckedPropagation<TRule, TLanes>(Planner<TRule, TLanes> planner, Replayer replayer, PacketGate gate)
-    : IDisposable
+internal sealed class CheckedPropagation<TRule, TLanes>(
+    Arena arena, Planner<TRule, TLanes> planner, Replayer replayer, PacketGate gate)
     where TRule : struct, ISlotRule<TRule>
     where TLanes : unmanaged, ILanes<TLanes>
 {
-    private readonly NativeList<Step> _fallbacks = new();
+    private readonly NativeList<Step> _fallbacks = new(arena);
 
     /// <summary>Iterates until nobody new is found, and returns the iterations in which a packet passed.</summary>
     /// <remarks>
@@ -42,19 +42,18 @@ internal sealed class CheckedPropagation<TRule, TLanes>(Planner<TRule, TLanes> p
         return iterations;
     }
 
-    public void Dispose() => _fallbacks.Dispose();
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Iterate(Decoding decoding)
     {
         for (int iterations = 0; ;)
         {
+            decoding.Cancellation.ThrowIfCancellationRequested();
             int first = planner.Plan.Count;
             ReadOnlySpan<Step> offers = planner.Offers;
             if (planner.Claim() == 0)
                 return iterations;
 
-            decoding.RowOperations += replayer.Run(planner.Plan, first, decoding.ReplayRows);
+            decoding.Outcome.RowOperations += replayer.Run(planner.Plan, first, decoding.ReplayRows);
             if (!AllPass(planner.Plan.Steps.Span[first..], decoding))
             {
                 planner.Withdraw(first);
@@ -69,7 +68,7 @@ internal sealed class CheckedPropagation<TRule, TLanes>(Planner<TRule, TLanes> p
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool AllPass(ReadOnlySpan<Step> steps, Decoding decoding)
     {
-        int rejected = gate.RejectedCount;
+        int rejected = decoding.Outcome.Rejected.Count;
         foreach (Step step in steps)
         {
             if (gate.TryDeliver(decoding, step.User))
@@ -78,7 +77,7 @@ internal sealed class CheckedPropagation<TRule, TLanes>(Planner<TRule, TLanes> p
             gate.Distrusted.Add(decoding.Slots.StartOf(step.Segment));
         }
 
-        return gate.RejectedCount == rejected;
+        return decoding.Outcome.Rejected.Count == rejected;
     }
 
     // The failed offers are among them, because their slots may have another equation.

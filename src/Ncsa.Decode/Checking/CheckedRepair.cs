@@ -7,7 +7,7 @@ namespace Ncsa.Decode.Checking;
 /// Repair with a packet check. Repair goes first, since it also finds errors that pass the check. Where it fails, the check
 /// decides which packets to trust.
 /// </summary>
-internal sealed class CheckedRepair(Repairer repairer, CheckedSolver fallback, PacketCheck check) : ISolver
+internal sealed class CheckedRepair(Repairer repairer, ISolver fallback, PacketCheck check) : ISolver
 {
     public void Solve(Decoding decoding)
     {
@@ -24,13 +24,7 @@ internal sealed class CheckedRepair(Repairer repairer, CheckedSolver fallback, P
                 continue;
             decoding.Recovered.Remove(user);
             repairer.Confirmed.Remove(user);
-            decoding.RejectedCount++;
+            decoding.Outcome.Rejected.Add(user);
         }
-    }
-
-    public void Dispose()
-    {
-        repairer.Dispose();
-        fallback.Dispose();
     }
 }

@@ -6,31 +6,37 @@ using Ncsa.Decode.Solving;
 namespace Ncsa.Decode.Checking;
 
 /// <summary>Lets recovered packets through if they pass the caller's check, and keeps a record of both kinds.</summary>
-internal sealed class PacketGate(PacketCheck? check) : IDisposable
+internal sealed class PacketGate(Arena arena, PacketCheck? check)
 {
     public bool Checks => check is not null;
 
     /// <summary>The users let through, in order.</summary>
-    public NativeList<int> Delivered { get; } = new();
+    public NativeList<int> Delivered { get; } = new(arena);
 
     /// <summary>The first segments of the slots that gave a wrong packet.</summary>
-    public NativeList<int> Distrusted { get; } = new();
+    public NativeList<int> Distrusted { get; } = new(arena);
 
-    public int RejectedCount { get; private set; }
-
-    public void Reset() => Delivered.Count = Distrusted.Count = RejectedCount = 0;
+    public void Reset() => Delivered.Count = Distrusted.Count = 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryDeliver(Decoding decoding, int user)
     {
         if (check?.Invoke(decoding.Frame.GetUserId(user), decoding.Packet(user)) == false)
         {
-            RejectedCount++;
+            decoding.Outcome.Rejected.Add(user);
             return false;
         }
 
         Delivered.Add(user);
         return true;
+    }
+
+    /// <summary>Lets the users of some steps through unchecked.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Deliver(ReadOnlySpan<Step> steps)
+    {
+        foreach (Step step in steps)
+            Delivered.Add(step.User);
     }
 
     /// <summary>Delivers those of some users and steps that are recovered. Any that fail no longer are.</summary>
@@ -40,12 +46,6 @@ internal sealed class PacketGate(PacketCheck? check) : IDisposable
             DeliverRecovered(decoding, user);
         foreach (Step step in steps)
             DeliverRecovered(decoding, step.User);
-    }
-
-    public void Dispose()
-    {
-        Delivered.Dispose();
-        Distrusted.Dispose();
     }
 
     private void DeliverRecovered(Decoding decoding, int user)

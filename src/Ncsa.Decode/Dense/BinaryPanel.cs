@@ -11,11 +11,12 @@ namespace Ncsa.Decode.Dense;
 [SkipLocalsInit]
 internal sealed unsafe class BinaryPanel : Panel
 {
+    private readonly Arena _arena;
     private readonly Workspace?[] _workspaces;
     private BitProduct _product = null!;
 
-    public BinaryPanel(WorkerTeam? team)
-        : base(team) => (Width, _workspaces) = (64, new Workspace?[team?.Size ?? 1]);
+    public BinaryPanel(Arena arena, WorkerTeam? team)
+        : base(team) => (_arena, Width, _workspaces) = (arena, 64, new Workspace?[team?.Size ?? 1]);
 
     public override void Attach(GaloisField field, Kernel kernel, RowBlock matrix)
     {
@@ -52,7 +53,7 @@ internal sealed unsafe class BinaryPanel : Panel
 
     protected override long Eliminate(ReadOnlySpan<int> rows, RowBlock block, int thread)
     {
-        Workspace own = _workspaces[thread] ??= new Workspace();
+        Workspace own = _workspaces[thread] ??= new Workspace(_arena);
         byte** targets = (byte**)own.Targets.Reserve(rows.Length);
         ulong* selections = own.Selections.Reserve(rows.Length);
         ulong pivots = Pivots;
@@ -86,12 +87,6 @@ internal sealed unsafe class BinaryPanel : Panel
         return additions;
     }
 
-    public override void Dispose()
-    {
-        foreach (Workspace? workspace in _workspaces)
-            workspace?.Dispose();
-    }
-
     private ulong Word(int row) => *(ulong*)Entries[row];
 
     private void AddPivots(byte* target, ulong selection, RowBlock block)
@@ -107,19 +102,12 @@ internal sealed unsafe class BinaryPanel : Panel
         Engine.Combine(target, sources, null, count, block.Length);
     }
 
-    private sealed class Workspace : IDisposable
+    private sealed class Workspace(Arena arena)
     {
-        public NativeBuffer<nint> Targets { get; } = new();
+        public NativeBuffer<nint> Targets { get; } = new(arena);
 
-        public NativeBuffer<ulong> Selections { get; } = new();
+        public NativeBuffer<ulong> Selections { get; } = new(arena);
 
-        public NativeBuffer<byte> Scratch { get; } = new();
-
-        public void Dispose()
-        {
-            Targets.Dispose();
-            Selections.Dispose();
-            Scratch.Dispose();
-        }
+        public NativeBuffer<byte> Scratch { get; } = new(arena);
     }
 }

@@ -14,16 +14,16 @@ namespace Ncsa.Decode.Dense;
 /// packed as <see cref="SymbolPacking"/> says, then its payload; both parts are padded to whole cache lines, and the padding must
 /// stay zero. Rows never move: a pivot is found through <see cref="PivotRow"/>.
 /// </summary>
-internal sealed unsafe class DenseSystem(WorkerTeam? team = null) : IDisposable
+internal sealed unsafe class DenseSystem(Arena arena, WorkerTeam? team = null)
 {
-    private readonly NativeBuffer<byte> _storage = new();
-    private readonly NativeBuffer<int> _idleRows = new();
-    private readonly NativeBuffer<int> _activeRows = new();
-    private readonly NativeBuffer<int> _pivotRows = new();
-    private readonly NativeBuffer<int> _pivotColumns = new();
-    private readonly NativeBuffer<int> _pivotOfColumn = new();
-    private readonly FreeColumns _free = new();
-    private readonly BinaryPanel _binaryPanel = new(team);
+    private readonly NativeBuffer<byte> _storage = new(arena);
+    private readonly NativeBuffer<int> _idleRows = new(arena);
+    private readonly NativeBuffer<int> _activeRows = new(arena);
+    private readonly NativeBuffer<int> _pivotRows = new(arena);
+    private readonly NativeBuffer<int> _pivotColumns = new(arena);
+    private readonly NativeBuffer<int> _pivotOfColumn = new(arena);
+    private readonly FreeColumns _free = new(arena);
+    private readonly BinaryPanel _binaryPanel = new(arena, team);
     private readonly SymbolPanel _symbolPanel = new(team);
     private Panel _panel = null!;
     private SymbolPacking _packing;
@@ -108,19 +108,6 @@ internal sealed unsafe class DenseSystem(WorkerTeam? team = null) : IDisposable
 
     /// <summary>Whether the system fixes a column's unknown, whose value is then the payload of its pivot row.</summary>
     public bool IsDetermined(int column) => PivotOf(column) is >= 0 and int pivot && _free.AreZeroIn(_matrix[PivotRow(pivot)]);
-
-    public void Dispose()
-    {
-        _storage.Dispose();
-        _idleRows.Dispose();
-        _activeRows.Dispose();
-        _pivotRows.Dispose();
-        _pivotColumns.Dispose();
-        _pivotOfColumn.Dispose();
-        _free.Dispose();
-        _binaryPanel.Dispose();
-        _symbolPanel.Dispose();
-    }
 
     /// <summary>
     /// Works through the columns a cache line at a time. A row that is zero in a line stays so through all of the line's panels,

@@ -8,14 +8,14 @@ namespace Ncsa.Decode.Dense;
 /// The columns of a matrix that have no pivot. They are handled by the 8-byte word, which makes masking and moving them the same
 /// for every field.
 /// </summary>
-internal sealed unsafe class FreeColumns : IDisposable
+internal sealed unsafe class FreeColumns(Arena arena)
 {
     /// <summary>The most words that <see cref="Gather"/> takes at once.</summary>
     public const int StripWords = 64;
 
-    private readonly NativeBuffer<ulong> _mask = new();
-    private readonly NativeBuffer<int> _words = new();
-    private readonly NativeBuffer<byte> _strip = new();
+    private readonly NativeBuffer<ulong> _mask = new(arena);
+    private readonly NativeBuffer<int> _words = new(arena);
+    private readonly NativeBuffer<byte> _strip = new(arena);
     private int _rowWords, _count;
 
     /// <summary>The words of a row that hold a free column, in rising order.</summary>
@@ -88,12 +88,5 @@ internal sealed unsafe class FreeColumns : IDisposable
             foreach (int word in words)
                 target[word] = (target[word] & ~_mask.Pointer[word]) | *source++;
         }
-    }
-
-    public void Dispose()
-    {
-        _mask.Dispose();
-        _words.Dispose();
-        _strip.Dispose();
     }
 }

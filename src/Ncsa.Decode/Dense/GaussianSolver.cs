@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
 using Ncsa.Decode.Solving;
 
 namespace Ncsa.Decode.Dense;
@@ -8,9 +9,9 @@ namespace Ncsa.Decode.Dense;
 /// Elimination of the whole frame as one dense system, with a row for each equation and a column for each user.
 /// It is the baseline for the other decoders, so on purpose it does no sparse preprocessing.
 /// </summary>
-internal sealed unsafe class GaussianSolver(long maxBytes) : ISolver
+internal sealed unsafe class GaussianSolver(Arena arena, long maxBytes) : ISolver
 {
-    private readonly DenseSystem _system = new();
+    private readonly DenseSystem _system = new(arena);
 
     public void Solve(Decoding decoding)
     {
@@ -24,10 +25,8 @@ internal sealed unsafe class GaussianSolver(long maxBytes) : ISolver
         _system.Reduce();
         int recovered = Store(decoding);
         if (frame.PacketBytes > 0)
-            decoding.RowOperations = frame.EquationCount + _system.RowOperations + recovered;
+            decoding.Outcome.RowOperations = frame.EquationCount + _system.RowOperations + recovered;
     }
-
-    public void Dispose() => _system.Dispose();
 
     private void Load(Frame frame)
     {

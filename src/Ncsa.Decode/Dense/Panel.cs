@@ -10,7 +10,7 @@ namespace Ncsa.Decode.Dense;
 /// The pivot rows are kept reduced against each other. The factors that clear the panel in any other row are then simply
 /// that row's own entries, and clearing all rows is one matrix product.
 /// </summary>
-internal abstract unsafe class Panel(WorkerTeam? team) : IParallelJob, IDisposable
+internal abstract unsafe class Panel(WorkerTeam? team) : IParallelJob
 {
     public const int MaxWidth = 64;
 
@@ -99,8 +99,6 @@ internal abstract unsafe class Panel(WorkerTeam? team) : IParallelJob, IDisposab
         (int first, int end) = ((int)((long)_rowCount * part / _threads), (int)((long)_rowCount * (part + 1) / _threads));
         Interlocked.Add(ref _rowOperations, Eliminate(new ReadOnlySpan<int>(_rows + first, end - first), _block, part));
     }
-
-    public abstract void Dispose();
 
     /// <summary>Does one thread's share of the rows, and returns the row operations that it took.</summary>
     protected abstract long Eliminate(ReadOnlySpan<int> rows, RowBlock block, int thread);

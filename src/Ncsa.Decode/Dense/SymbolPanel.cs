@@ -83,10 +83,6 @@ internal sealed unsafe class SymbolPanel(WorkerTeam? team) : Panel(team)
         return rowOperations;
     }
 
-    public override void Dispose()
-    {
-    }
-
     private bool IsZero(int row)
     {
         ulong* words = (ulong*)Entries[row];

@@ -22,10 +22,11 @@ namespace Ncsa.Decode;
 /// </remarks>
 public sealed class Frame : IDisposable
 {
-    private readonly SlotStore _store = new();
+    private readonly Arena _arena = new();
+    private readonly SlotStore _store;
     private readonly FrameIds _ids;
     private BatchIntake? _batches;
-    private UseGuard _guard;
+    private readonly UseGuard _guard = new(typeof(Frame));
 
     /// <summary>
     /// Creates a frame whose users are the indexes 0 to <paramref name="userCount"/> − 1, which is the fastest kind.
@@ -36,10 +37,7 @@ public sealed class Frame : IDisposable
     /// </param>
     /// <param name="userCount">The number of users.</param>
     public Frame(GaloisField field, int packetBytes, int userCount)
-    {
-        _ids = new FrameIds(_store);
-        Reset(field, packetBytes, userCount);
-    }
+        : this() => Reset(field, packetBytes, userCount);
 
     /// <summary>Creates a frame whose users have arbitrary 64-bit ids. They get indexes in order of first appearance.</summary>
     /// <param name="field">The field of the coefficients and payload symbols.</param>
@@ -47,9 +45,12 @@ public sealed class Frame : IDisposable
     /// The length of every packet, or 0 for a frame without payloads, to learn only who is recovered.
     /// </param>
     public Frame(GaloisField field, int packetBytes)
+        : this() => Reset(field, packetBytes);
+
+    private Frame()
     {
-        _ids = new FrameIds(_store);
-        Reset(field, packetBytes);
+        _store = new SlotStore(_arena);
+        _ids = new FrameIds(_arena, _store);
     }
 
     /// <summary>The field of the coefficients and payload symbols.</summary>
@@ -87,7 +88,7 @@ public sealed class Frame : IDisposable
     /// <summary>Changes whenever slots are discarded, which makes earlier views of them stale.</summary>
     internal int Generation { get; private set; }
 
-    internal ref UseGuard Guard => ref _guard;
+    internal UseGuard Guard => _guard;
 
     /// <summary>Removes all slots and ids, and lets go of any memory that payloads were read from in place.</summary>
     public void Clear() => Reshape(Field, PacketBytes, _store.IndexLimit);
@@ -128,7 +129,7 @@ public sealed class Frame : IDisposable
     /// </summary>
     public void UsePayloadMemory(ReadOnlyMemory<byte> memory, int stride)
     {
-        CheckCanBorrow(stride);
+        ValidateCanBorrow(stride);
         Borrow(memory.Pin(), memory.Length, stride);
     }
 
@@ -136,7 +137,7 @@ public sealed class Frame : IDisposable
     /// <exception cref="ArgumentException">The rows are not <see cref="PacketBytes"/> long.</exception>
     public void UsePayloadMemory(ReadOnlyMemory2D<byte> rows)
     {
-        CheckCanBorrow(int.MaxValue);
+        ValidateCanBorrow(int.MaxValue);
         if (rows.Height > 0 && rows.Width != PacketBytes)
             throw new ArgumentException($"The rows have {rows.Width} bytes, but a payload has {PacketBytes}.", nameof(rows));
         if (rows.IsEmpty)
@@ -152,7 +153,7 @@ public sealed class Frame : IDisposable
     {
         ArgumentNullException.ThrowIfNull(memory);
         ArgumentOutOfRangeException.ThrowIfNegative(length);
-        CheckCanBorrow(stride);
+        ValidateCanBorrow(stride);
         Borrow(new MemoryHandle(memory), length, stride);
     }
 
@@ -205,11 +206,12 @@ public sealed class Frame : IDisposable
     /// <summary>Frees the frame's buffers.</summary>
     public void Dispose()
     {
-        if (!_guard.TryDispose(this))
+        if (!_guard.TryDispose())
             return;
         Generation++;
-        _store.Dispose();
-        _ids.Dispose();
+        _ids.Reset(isUsed: false);
+        Payloads.Unpin();
+        _arena.Dispose();
     }
 
     /// <summary>The slot that starts at a segment. Step through them with <see cref="SlotTable.Next"/>.</summary>
@@ -223,7 +225,7 @@ public sealed class Frame : IDisposable
     {
         if (HasIds && !batch.Users.IsEmpty)
             ThrowTakesIds();
-        _guard.Enter(this);
+        _guard.Enter();
         try
         {
             AddSlotsOfAnyUsers(batch, lanes, team);
@@ -244,7 +246,7 @@ public sealed class Frame : IDisposable
         catch (InvalidSlotException refusal) when (HasIds)
         {
             // An earlier slot may have one id too many.
-            _ids.CheckCapacity(batch, refusal.Slot - SlotCount);
+            _ids.ValidateCapacity(batch, refusal.Slot - SlotCount);
             throw;
         }
 
@@ -272,7 +274,7 @@ public sealed class Frame : IDisposable
         ReadOnlySpan<TUser> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads, int? firstRow)
         where TUser : unmanaged, IBinaryInteger<TUser>
     {
-        _guard.ThrowIfNotIdle(this);
+        _guard.ThrowIfNotIdle();
         if (Payloads.IsBorrowed != firstRow.HasValue)
             ThrowWrongPlace(Payloads.IsBorrowed);
         if (typeof(TUser) == typeof(int) && HasIds)
@@ -287,7 +289,7 @@ public sealed class Frame : IDisposable
 
     private void Reshape(GaloisField field, int packetBytes, int indexLimit)
     {
-        _guard.ThrowIfNotIdle(this);
+        _guard.ThrowIfNotIdle();
         _store.Reset(field, packetBytes, indexLimit);
         Generation++;
         _ids.Reset(HasIds);
@@ -296,9 +298,9 @@ public sealed class Frame : IDisposable
     private unsafe void Borrow(MemoryHandle pin, long length, int stride) => Payloads.Borrow(
         pin, new Rows((byte*)pin.Pointer, stride), length < PacketBytes ? 0 : ((length - PacketBytes) / stride) + 1);
 
-    private void CheckCanBorrow(int stride)
+    private void ValidateCanBorrow(int stride)
     {
-        _guard.ThrowIfNotIdle(this);
+        _guard.ThrowIfNotIdle();
         ArgumentOutOfRangeException.ThrowIfLessThan(stride, Math.Max(PacketBytes, 1));
         if (SlotCount > 0)
             throw new InvalidOperationException("Payload memory must be given before the first slot is added.");

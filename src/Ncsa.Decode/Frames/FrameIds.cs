@@ -10,13 +10,14 @@ namespace Ncsa.Decode.Frames;
 /// The ids of single slots wait in a queue, so that many are looked up at once and their cache misses overlap. Whoever reads the
 /// frame first calls <see cref="Settle"/>. That cannot fail, because room is made as ids are queued.
 /// </remarks>
-internal sealed unsafe class FrameIds(SlotStore store) : IDisposable
+internal sealed unsafe class FrameIds(Arena arena, SlotStore store)
 {
     private const int MostQueued = 512;
-    private const int IdsBetweenChecks = 64 * 1024;
+    private const int IdsAtOnce = 64 * 1024;
 
-    private readonly UserIds _numbers = new();
-    private readonly NativeBuffer<ulong> _queue = new();
+    private readonly UserIds _numbers = new(arena);
+    private readonly NativeBuffer<ulong> _queue = new(arena);
+    private readonly NativeBuffer<int> _scratch = new(arena);
     private readonly Lock _readers = new();
     private int _queued;
 
@@ -75,7 +76,7 @@ internal sealed unsafe class FrameIds(SlotStore store) : IDisposable
         if (_queued > 0)
             NumberQueue();
         if (_numbers.Count + ids.Length > Capacity)
-            CheckCapacity(ids, store.NextSlot);
+            ValidateCapacity(ids, store.NextSlot);
         _numbers.Reserve(ids.Length);
         _numbers.Add(ids, store.Slots.Users + store.Next.Edge);
     }
@@ -87,8 +88,8 @@ internal sealed unsafe class FrameIds(SlotStore store) : IDisposable
         try
         {
             int count = batch.TransmissionCount;
-            for (int done = 0; done < count && _numbers.Count <= Capacity; done += IdsBetweenChecks)
-                Number(batch, done, Math.Min(count - done, IdsBetweenChecks), store.Slots.Users + store.Next.Edge + done);
+            for (int done = 0; done < count && _numbers.Count <= Capacity; done += IdsAtOnce)
+                Number(batch, done, Math.Min(count - done, IdsAtOnce), store.Slots.Users + store.Next.Edge + done);
         }
         catch (OutOfMemoryException)
         {
@@ -99,37 +100,29 @@ internal sealed unsafe class FrameIds(SlotStore store) : IDisposable
         if (_numbers.Count <= Capacity)
             return;
         _numbers.Truncate(before);
-        CheckCapacity(batch, batch.SlotCount);
+        ValidateCapacity(batch, batch.SlotCount);
     }
 
     /// <summary>Throws for the first of a batch's leading slots whose ids pass the capacity. No id is added.</summary>
-    public void CheckCapacity(in SlotBatch batch, int slots)
+    public void ValidateCapacity(in SlotBatch batch, int slots)
     {
         int before = Settled.Count;
         if (slots == 0 || before + (long)batch.UserOffsets[slots] - batch.UserOffsets[0] <= Capacity)
             return;
 
-        using var scratch = new NativeBuffer<int>();
         try
         {
             for (int slot = 0, first = 0, degree; slot < slots; slot++, first += degree)
             {
                 degree = batch.UserOffsets[slot + 1] - batch.UserOffsets[slot];
-                Number(batch, first, degree, scratch.Reserve(degree));
-                CheckCount(_numbers.Count, store.NextSlot + slot);
+                Number(batch, first, degree, _scratch.Reserve(degree));
+                ValidateCount(_numbers.Count, store.NextSlot + slot);
             }
         }
         finally
         {
             _numbers.Truncate(before);
         }
-    }
-
-    public void Dispose()
-    {
-        _queued = 0;
-        _numbers.Dispose();
-        _queue.Dispose();
     }
 
     private void Number(in SlotBatch batch, int first, int count, int* users)
@@ -148,16 +141,16 @@ internal sealed unsafe class FrameIds(SlotStore store) : IDisposable
         }
     }
 
-    private void CheckCapacity(ReadOnlySpan<ulong> ids, long slot)
+    private void ValidateCapacity(ReadOnlySpan<ulong> ids, long slot)
     {
         int count = _numbers.Count;
         foreach (ulong id in ids)
             count += _numbers.Find(id) < 0 ? 1 : 0;
-        CheckCount(count, slot);
+        ValidateCount(count, slot);
     }
 
-    private void CheckCount(int count, long slot) =>
-        new SlotValidator(store, slot).CheckLimit(count, Capacity, "different users", store.Name);
+    private void ValidateCount(int count, long slot) =>
+        new SlotValidator(store, slot).ValidateLimit(count, Capacity, "different users", store.Name);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void SettleOnce()

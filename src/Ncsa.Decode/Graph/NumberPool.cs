@@ -9,9 +9,9 @@ namespace Ncsa.Decode.Graph;
 /// Hands out numbers from 1 that come back in any order. It goes round them in turn, so numbers that are taken at about the same
 /// time are close together, and so is whatever they index.
 /// </summary>
-internal sealed unsafe class NumberPool : IDisposable
+internal sealed unsafe class NumberPool(Arena arena)
 {
-    private readonly NativeBuffer<ulong> _freeBits = new();
+    private readonly NativeBuffer<ulong> _freeBits = new(arena);
     private ulong _current;
     private int _word;
     private int _wordCount;
@@ -66,6 +66,4 @@ internal sealed unsafe class NumberPool : IDisposable
 
         _freeCount += numbers.Length;
     }
-
-    public void Dispose() => _freeBits.Dispose();
 }

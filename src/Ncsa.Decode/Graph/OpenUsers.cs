@@ -10,7 +10,7 @@ namespace Ncsa.Decode.Graph;
 /// <remarks>
 /// It is a chained table with linear hashing: it grows by splitting one bucket at a time, so no call pauses to rehash the rest.
 /// </remarks>
-internal sealed unsafe class OpenUsers : IDisposable
+internal sealed unsafe class OpenUsers(Arena arena)
 {
     /// <summary>Ends every chain.</summary>
     public const int None = 0;
@@ -19,9 +19,9 @@ internal sealed unsafe class OpenUsers : IDisposable
     private const int UsersAhead = 16;
 
     private readonly IdHash _hash = new();
-    private readonly NativeBuffer<OpenUser> _users = new();
-    private readonly NativeBuffer<int> _buckets = new();
-    private readonly NumberPool _numbers = new();
+    private readonly NativeBuffer<OpenUser> _users = new(arena);
+    private readonly NativeBuffer<int> _buckets = new(arena);
+    private readonly NumberPool _numbers = new(arena);
     private uint _bucketCount;
     private uint _mask;
     private long _closedCount;
@@ -106,13 +106,6 @@ internal sealed unsafe class OpenUsers : IDisposable
     }
 
     public void Free(ReadOnlySpan<int> closed) => _numbers.Return(closed);
-
-    public void Dispose()
-    {
-        _users.Dispose();
-        _buckets.Dispose();
-        _numbers.Dispose();
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void MakeRoom(int numbers)

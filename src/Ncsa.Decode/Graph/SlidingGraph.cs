@@ -15,15 +15,15 @@ namespace Ncsa.Decode.Graph;
 /// window, and propagation goes by <see cref="Times"/>. A user's edges run from the newest back. Slots retire oldest first, so
 /// its count of copies tells how many are still there, and none is ever unlinked.
 /// </remarks>
-internal sealed unsafe class SlidingGraph(SlotTable slots, int window) : IDisposable
+internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int window)
 {
     private const int EdgesAhead = 24;
 
     // For each of the table's users: its id while the slot waits, and then the two cells that this edge pushed out of that user.
-    private readonly NativeBuffer<ulong> _links = new();
-    private readonly NativeBuffer<uint> _times = new();
-    private readonly NativeBuffer<uint> _edges = new(), _buckets = new();
-    private readonly NativeList<int> _closed = new();
+    private readonly NativeBuffer<ulong> _links = new(arena);
+    private readonly NativeBuffer<uint> _times = new(arena);
+    private readonly NativeBuffer<uint> _edges = new(arena), _buckets = new(arena);
+    private readonly NativeList<int> _closed = new(arena);
     private Extent _retired;
     private long _linkedSegments;
     private int _linkedSlots;
@@ -32,7 +32,7 @@ internal sealed unsafe class SlidingGraph(SlotTable slots, int window) : IDispos
 
     public int Window => window;
 
-    public OpenUsers Users { get; } = new();
+    public OpenUsers Users { get; } = new(arena);
 
     /// <summary>For each linked segment, the low bits of its slot's number.</summary>
     public uint* Times => _times.Pointer;
@@ -131,16 +131,6 @@ internal sealed unsafe class SlidingGraph(SlotTable slots, int window) : IDispos
         _linkedSlots -= (int)_retired.Slots;
         Users.Free(_closed.Span);
         (_retired, _closed.Count) = (default, 0);
-    }
-
-    public void Dispose()
-    {
-        _links.Dispose();
-        _times.Dispose();
-        _edges.Dispose();
-        _buckets.Dispose();
-        _closed.Dispose();
-        Users.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

@@ -4,7 +4,7 @@ using Ncsa.Decode.Memory;
 
 namespace Ncsa.Decode.Graph;
 
-/// <summary>An unchecked view of one slot, valid until its table changes.</summary>
+/// <summary>An unguarded view of one slot, valid until its table changes.</summary>
 internal readonly unsafe ref struct SlotData
 {
     public required int* Users { get; init; }

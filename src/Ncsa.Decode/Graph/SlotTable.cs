@@ -11,11 +11,11 @@ namespace Ncsa.Decode.Graph;
 /// Slots are added in three moves: <see cref="Reserve"/>, writing them, and <see cref="Commit"/>. Until the last, the table is as
 /// it was. A frame never retires a slot, so its segments and edges are numbered from 0 without gaps.
 /// </remarks>
-internal sealed unsafe class SlotTable : IDisposable
+internal sealed unsafe class SlotTable(Arena arena)
 {
-    private readonly NativeBuffer<Segment> _segments = new();
-    private readonly NativeBuffer<int> _users = new();
-    private readonly NativeBuffer<uint> _coefficients = new();
+    private readonly NativeBuffer<Segment> _segments = new(arena);
+    private readonly NativeBuffer<int> _users = new(arena);
+    private readonly NativeBuffer<uint> _coefficients = new(arena);
     private Ring _segmentRing, _edgeRing, _wordRing;
     private Extent _held;
 
@@ -202,13 +202,6 @@ internal sealed unsafe class SlotTable : IDisposable
             Coefficients = CoefficientsOf(slot),
             Packing = Packing,
         };
-    }
-
-    public void Dispose()
-    {
-        _segments.Dispose();
-        _users.Dispose();
-        _coefficients.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -14,15 +14,15 @@ namespace Ncsa.Decode.Graph;
 /// Each chunk of segments is sorted by itself, in cache and on any thread. Within a chunk and a range, an edge and its user fit
 /// 32 bits together.
 /// </remarks>
-internal sealed unsafe class SortedEdges : IDisposable
+internal sealed unsafe class SortedEdges(Arena arena)
 {
     public const int RangeUsers = 1 << UserBits;
 
     private const int UserBits = 14;
     private const int ChunkSegments = 1 << (32 - UserBits - 4);
 
-    private readonly NativeBuffer<uint> _entries = new();
-    private readonly NativeBuffer<(int Start, int End)> _runs = new();
+    private readonly NativeBuffer<uint> _entries = new(arena);
+    private readonly NativeBuffer<(int Start, int End)> _runs = new(arena);
     private SlotTable _slots = null!;
 
     public int ChunkCount { get; private set; }
@@ -83,12 +83,6 @@ internal sealed unsafe class SortedEdges : IDisposable
         }
 
         return count;
-    }
-
-    public void Dispose()
-    {
-        _entries.Dispose();
-        _runs.Dispose();
     }
 
     private (int Start, int End)* RunOf(int chunk, int range) => _runs.Pointer + ((long)chunk * RangeCount) + range;

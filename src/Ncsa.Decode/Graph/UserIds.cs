@@ -13,7 +13,7 @@ namespace Ncsa.Decode.Graph;
 /// Numbers run on from frame to frame, and an entry below the frame's first is free, so the table is emptied without being
 /// written.
 /// </remarks>
-internal sealed unsafe class UserIds : IDisposable
+internal sealed unsafe class UserIds(Arena arena)
 {
     private const int SmallestTable = 64;
     private const int IdsAhead = 32;
@@ -23,8 +23,8 @@ internal sealed unsafe class UserIds : IDisposable
     private const int CachedIds = 8192;
 
     private readonly IdHash _hash = new();
-    private readonly NativeBuffer<ulong> _ids = new();
-    private readonly NativeBuffer<Entry> _table = new();
+    private readonly NativeBuffer<ulong> _ids = new(arena);
+    private readonly NativeBuffer<Entry> _table = new(arena);
     private uint _firstNumber = 1;
     private long _entriesInitialised;
     private int _capacity;
@@ -74,12 +74,6 @@ internal sealed unsafe class UserIds : IDisposable
                 Expect(ids[..Math.Min(count, IdsAhead)]);
             AddReserved(ids[done..], count, users + done);
         }
-    }
-
-    public void Dispose()
-    {
-        _ids.Dispose();
-        _table.Dispose();
     }
 
     // An entry may straddle two lines, and so may the next few that a collision leads to.

@@ -12,7 +12,7 @@ namespace Ncsa.Decode.Graph;
 /// For each user, the edges to its slots. A user has a row of four edges, which is enough for most, so adding or finding them
 /// takes one cache miss and no counting pass. The last cell of a row may instead link to an overflow row of the same shape.
 /// </summary>
-internal sealed unsafe class UserIndex : IDisposable
+internal sealed unsafe class UserIndex(Arena arena)
 {
     public const int RowCells = 4;
 
@@ -20,8 +20,8 @@ internal sealed unsafe class UserIndex : IDisposable
     private const uint Empty = uint.MaxValue;
     private const int Ahead = 32;
 
-    private readonly NativeBuffer<Vector128<uint>> _rows = new();
-    private readonly NativeList<Vector128<uint>> _overflow = new();
+    private readonly NativeBuffer<Vector128<uint>> _rows = new(arena);
+    private readonly NativeList<Vector128<uint>> _overflow = new(arena);
 
     public void Reset(int userCount)
     {
@@ -125,12 +125,6 @@ internal sealed unsafe class UserIndex : IDisposable
 
         Vector128<uint>* after = found.Items + found.Count;
         after[0] = after[1] = after[2] = Vector128.Create(Empty);
-    }
-
-    public void Dispose()
-    {
-        _rows.Dispose();
-        _overflow.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

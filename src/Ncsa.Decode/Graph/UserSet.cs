@@ -7,9 +7,9 @@ using Ncsa.Decode.Memory;
 namespace Ncsa.Decode.Graph;
 
 /// <summary>A set of user indexes, one bit each, so that a million users stay in cache.</summary>
-internal sealed unsafe class UserSet : IDisposable
+internal sealed unsafe class UserSet(Arena arena)
 {
-    private readonly NativeBuffer<ulong> _words = new();
+    private readonly NativeBuffer<ulong> _words = new(arena);
     private int _wordCount;
 
     public ulong* Words => _words.Pointer;
@@ -58,8 +58,6 @@ internal sealed unsafe class UserSet : IDisposable
         for (int user = 8 * eights.Length; user < members.Length; user++)
             members[user] = Contains(user);
     }
-
-    public void Dispose() => _words.Dispose();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref ulong WordOf(int user)

@@ -11,29 +11,29 @@ using Ncsa.Decode.Verification;
 namespace Ncsa.Decode.Inactivation;
 
 /// <summary>
-/// Independent checks, and as many inactivated users that they give once the others are taken as zero. Both are numbered by
+/// Independent parities, and as many inactivated users that they give once the others are taken as zero. Both are numbered by
 /// pivot, and each part of the frame has a block of them.
 /// </summary>
-internal sealed unsafe class Basis(DenseSystem dense, RightSides sides) : IDisposable
+internal sealed unsafe class Basis(Arena arena, DenseSystem dense, RightSides sides)
 {
-    private readonly NativeList<Pivot> _pivots = new();
-    private readonly NativeList<Block> _blocks = new();
+    private readonly NativeList<Pivot> _pivots = new(arena);
+    private readonly NativeList<Block> _blocks = new(arena);
     private Decoding _decoding = null!;
 
-    public CheckList Checks { get; } = new();
+    public ParityList Parities { get; } = new(arena);
 
     public int Rank => _pivots.Count;
 
     public void Reset(Decoding decoding)
     {
         (_decoding, _pivots.Count, _blocks.Count) = (decoding, 0, 0);
-        Checks.Reset(decoding.Slots);
+        Parities.Reset(decoding.Slots);
     }
 
     /// <summary>Adds a pivot to the next block, in the order of the columns. The coefficients must stay where they are.</summary>
-    public void Add((int Segment, int Equation) check, byte* coefficients, int column, int user)
+    public void Add((int Segment, int Equation) parity, byte* coefficients, int column, int user)
     {
-        Checks.Add(check.Segment, check.Equation);
+        Parities.Add(parity.Segment, parity.Equation);
         _pivots.Add(new Pivot((nint)coefficients, column, user));
     }
 
@@ -45,7 +45,7 @@ internal sealed unsafe class Basis(DenseSystem dense, RightSides sides) : IDispo
     }
 
     /// <summary>
-    /// Gives the users the packets that meet the checks, and returns the row operations that it took. The packets so far must be
+    /// Gives the users the packets that meet the parities, and returns its row operations. The packets so far must be
     /// those that follow from all inactivated ones being zero.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -59,7 +59,7 @@ internal sealed unsafe class Basis(DenseSystem dense, RightSides sides) : IDispo
             nuint coefficientBytes = (nuint)_decoding.Slots.Packing.Bytes(columns);
             for (int row = 0; row < rank; row++)
                 NativeMemory.Copy((byte*)pivots[row].Coefficients, dense.Coefficients(row), coefficientBytes);
-            rowOperations += sides.Load(Checks, first, rows);
+            rowOperations += sides.Load(Parities, first, rows);
             Reduce(rank);
             rowOperations += dense.RowOperations + rank;
             for (int pivot = 0; pivot < rank; pivot++)
@@ -69,9 +69,9 @@ internal sealed unsafe class Basis(DenseSystem dense, RightSides sides) : IDispo
         return rowOperations;
     }
 
-    /// <summary>The transpose of <see cref="Solve"/>: finds the weights for the checks that cancel those on the users.</summary>
+    /// <summary>The transpose of <see cref="Solve"/>: finds the parities' weights that cancel those on the users.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void SolveTransposed(Rows userWeights, Rows checkWeights, int bytes)
+    public void SolveTransposed(Rows userWeights, Rows parityWeights, int bytes)
     {
         SymbolPacking packing = _decoding.Slots.Packing;
         foreach ((int first, int rank, _) in _blocks.Span)
@@ -88,21 +88,14 @@ internal sealed unsafe class Basis(DenseSystem dense, RightSides sides) : IDispo
 
             Reduce(rank);
             for (int pivot = 0; pivot < rank; pivot++)
-                sides.Store(pivot, checkWeights[first + pivot], bytes, _decoding);
+                sides.Store(pivot, parityWeights[first + pivot], bytes, _decoding);
         }
-    }
-
-    public void Dispose()
-    {
-        _pivots.Dispose();
-        _blocks.Dispose();
-        Checks.Dispose();
     }
 
     private void Reduce(int rank)
     {
         dense.Reduce();
-        Debug.Assert(dense.Rank == rank, "The checks of a basis are independent.");
+        Debug.Assert(dense.Rank == rank, "The parities of a basis are independent.");
     }
 
     private readonly record struct Pivot(nint Coefficients, int Column, int User);

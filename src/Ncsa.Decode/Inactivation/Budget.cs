@@ -10,13 +10,13 @@ internal readonly record struct Budget(int MaxColumns, long MaxBytes)
     // A row and a factor in the recorded steps, and two nodes and a factor in the symbolic program.
     private const int TermBytes = 5 * sizeof(int);
 
-    // Narrow slots need at most this: two steps and two checks. More comes only from wide slots, and counts as dense memory.
+    // Narrow slots need at most this: two steps and two parities. More comes only from wide slots, and counts as dense memory.
     private const int FreeTermsPerEdge = 4;
 
     // Leaves room for the terms that are added before the next test.
     private const int MostTerms = int.MaxValue - (1 << 20);
 
-    /// <summary>The most terms that the steps and checks after a stall may be written out as.</summary>
+    /// <summary>The most terms that the steps and parities after a stall may be written out as.</summary>
     public long MaxTerms(SlotTable slots) =>
         Math.Min(((long)FreeTermsPerEdge * slots.EdgeCount) + (MaxBytes / TermBytes), MostTerms);
 

@@ -12,7 +12,7 @@ namespace Ncsa.Decode.Inactivation;
 /// therefore gives the whole group, and the largest group is the best buy. Groups only merge until they become known, so
 /// union-find tracks them in linear time. Without links, a combination of three users is next best, since it becomes a link.
 /// </remarks>
-internal sealed unsafe class InactivationChooser : IDisposable
+internal sealed unsafe class InactivationChooser(Arena arena)
 {
     public const int Nobody = -1;
 
@@ -20,15 +20,15 @@ internal sealed unsafe class InactivationChooser : IDisposable
     private const int TopPriority = 1023;
 
     // Each user's parent, and for a root, the size of its group.
-    private readonly NativeBuffer<(int Parent, int Size)> _groups = new();
+    private readonly NativeBuffer<(int Parent, int Size)> _groups = new(arena);
 
     // A stack of candidates for each priority, as the index of its top entry plus one. Known users are dropped when they surface.
-    private readonly NativeBuffer<int> _stacks = new();
-    private readonly NativeList<(int User, int Below)> _entries = new();
+    private readonly NativeBuffer<int> _stacks = new(arena);
+    private readonly NativeList<(int User, int Below)> _entries = new(arena);
     private int _highest;
 
     /// <summary>A user of each combination of three.</summary>
-    public NativeList<int> Triples { get; } = new();
+    public NativeList<int> Triples { get; } = new(arena);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Reset(int userCount)
@@ -101,14 +101,6 @@ internal sealed unsafe class InactivationChooser : IDisposable
         }
 
         return Nobody;
-    }
-
-    public void Dispose()
-    {
-        _groups.Dispose();
-        _stacks.Dispose();
-        _entries.Dispose();
-        Triples.Dispose();
     }
 
     // Few users are deeper than the first steps go, which need no branch.

@@ -18,21 +18,21 @@ namespace Ncsa.Decode.Inactivation;
 /// Payload work stays sparse: the steps after the stall are replayed twice, first as if the inactivated packets were zero, which
 /// gives the dense system its right side, and then with their real values. Only the inactivated users are solved densely.
 /// </remarks>
-internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer replayer) : IParallelJob, IDisposable
+internal sealed class Inactivator(Arena arena, Budget budget, WorkerTeam team, Replayer replayer) : IParallelJob
 {
     public const int DefaultMaxInactivated = 32_768;
     public const long DefaultMaxDenseBytes = 1L << 30;
 
-    // Up to this length, carrying payloads through the redundant checks costs less than eliminating the others twice.
+    // Up to this length, carrying payloads through the redundant parities costs less than eliminating the others twice.
     private const int LongestCarried = 256;
     private const int StepsPerThread = 16 * 1024;
 
-    private readonly StallBreaker _breaker = new();
-    private readonly RecordedSteps _recorded = new();
-    private readonly InactiveSystem _system = new(budget, team);
-    private readonly CheckList _checks = new();
-    private readonly NativeList<int> _inactive = new();
-    private readonly NativeBuffer<ushort> _stepsOfSlot = new();
+    private readonly StallBreaker _breaker = new(arena);
+    private readonly RecordedSteps _recorded = new(arena);
+    private readonly InactiveSystem _system = new(arena, budget, team);
+    private readonly ParityList _parities = new(arena);
+    private readonly NativeList<int> _inactive = new(arena);
+    private readonly NativeBuffer<ushort> _stepsOfSlot = new(arena);
     private ReplayPart? _firstReplay;
 
     // The job in hand.
@@ -50,7 +50,7 @@ internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer repla
     public bool HasSolution { get; private set; }
 
     /// <summary>The users whose packets are those of one solution of the equations, whether or not there are others.</summary>
-    public UserSet Solved { get; } = new();
+    public UserSet Solved { get; } = new(arena);
 
     public Basis Basis => _system.Basis;
 
@@ -87,24 +87,13 @@ internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer repla
     {
         if (part == 0)
         {
-            _isSplit = _system.TrySplit(_decoding, Stall, _checks, _carriedBytes);
+            _isSplit = _system.TrySplit(_decoding, Stall, _parities, _carriedBytes);
             return;
         }
 
         ClearInactive(_decoding.ReplayRows);
-        _decoding.RowOperations += (_firstReplay ??= new ReplayPart()).Run(Stall.Plan, 0, Stall.Plan.Count, _decoding.ReplayRows);
-    }
-
-    public void Dispose()
-    {
-        _breaker.Dispose();
-        _recorded.Dispose();
-        _system.Dispose();
-        _checks.Dispose();
-        _inactive.Dispose();
-        _stepsOfSlot.Dispose();
-        _firstReplay?.Dispose();
-        Solved.Dispose();
+        _firstReplay ??= new ReplayPart(arena);
+        _decoding.Outcome.RowOperations += _firstReplay.Run(Stall.Plan, 0, Stall.Plan.Count, _decoding.ReplayRows);
     }
 
     private bool TrySolve(Plan plan, ReadOnlySpan<int> distrusted)
@@ -116,35 +105,35 @@ internal sealed class Inactivator(Budget budget, WorkerTeam team, Replayer repla
         if (!_recorded.TryRecord(plan, FirstStep, hasFactors: !slots.Packing.IsBinary, budget.MaxTerms(slots))
             || !TrySplit(distrusted))
         {
-            decoding.StopReason = StopReason.InactivationLimit;
+            decoding.Outcome.StopReason = StopReason.InactivationLimit;
             return false;
         }
 
         _system.Reduce();
         bool gains = KeepDetermined();
-        decoding.InactivatedCount = _system.ColumnCount;
+        decoding.Outcome.InactivatedCount = _system.ColumnCount;
         if (!_system.IsComplete || (gains && !fits))
-            decoding.StopReason = StopReason.InactivationLimit;
+            decoding.Outcome.StopReason = StopReason.InactivationLimit;
         if (!fits || !(gains || _system.IsComplete))
             return false;
 
         if (carries && Basis.Rank > 0)
-            decoding.RowOperations += replayer.Run(Stall.Plan, 0, decoding.ReplayRows);
+            decoding.Outcome.RowOperations += replayer.Run(Stall.Plan, 0, decoding.ReplayRows);
         else if (!carries && packetBytes > 0)
-            decoding.RowOperations += Replay(decoding.ReplayRows);
+            decoding.Outcome.RowOperations += Replay(decoding.ReplayRows);
         return true;
     }
 
-    /// <summary>Lists the checks, and has the system split them. A slot that gave a step for each equation has none.</summary>
+    /// <summary>Lists the parities, and has the system split them. A slot that gave a step for each equation has none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TrySplit(ReadOnlySpan<int> distrusted)
     {
         ReadOnlySpan<ushort> steps = StepCounts.Of(Stall.Steps, _decoding.Slots, distrusted, _stepsOfSlot);
-        _checks.Reset(_decoding.Slots);
+        _parities.Reset(_decoding.Slots);
         foreach (LiveSlot slot in _breaker.LiveSlots)
         {
             if (steps[slot.Segment] < slot.Rank)
-                _checks.AddSlot(slot.Segment);
+                _parities.AddSlot(slot.Segment);
         }
 
         int jobs = _carriedBytes > 0 ? 2 : 1, threads = Math.Min(jobs, team.PartsFor(Stall.Plan.Count, StepsPerThread));

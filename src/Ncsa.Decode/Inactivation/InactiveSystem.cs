@@ -8,29 +8,35 @@ using Ncsa.Decode.Verification;
 namespace Ncsa.Decode.Inactivation;
 
 /// <summary>
-/// What the equations left over from planning, the checks, say about the inactivated users: a dense system for each part of the
+/// What the equations left over from planning, the parities, say about the inactivated users: a dense system for each part of the
 /// frame, a basis of them all, and who they determine.
 /// </summary>
 /// <remarks>
 /// A user is determined exactly when it is zero in every solution of the homogeneous system. A strip of random solutions is run
 /// through the steps, and any other user is zero in all of them with a probability below 2^−100.
 /// </remarks>
-internal sealed class InactiveSystem : IDisposable
+internal sealed class InactiveSystem
 {
     // Elimination passes over zeros so quickly that narrower systems gain nothing from being split.
     private const int LongestWholeRow = 256;
 
-    private readonly SymbolicProgram _program = new();
-    private readonly Parts _parts = new();
-    private readonly NativeBuffer<bool> _marks = new();
-    private readonly CheckMatrices _matrices;
+    private readonly SymbolicProgram _program;
+    private readonly Parts _parts;
+    private readonly NativeBuffer<bool> _marks;
+    private readonly ParityMatrices _matrices;
     private readonly PartReducer _reducer;
     private readonly Budget _budget;
     private Decoding _decoding = null!;
     private Stall _stall;
 
-    public InactiveSystem(Budget budget, WorkerTeam team) =>
-        (_budget, _matrices, _reducer) = (budget, new CheckMatrices(_program, _parts, team), new PartReducer(team));
+    public InactiveSystem(Arena arena, Budget budget, WorkerTeam team)
+    {
+        _program = new(arena);
+        _parts = new(arena);
+        _marks = new(arena);
+        (_budget, _matrices, _reducer) =
+            (budget, new ParityMatrices(arena, _program, _parts, team), new PartReducer(arena, team));
+    }
 
     public Basis Basis => _reducer.Basis;
 
@@ -40,16 +46,16 @@ internal sealed class InactiveSystem : IDisposable
     /// <summary>Whether no part was refused for want of budget.</summary>
     public bool IsComplete { get; private set; }
 
-    /// <summary>Finds the parts and admits those that fit the budget, unless the steps and checks have too many terms.</summary>
+    /// <summary>Finds the parts and admits those that fit the budget, unless steps and parities have too many terms.</summary>
     /// <param name="decoding">The decode.</param>
     /// <param name="stall">Its inactivated users and later steps.</param>
-    /// <param name="checks">Its checks.</param>
+    /// <param name="parities">Its parities.</param>
     /// <param name="packetBytes">As for <see cref="PartReducer.Reset"/>.</param>
-    public bool TrySplit(Decoding decoding, Stall stall, CheckList checks, int packetBytes)
+    public bool TrySplit(Decoding decoding, Stall stall, ParityList parities, int packetBytes)
     {
         (_decoding, _stall) = (decoding, stall);
-        _reducer.Reset(decoding, stall, checks, packetBytes);
-        if (!_program.TryBuild(stall, checks, decoding.Frame.UserCount, _budget.MaxTerms(decoding.Slots)))
+        _reducer.Reset(decoding, stall, parities, packetBytes);
+        if (!_program.TryBuild(stall, parities, decoding.Frame.UserCount, _budget.MaxTerms(decoding.Slots)))
             return false;
         if (decoding.Slots.Packing.Bytes(stall.Inactive.Length) <= LongestWholeRow)
         {
@@ -83,7 +89,7 @@ internal sealed class InactiveSystem : IDisposable
             if (!_matrices.IsAdmitted(part))
                 continue;
             ReadOnlySpan<int> inputs = _parts.InputsOf(_parts[part]);
-            _reducer.Reduce(_matrices[part], inputs, _parts.ChecksOf(_parts[part]));
+            _reducer.Reduce(_matrices[part], inputs, _parts.ParitiesOf(_parts[part]));
             _reducer.CompleteSolutions(inputs, solutions);
             ColumnCount += inputs.Length;
         }
@@ -123,26 +129,17 @@ internal sealed class InactiveSystem : IDisposable
 
         // Such inputs are usually the last few, and the steps before them are zero.
         int first = _program.FirstStepUsing(isUndetermined);
-        solutions.Run(first, _program.FirstCheck, _decoding.Engine);
-        for (int node = first; node < _program.FirstCheck; node++)
+        solutions.Run(first, _program.FirstParity, _decoding.Engine);
+        for (int node = first; node < _program.FirstParity; node++)
         {
             if (!solutions.IsZero(node))
                 users.Remove(_stall.UserOf(node));
         }
     }
 
-    public void Dispose()
-    {
-        _program.Dispose();
-        _parts.Dispose();
-        _marks.Dispose();
-        _matrices.Dispose();
-        _reducer.Dispose();
-    }
-
     private Span<bool> ClearMarks()
     {
-        Span<bool> marks = _marks.AsSpan(_program.FirstCheck);
+        Span<bool> marks = _marks.AsSpan(_program.FirstParity);
         marks.Clear();
         return marks;
     }

@@ -10,25 +10,29 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Inactivation;
 
-/// <summary>Reduces the dense systems of a frame's parts, one after another, and collects a basis of their checks.</summary>
-internal sealed unsafe class PartReducer : IDisposable
+/// <summary>Reduces the dense systems of a frame's parts, one after another, and collects a basis of their parities.</summary>
+internal sealed unsafe class PartReducer
 {
     private readonly DenseSystem _dense;
     private readonly RightSides _sides;
-    private readonly RowSample _sample = new();
-    private readonly CheckList _sampled = new();
-    private readonly NativeBuffer<ulong> _undetermined = new();
-    private readonly NativeList<int> _freeColumns = new();
+    private readonly RowSample _sample;
+    private readonly ParityList _sampled;
+    private readonly NativeBuffer<ulong> _undetermined;
+    private readonly NativeList<int> _freeColumns;
     private Decoding _decoding = null!;
-    private CheckList _checks = null!;
+    private ParityList _parities = null!;
     private Stall _stall;
     private int _packetBytes;
 
-    public PartReducer(WorkerTeam team)
+    public PartReducer(Arena arena, WorkerTeam team)
     {
-        _dense = new DenseSystem(team);
-        _sides = new RightSides(_dense);
-        Basis = new Basis(_dense, _sides);
+        _sample = new(arena);
+        _sampled = new(arena);
+        _undetermined = new(arena);
+        _freeColumns = new(arena);
+        _dense = new DenseSystem(arena, team);
+        _sides = new RightSides(arena, _dense);
+        Basis = new Basis(arena, _dense, _sides);
     }
 
     public Basis Basis { get; }
@@ -36,35 +40,35 @@ internal sealed unsafe class PartReducer : IDisposable
     /// <summary>Starts on a frame.</summary>
     /// <param name="decoding">Its decode.</param>
     /// <param name="stall">Its inactivated users.</param>
-    /// <param name="checks">Its checks.</param>
+    /// <param name="parities">Its parities.</param>
     /// <param name="packetBytes">0, or the packets' length to do the work of <see cref="Basis.Solve"/> on the way.</param>
-    public void Reset(Decoding decoding, Stall stall, CheckList checks, int packetBytes)
+    public void Reset(Decoding decoding, Stall stall, ParityList parities, int packetBytes)
     {
-        (_decoding, _stall, _checks, _packetBytes) = (decoding, stall, checks, packetBytes);
+        (_decoding, _stall, _parities, _packetBytes) = (decoding, stall, parities, packetBytes);
         Basis.Reset(decoding);
     }
 
-    /// <summary>Reduces a matrix with a column for each of some inputs, and a row for each of some checks.</summary>
+    /// <summary>Reduces a matrix with a column for each of some inputs, and a row for each of some parities.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Reduce(Rows matrix, ReadOnlySpan<int> inputs, ReadOnlySpan<int> checks)
+    public void Reduce(Rows matrix, ReadOnlySpan<int> inputs, ReadOnlySpan<int> parities)
     {
-        _sample.Take(matrix, checks.Length, inputs.Length);
-        int rank = ReduceSample(matrix, inputs.Length, checks);
+        _sample.Take(matrix, parities.Length, inputs.Length);
+        int rank = ReduceSample(matrix, inputs.Length, parities);
 
         // A row that is zero wherever the sample's null space is not adds nothing to it.
         if (rank < inputs.Length && !_sample.IsWhole && _sample.TakeThoseMeeting(UndeterminedColumns(matrix)))
-            rank = ReduceSample(matrix, inputs.Length, checks);
+            rank = ReduceSample(matrix, inputs.Length, parities);
         for (int pivot = 0; pivot < rank; pivot++)
         {
             (int row, int column) = (_sample.Rows[_dense.PivotRow(pivot)], _dense.PivotColumn(pivot));
             int user = _stall.Inactive[inputs[column]];
-            Basis.Add(_checks[checks[row]], matrix[row], column, user);
+            Basis.Add(_parities[parities[row]], matrix[row], column, user);
             if (_packetBytes > 0)
                 _sides.Store(pivot, _decoding.Packets[user], _packetBytes, _decoding);
         }
 
         Basis.EndBlock(rank, inputs.Length);
-        _decoding.RowOperations += _packetBytes > 0 ? rank : 0;
+        _decoding.Outcome.RowOperations += _packetBytes > 0 ? rank : 0;
     }
 
     /// <summary>Sets the inputs of the last matrix's pivot columns to what those of its free columns make them.</summary>
@@ -94,35 +98,24 @@ internal sealed unsafe class PartReducer : IDisposable
         }
     }
 
-    public void Dispose()
-    {
-        _dense.Dispose();
-        _sides.Dispose();
-        _sample.Dispose();
-        _sampled.Dispose();
-        _undetermined.Dispose();
-        _freeColumns.Dispose();
-        Basis.Dispose();
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int ReduceSample(Rows matrix, int columns, ReadOnlySpan<int> checks)
+    private int ReduceSample(Rows matrix, int columns, ReadOnlySpan<int> parities)
     {
         ReadOnlySpan<int> rows = _sample.Rows;
         _dense.Reset(_decoding.Slots.Field, _decoding.Kernel, rows.Length, columns, _packetBytes);
-        _sampled.Reset(_checks.Slots);
+        _sampled.Reset(_parities.Slots);
         for (int row = 0; row < rows.Length; row++)
         {
             NativeMemory.Copy(matrix[rows[row]], _dense.Coefficients(row), (nuint)matrix.Stride);
-            (int segment, int equation) = _checks[checks[rows[row]]];
+            (int segment, int equation) = _parities[parities[rows[row]]];
             _sampled.Add(segment, equation);
         }
 
         if (_packetBytes == 0)
             return _dense.Reduce();
-        _decoding.RowOperations += _sides.Load(_sampled, 0, _decoding.ReplayRows);
+        _decoding.Outcome.RowOperations += _sides.Load(_sampled, 0, _decoding.ReplayRows);
         _dense.Reduce();
-        _decoding.RowOperations += _dense.RowOperations;
+        _decoding.Outcome.RowOperations += _dense.RowOperations;
         return _dense.Rank;
     }
 

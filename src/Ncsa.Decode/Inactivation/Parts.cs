@@ -4,19 +4,19 @@ using Ncsa.Decode.Memory;
 
 namespace Ncsa.Decode.Inactivation;
 
-/// <summary>Some inactivated users, as columns, and the checks on them, as ranges of the lists of <see cref="Parts"/>.</summary>
-internal record struct Part(int FirstColumn, int Columns, int FirstCheck, int Checks);
+/// <summary>Some inactivated users, as columns, and the parities on them, as ranges in <see cref="Parts"/>.</summary>
+internal record struct Part(int FirstColumn, int Columns, int FirstParity, int Parities);
 
 /// <summary>
-/// Splits a program into parts that can be solved separately, since their checks share no node. An inactivated user on which no
-/// check depends is in no part: nothing can be learnt about it, so it costs no dense work.
+/// Splits a program into parts that can be solved separately, since their parities share no node. An inactivated user on which no
+/// parity depends is in no part: nothing can be learnt about it, so it costs no dense work.
 /// </summary>
-internal sealed unsafe class Parts : IDisposable
+internal sealed unsafe class Parts(Arena arena)
 {
-    // A node's label is 0, or 1 + a check that depends on it. Labels that meet are joined by union-find.
-    private readonly NativeBuffer<int> _labels = new(), _parents = new(), _partOfRoot = new();
-    private readonly NativeBuffer<int> _owners = new(), _inputs = new(), _checks = new();
-    private readonly NativeList<Part> _parts = new();
+    // A node's label is 0, or 1 + a parity that depends on it. Labels that meet are joined by union-find.
+    private readonly NativeBuffer<int> _labels = new(arena), _parents = new(arena), _partOfRoot = new(arena);
+    private readonly NativeBuffer<int> _owners = new(arena), _inputs = new(arena), _parities = new(arena);
+    private readonly NativeList<Part> _parts = new(arena);
 
     public int Count => _parts.Count;
 
@@ -25,28 +25,29 @@ internal sealed unsafe class Parts : IDisposable
     /// <summary>The input behind each of a part's columns, in the order of inactivation.</summary>
     public ReadOnlySpan<int> InputsOf(in Part part) => new(_inputs.Pointer + part.FirstColumn, part.Columns);
 
-    /// <summary>A part's checks, by their places among the program's.</summary>
-    public ReadOnlySpan<int> ChecksOf(in Part part) => new(_checks.Pointer + part.FirstCheck, part.Checks);
+    /// <summary>A part's parities, by their places among the program's.</summary>
+    public ReadOnlySpan<int> ParitiesOf(in Part part) => new(_parities.Pointer + part.FirstParity, part.Parities);
 
     /// <summary>Makes the whole program one part, which for a small system is quicker than looking for more.</summary>
     public void KeepWhole(SymbolicProgram program)
     {
-        Span<int> inputs = _inputs.AsSpan(program.FirstStep), checks = _checks.AsSpan(program.NodeCount - program.FirstCheck);
+        Span<int> inputs = _inputs.AsSpan(program.FirstStep);
+        Span<int> parities = _parities.AsSpan(program.NodeCount - program.FirstParity);
         for (int input = 0; input < inputs.Length; input++)
             inputs[input] = input;
-        for (int check = 0; check < checks.Length; check++)
-            checks[check] = check;
+        for (int parity = 0; parity < parities.Length; parity++)
+            parities[parity] = parity;
         _parts.Count = 0;
-        _parts.Add(new Part(FirstColumn: 0, inputs.Length, FirstCheck: 0, checks.Length));
+        _parts.Add(new Part(FirstColumn: 0, inputs.Length, FirstParity: 0, parities.Length));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Find(SymbolicProgram program)
     {
         Label(program);
-        int checkCount = program.NodeCount - program.FirstCheck;
-        Span<int> labels = _labels.AsSpan(program.NodeCount), partOfRoot = _partOfRoot.AsSpan(checkCount + 1);
-        Span<int> inputs = labels[..program.FirstStep], checks = labels[program.FirstCheck..];
+        int parityCount = program.NodeCount - program.FirstParity;
+        Span<int> labels = _labels.AsSpan(program.NodeCount), partOfRoot = _partOfRoot.AsSpan(parityCount + 1);
+        Span<int> inputs = labels[..program.FirstStep], parities = labels[program.FirstParity..];
         partOfRoot.Fill(-1);
         _parts.Count = 0;
 
@@ -64,35 +65,24 @@ internal sealed unsafe class Parts : IDisposable
                 _parts.Span[label].Columns++;
         }
 
-        foreach (ref int label in checks)
+        foreach (ref int label in parities)
         {
             if ((label = partOfRoot[Root(label)]) >= 0)
-                _parts.Span[label].Checks++;
+                _parts.Span[label].Parities++;
         }
 
-        Group(inputs, checks);
+        Group(inputs, parities);
     }
 
-    public void Dispose()
-    {
-        _labels.Dispose();
-        _parents.Dispose();
-        _partOfRoot.Dispose();
-        _owners.Dispose();
-        _inputs.Dispose();
-        _checks.Dispose();
-        _parts.Dispose();
-    }
-
-    /// <summary>Passes each check's label back to all that it depends on.</summary>
+    /// <summary>Passes each parity's label back to all that it depends on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Label(SymbolicProgram program)
     {
-        int checkCount = program.NodeCount - program.FirstCheck;
-        int* labels = _labels.Fill(program.NodeCount), parents = _parents.Reserve(checkCount + 1);
+        int parityCount = program.NodeCount - program.FirstParity;
+        int* labels = _labels.Fill(program.NodeCount), parents = _parents.Reserve(parityCount + 1);
         parents[0] = 0;
-        for (int label = 1; label <= checkCount; label++)
-            labels[program.FirstCheck + label - 1] = parents[label] = label;
+        for (int label = 1; label <= parityCount; label++)
+            labels[program.FirstParity + label - 1] = parents[label] = label;
 
         // One loop over all terms, whose only branch is taken when two parts meet.
         int* sources = program.Sources, owners = OwnersOfTerms(program);
@@ -129,24 +119,24 @@ internal sealed unsafe class Parts : IDisposable
         return owners;
     }
 
-    /// <summary>Sorts inputs and checks by their parts, which have been counted.</summary>
-    private void Group(ReadOnlySpan<int> partOfInput, ReadOnlySpan<int> partOfCheck)
+    /// <summary>Sorts inputs and parities by their parts, which have been counted.</summary>
+    private void Group(ReadOnlySpan<int> partOfInput, ReadOnlySpan<int> partOfParity)
     {
         Span<Part> parts = _parts.Span;
-        Span<int> inputs = _inputs.AsSpan(partOfInput.Length), checks = _checks.AsSpan(partOfCheck.Length);
-        (int columnCount, int checkCount) = (0, 0);
+        Span<int> inputs = _inputs.AsSpan(partOfInput.Length), parities = _parities.AsSpan(partOfParity.Length);
+        (int columnCount, int parityCount) = (0, 0);
         foreach (ref Part part in parts)
-            (part.FirstColumn, part.FirstCheck) = (columnCount += part.Columns, checkCount += part.Checks);
+            (part.FirstColumn, part.FirstParity) = (columnCount += part.Columns, parityCount += part.Parities);
         for (int input = inputs.Length - 1; input >= 0; input--)
         {
             if (partOfInput[input] >= 0)
                 inputs[--parts[partOfInput[input]].FirstColumn] = input;
         }
 
-        for (int check = checks.Length - 1; check >= 0; check--)
+        for (int parity = parities.Length - 1; parity >= 0; parity--)
         {
-            if (partOfCheck[check] >= 0)
-                checks[--parts[partOfCheck[check]].FirstCheck] = check;
+            if (partOfParity[parity] >= 0)
+                parities[--parts[partOfParity[parity]].FirstParity] = parity;
         }
     }
 

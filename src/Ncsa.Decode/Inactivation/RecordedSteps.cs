@@ -10,13 +10,20 @@ namespace Ncsa.Decode.Inactivation;
 /// The end of a plan as a plan of its own, with its terms stored. The steps after a stall are read three times, and are in no
 /// order of slots, so deriving their terms each time would miss the cache each time.
 /// </summary>
-internal sealed unsafe class RecordedSteps : IStepExpander, IDisposable
+internal sealed unsafe class RecordedSteps : IStepExpander
 {
-    private readonly NativeList<int> _starts = new(), _rows = new();
-    private readonly NativeList<uint> _factors = new();
-    private readonly Terms _terms = new();
+    private readonly NativeList<int> _starts, _rows;
+    private readonly NativeList<uint> _factors;
+    private readonly Terms _terms;
 
-    public RecordedSteps() => Plan = new Plan(this);
+    public RecordedSteps(Arena arena)
+    {
+        _starts = new(arena);
+        _rows = new(arena);
+        _factors = new(arena);
+        _terms = new(arena);
+        Plan = new Plan(arena, this);
+    }
 
     public Plan Plan { get; }
 
@@ -58,15 +65,6 @@ internal sealed unsafe class RecordedSteps : IStepExpander, IDisposable
         _rows.Span.Slice(starts[0], end).CopyTo(new Span<int>(terms.Rows, Terms.MaxTerms));
         if (_factors.Count > 0)
             _factors.Span.Slice(starts[0], end).CopyTo(new Span<uint>(terms.Factors, Terms.MaxTerms));
-    }
-
-    public void Dispose()
-    {
-        Plan.Dispose();
-        _starts.Dispose();
-        _rows.Dispose();
-        _factors.Dispose();
-        _terms.Dispose();
     }
 
     private static void Append<T>(NativeList<T> list, ReadOnlySpan<T> items)

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Dense;
+using Ncsa.Decode.Memory;
 using Ncsa.Decode.Replay;
 using Ncsa.Decode.Solving;
 using Ncsa.Decode.Verification;
@@ -8,19 +9,19 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Inactivation;
 
-/// <summary>Moves right sides into a dense system whose rows are checks, and solutions out of it.</summary>
-internal sealed unsafe class RightSides(DenseSystem dense) : IDisposable
+/// <summary>Moves right sides into a dense system whose rows are parities, and solutions out of it.</summary>
+internal sealed unsafe class RightSides(Arena arena, DenseSystem dense)
 {
-    private readonly Residuals _residuals = new();
+    private readonly Residuals _residuals = new(arena);
 
-    /// <summary>Gives the rows the residuals of the checks from one on, and returns the row operations that it took.</summary>
+    /// <summary>Gives the rows the residuals of the parities from one on, and returns the row operations that it took.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public long Load(CheckList checks, int first, in ReplayRows rows)
+    public long Load(ParityList parities, int first, in ReplayRows rows)
     {
         long rowOperations = 0;
         for (int done = 0; done < dense.RowCount; done += _residuals.Count)
         {
-            _residuals.Compute(checks, first + done, first + dense.RowCount, rows);
+            _residuals.Compute(parities, first + done, first + dense.RowCount, rows);
             rowOperations += _residuals.RowOperations;
             for (int i = 0; i < _residuals.Count; i++)
                 NativeMemory.Copy(_residuals[i], dense.Payload(done + i), (nuint)rows.PacketBytes);
@@ -37,6 +38,4 @@ internal sealed unsafe class RightSides(DenseSystem dense) : IDisposable
         if (field.IsOddPrime)
             decoding.Engine.Scale(target, field.NegateUnchecked(1), (nuint)bytes);
     }
-
-    public void Dispose() => _residuals.Dispose();
 }

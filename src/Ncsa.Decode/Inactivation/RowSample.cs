@@ -7,14 +7,14 @@ namespace Ncsa.Decode.Inactivation;
 /// <summary>
 /// Some rows of a tall matrix that likely span it, so that the others need not be eliminated. Rows are whole 8-byte words.
 /// </summary>
-internal sealed unsafe class RowSample : IDisposable
+internal sealed unsafe class RowSample(Arena arena)
 {
     private const int SpareRows = 64;
 
-    private readonly NativeList<int> _taken = new(), _passed = new();
+    private readonly NativeList<int> _taken = new(arena), _passed = new(arena);
 
     // For each word, the bits that at least one, two and three rows of the sample have set.
-    private readonly NativeBuffer<(ulong Once, ulong Twice, ulong Thrice)> _seen = new();
+    private readonly NativeBuffer<(ulong Once, ulong Twice, ulong Thrice)> _seen = new(arena);
     private Rows _matrix;
 
     public ReadOnlySpan<int> Rows => _taken.Span;
@@ -69,13 +69,6 @@ internal sealed unsafe class RowSample : IDisposable
         }
 
         return _taken.Count > before;
-    }
-
-    public void Dispose()
-    {
-        _taken.Dispose();
-        _passed.Dispose();
-        _seen.Dispose();
     }
 
     private ReadOnlySpan<ulong> Words(int row) => new(_matrix[row], (int)_matrix.Stride / sizeof(ulong));

@@ -11,12 +11,12 @@ namespace Ncsa.Decode.Inactivation;
 /// <summary>Shows a chooser the combinations of stalled slots that have two or three unknown users.</summary>
 /// <remarks>It goes in short passes without branches, so that their cache misses overlap.</remarks>
 [SkipLocalsInit]
-internal sealed unsafe class SlotSurvey(InactivationChooser chooser) : IDisposable
+internal sealed unsafe class SlotSurvey(Arena arena, InactivationChooser chooser)
 {
     private const int Block = 256, MaxSupports = Segment.MaxWidth + 2;
 
-    private readonly NativeBuffer<(int Segment, uint Mask)> _short = new();
-    private readonly NativeBuffer<(int First, int Second)> _links = new();
+    private readonly NativeBuffer<(int Segment, uint Mask)> _short = new(arena);
+    private readonly NativeBuffer<(int First, int Second)> _links = new(arena);
 
     /// <summary>What the surveys of wide slots have added to the planning work.</summary>
     public long Work;
@@ -92,12 +92,6 @@ internal sealed unsafe class SlotSurvey(InactivationChooser chooser) : IDisposab
         }
 
         return InactivationChooser.Nobody;
-    }
-
-    public void Dispose()
-    {
-        _short.Dispose();
-        _links.Dispose();
     }
 
     /// <summary>Surveys a block of slots, and writes the rank of each one's equations on the unknown users.</summary>

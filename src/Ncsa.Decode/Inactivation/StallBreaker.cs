@@ -11,21 +11,28 @@ namespace Ncsa.Decode.Inactivation;
 /// <summary>
 /// Inactivates and propagates in turn until no equation has an unknown user. That takes linear time, so it has no budget.
 /// </summary>
-internal sealed class StallBreaker : IDisposable
+internal sealed class StallBreaker
 {
     // Several groups at once keep the planner's vectors full. One more for this many so far wastes few when the stall ends.
     private const int InactivatedPerExtra = 32;
 
-    private readonly InactivationChooser _chooser = new();
+    private readonly InactivationChooser _chooser;
     private readonly SlotSurvey _survey;
-    private readonly NativeList<LiveSlot> _liveAtStall = new(), _liveLater = new();
-    private readonly NativeList<Step> _assumed = new();
+    private readonly NativeList<LiveSlot> _liveAtStall, _liveLater;
+    private readonly NativeList<Step> _assumed;
 
     // The slots of the last full survey, and the first of them that may still have an unknown user.
     private NativeList<LiveSlot> _live = null!;
     private int _nextLive;
 
-    public StallBreaker() => _survey = new SlotSurvey(_chooser);
+    public StallBreaker(Arena arena)
+    {
+        _chooser = new(arena);
+        _liveAtStall = new(arena);
+        _liveLater = new(arena);
+        _assumed = new(arena);
+        _survey = new SlotSurvey(arena, _chooser);
+    }
 
     /// <summary>The slots that had unknown users at the stall.</summary>
     public ReadOnlySpan<LiveSlot> LiveSlots => _liveAtStall.Span;
@@ -67,16 +74,7 @@ internal sealed class StallBreaker : IDisposable
             _survey.SurveyEdges(planner.States, planner.EdgesOf(planner.Plan.Steps.Span[firstStep..]));
         }
 
-        decoding.PlanningWork += _survey.Work;
-    }
-
-    public void Dispose()
-    {
-        _chooser.Dispose();
-        _survey.Dispose();
-        _liveAtStall.Dispose();
-        _liveLater.Dispose();
-        _assumed.Dispose();
+        decoding.Outcome.PlanningWork += _survey.Work;
     }
 
     // After so many steps, starting afresh costs less than following their edges and dropping all stale candidates.

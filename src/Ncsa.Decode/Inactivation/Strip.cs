@@ -11,11 +11,11 @@ namespace Ncsa.Decode.Inactivation;
 /// A short row of symbols for each node of a <see cref="SymbolicProgram"/>. Callers run as many strips as they need, so memory
 /// stays linear in the users.
 /// </summary>
-internal sealed unsafe class Strip : IDisposable
+internal sealed unsafe class Strip(Arena arena)
 {
-    private readonly NativeBuffer<byte> _storage = new();
-    private readonly NativeBuffer<nint> _targets = new(), _sources = new();
-    private readonly NativeBuffer<int> _ends = new();
+    private readonly NativeBuffer<byte> _storage = new(arena);
+    private readonly NativeBuffer<nint> _targets = new(arena), _sources = new(arena);
+    private readonly NativeBuffer<int> _ends = new(arena);
     private SymbolicProgram _program = null!;
 
     public int Bytes { get; private set; }
@@ -73,13 +73,5 @@ internal sealed unsafe class Strip : IDisposable
                 Length = (nuint)Bytes,
             });
         }
-    }
-
-    public void Dispose()
-    {
-        _storage.Dispose();
-        _targets.Dispose();
-        _sources.Dispose();
-        _ends.Dispose();
     }
 }

@@ -8,23 +8,23 @@ using Ncsa.Decode.Verification;
 namespace Ncsa.Decode.Inactivation;
 
 /// <summary>
-/// How everything found after a stall depends on the inactivated users: the steps and checks without their payloads and known
-/// packets. Its nodes are the inputs, one for each inactivated user, then the steps, then the checks. Each of the last two is a
+/// How everything found after a stall depends on the inactivated users: the steps and parities without their payloads and known
+/// packets. Its nodes are the inputs, one for each inactivated user, then the steps, then the parities. Each of the last two is a
 /// sum of earlier nodes.
 /// </summary>
-internal sealed unsafe class SymbolicProgram : IDisposable
+internal sealed unsafe class SymbolicProgram(Arena arena)
 {
     // A user's node plus one, after one entry for all payloads. Like users known before the stall, they have none.
-    private readonly NativeBuffer<int> _nodes = new();
-    private readonly NativeBuffer<int> _starts = new(), _kept = new();
-    private readonly NativeList<int> _sources = new();
-    private readonly NativeList<uint> _factors = new();
-    private readonly Terms _terms = new();
+    private readonly NativeBuffer<int> _nodes = new(arena);
+    private readonly NativeBuffer<int> _starts = new(arena), _kept = new(arena);
+    private readonly NativeList<int> _sources = new(arena);
+    private readonly NativeList<uint> _factors = new(arena);
+    private readonly Terms _terms = new(arena);
     private bool _isBinary;
 
     public int FirstStep { get; private set; }
 
-    public int FirstCheck { get; private set; }
+    public int FirstParity { get; private set; }
 
     public int NodeCount { get; private set; }
 
@@ -43,27 +43,27 @@ internal sealed unsafe class SymbolicProgram : IDisposable
         return new ReadOnlySpan<int>(Sources + Starts[node], Starts[node + 1] - Starts[node]);
     }
 
-    /// <summary>The first step with a term from a marked node, or <see cref="FirstCheck"/> if there is none.</summary>
+    /// <summary>The first step with a term from a marked node, or <see cref="FirstParity"/> if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int FirstStepUsing(ReadOnlySpan<bool> isMarked)
     {
-        ReadOnlySpan<int> sources = _sources.Span[..Starts[FirstCheck]];
+        ReadOnlySpan<int> sources = _sources.Span[..Starts[FirstParity]];
         int term = 0, node = FirstStep;
         while (term < sources.Length && !isMarked[sources[term]])
             term++;
-        while (node < FirstCheck && Starts[node + 1] <= term)
+        while (node < FirstParity && Starts[node + 1] <= term)
             node++;
         return node;
     }
 
     /// <summary>Writes the program, unless it has too many terms.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryBuild(in Stall stall, CheckList checks, int userCount, long maxTerms)
+    public bool TryBuild(in Stall stall, ParityList parities, int userCount, long maxTerms)
     {
         ReadOnlySpan<Step> steps = stall.Steps;
-        (FirstStep, FirstCheck) = (stall.Inactive.Length, stall.Inactive.Length + steps.Length);
-        (NodeCount, _sources.Count, _factors.Count, _isBinary) = (FirstStep, 0, 0, checks.Slots.Packing.IsBinary);
-        _starts.AsSpan(FirstCheck + checks.Count + 1)[..(FirstStep + 1)].Clear();
+        (FirstStep, FirstParity) = (stall.Inactive.Length, stall.Inactive.Length + steps.Length);
+        (NodeCount, _sources.Count, _factors.Count, _isBinary) = (FirstStep, 0, 0, parities.Slots.Packing.IsBinary);
+        _starts.AsSpan(FirstParity + parities.Count + 1)[..(FirstStep + 1)].Clear();
 
         int* nodes = _nodes.Fill(userCount + 1) + 1;
         int numbered = 0;
@@ -77,23 +77,13 @@ internal sealed unsafe class SymbolicProgram : IDisposable
             AddNodes();
         }
 
-        for (int first = 0; first < checks.Count && _sources.Count <= maxTerms; first += _terms.StepCount)
+        for (int first = 0; first < parities.Count && _sources.Count <= maxTerms; first += _terms.StepCount)
         {
-            checks.Expand(first, checks.Count, _terms);
+            parities.Expand(first, parities.Count, _terms);
             AddNodes();
         }
 
         return _sources.Count <= maxTerms;
-    }
-
-    public void Dispose()
-    {
-        _nodes.Dispose();
-        _starts.Dispose();
-        _kept.Dispose();
-        _sources.Dispose();
-        _factors.Dispose();
-        _terms.Dispose();
     }
 
     // One loop over all terms, since a loop for each step would end in a mispredicted branch.

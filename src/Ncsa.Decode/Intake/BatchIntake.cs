@@ -6,7 +6,7 @@ using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode.Intake;
 
-/// <summary>Checks a batch and stages it in a store, on as many threads as it is worth.</summary>
+/// <summary>Validates a batch and stages it in a store, on as many threads as it is worth.</summary>
 /// <remarks>
 /// The quick passes only learn whether anything is wrong. If so, <see cref="BatchValidator"/> finds what, and where it first is.
 /// </remarks>
@@ -23,7 +23,7 @@ internal sealed unsafe class BatchIntake(SlotStore store) : IParallelJob
     /// <exception cref="ArgumentException">The batch's lists do not fit each other.</exception>
     public void Stage(in SlotBatch batch, LaneWidth lanes, WorkerTeam? team)
     {
-        BatchValidator.CheckLists(store, batch);
+        BatchValidator.ValidateLists(store, batch);
         (_lanes, _hasIds, _isWide) = (lanes, !batch.Ids.IsEmpty, !batch.WideCoefficients.IsEmpty);
         if (_hasIds && _isWide)
             Stage(batch, batch.Ids, batch.WideCoefficients, team);

@@ -61,7 +61,7 @@ internal unsafe struct BatchPart
         Extent.Equations = (long)equationOffsets[SlotCount] - equationOffsets[0];
     }
 
-    /// <summary>Checks and writes the slots, and nothing beyond them.</summary>
+    /// <summary>Validates and writes the slots, and nothing beyond them.</summary>
     public void Write<TUser, TCoefficient, TLanes>()
         where TUser : unmanaged, IBinaryInteger<TUser>
         where TCoefficient : unmanaged, IBinaryInteger<TCoefficient>
@@ -72,8 +72,8 @@ internal unsafe struct BatchPart
         {
             // The validator's messages name the wrong slot here. They are only a signal to look for the right one.
             var validator = new SlotValidator(Store, number: 0);
-            validator.CheckPayloads(Payloads, Extent.Equations);
-            validator.CheckCoefficients(coefficients, degree: 1);
+            validator.ValidatePayloads(Payloads, Extent.Equations);
+            validator.ValidateCoefficients(coefficients, degree: 1);
             WriteStructure<TUser, TCoefficient, TLanes>();
         }
         catch (InvalidSlotException)
@@ -126,7 +126,7 @@ internal unsafe struct BatchPart
             if ((uint)(degree - 1) >= Segment.MaxWidth
                 || !NarrowSlot<TLanes>.AreValid(users, degree, IndexLimit<TUser>(), (uint*)&keys, hasSlack: false))
             {
-                new SlotValidator(Store, number: 0).CheckUsers(new ReadOnlySpan<TUser>(users, degree));
+                new SlotValidator(Store, number: 0).ValidateUsers(new ReadOnlySpan<TUser>(users, degree));
             }
 
             table.Write(next.Place, degree, equations, new ReadOnlySpan<TCoefficient>(next.Coefficients, degree * equations));

@@ -5,11 +5,11 @@ using Ncsa.Decode.Memory;
 
 namespace Ncsa.Decode.Intake;
 
-/// <summary>The checks of a batch as a whole, and the search for its first bad slot once it is known to have one.</summary>
+/// <summary>The validation of a batch as a whole, and the search for its first bad slot once it is known to have one.</summary>
 internal static unsafe class BatchValidator
 {
-    /// <summary>Checks what does not depend on the slots.</summary>
-    public static void CheckLists(SlotStore store, in SlotBatch batch)
+    /// <summary>Validates what does not depend on the slots.</summary>
+    public static void ValidateLists(SlotStore store, in SlotBatch batch)
     {
         if (batch.UserOffsets.Length != batch.EquationOffsets.Length)
         {
@@ -25,7 +25,7 @@ internal static unsafe class BatchValidator
             throw new ArgumentException($"The batch's payloads have {batch.Payloads.Width} bytes, not {store.PacketBytes}.");
     }
 
-    /// <summary>Checks slot after slot as if each came alone, and throws for the first fault. The payloads are pinned.</summary>
+    /// <summary>Validates each slot as if it came alone, and throws for the first fault. The payloads are pinned.</summary>
     [DoesNotReturn]
     public static void Refuse<TUser, TCoefficient>(
         SlotStore store, in SlotBatch batch, ReadOnlySpan<TUser> users, ReadOnlySpan<TCoefficient> coefficients)
@@ -40,14 +40,14 @@ internal static unsafe class BatchValidator
             var validator = new SlotValidator(store, store.NextSlot + slot);
             long degree = Length(batch.UserOffsets, slot, "user", validator);
             long equations = Length(batch.EquationOffsets, slot, "equation", validator);
-            validator.CheckSize(degree, equations, ref total);
-            CheckLeft(degree, users.Length, "users", validator);
-            CheckLeft(degree * equations, coefficients.Length, "coefficients", validator);
-            CheckLeft(equations, rows, "payloads", validator);
+            validator.ValidateSize(degree, equations, ref total);
+            ValidateLeft(degree, users.Length, "users", validator);
+            ValidateLeft(degree * equations, coefficients.Length, "coefficients", validator);
+            ValidateLeft(equations, rows, "payloads", validator);
 
-            validator.CheckPayloads(payloads, equations);
-            validator.CheckCoefficients(coefficients[..(int)(degree * equations)], (int)degree);
-            validator.CheckUsers(users[..(int)degree]);
+            validator.ValidatePayloads(payloads, equations);
+            validator.ValidateCoefficients(coefficients[..(int)(degree * equations)], (int)degree);
+            validator.ValidateUsers(users[..(int)degree]);
             users = users[(int)degree..];
             coefficients = coefficients[(int)(degree * equations)..];
             (payloads, rows) = (payloads.From(equations), rows - equations);
@@ -66,7 +66,7 @@ internal static unsafe class BatchValidator
         return (long)offsets[slot + 1] - offsets[slot];
     }
 
-    private static void CheckLeft(long needed, long left, string what, SlotValidator validator)
+    private static void ValidateLeft(long needed, long left, string what, SlotValidator validator)
     {
         if (needed > left)
             validator.Refuse($"it needs {needed} {what}, but the batch has only {left} left");

@@ -3,7 +3,7 @@ using Ncsa.Decode.Graph;
 
 namespace Ncsa.Decode.Intake;
 
-/// <summary>Scratch for the users of a narrow slot while they are checked.</summary>
+/// <summary>Scratch for the users of a narrow slot while they are validated.</summary>
 [InlineArray(Segment.MaxWidth + 1)]
 internal struct Keys
 {

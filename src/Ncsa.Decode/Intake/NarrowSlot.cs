@@ -6,7 +6,7 @@ using Ncsa.Kernels.Lanes;
 namespace Ncsa.Decode.Intake;
 
 /// <summary>
-/// Checks a slot of up to 15 users with vectors. The general checks are loops over the slot's users, and each ends in a
+/// Validates a slot of up to 15 users with vectors. The general tests are loops over the slot's users, and each ends in a
 /// mispredicted branch, which makes adding a slot dearer than decoding it. A slot that does not pass here takes them instead.
 /// </summary>
 /// <remarks>

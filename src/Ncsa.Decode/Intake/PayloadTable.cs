@@ -8,11 +8,11 @@ using Ncsa.Kernels.Lanes;
 namespace Ncsa.Decode.Intake;
 
 /// <summary>The payloads of some slots, as rows: copies in our own buffer, or the caller's memory read in place.</summary>
-internal sealed unsafe class PayloadTable : IDisposable
+internal sealed unsafe class PayloadTable(Arena arena)
 {
     private const int MostVectorsInline = 8;
 
-    private readonly NativeBuffer<byte> _copies = new();
+    private readonly NativeBuffer<byte> _copies = new(arena);
     private MemoryHandle _pin;
     private Ring _ring;
     private long _borrowedRows;
@@ -32,6 +32,9 @@ internal sealed unsafe class PayloadTable : IDisposable
         (PacketBytes, IsBorrowed, _ring) = (packetBytes, false, default);
         Rows = new Rows(_copies.Reserve(0), Rows.StrideFor(packetBytes));
     }
+
+    /// <summary>Lets go of the caller's memory.</summary>
+    public void Unpin() => _pin.Dispose();
 
     public void Borrow(MemoryHandle pin, Rows rows, long rowCount)
     {
@@ -116,12 +119,6 @@ internal sealed unsafe class PayloadTable : IDisposable
 
     public bool Overlaps(byte* start, long length) =>
         RowCount > 0 && length > 0 && start < Rows[RowCount - 1] + PacketBytes && Rows.First < start + length;
-
-    public void Dispose()
-    {
-        _pin.Dispose();
-        _copies.Dispose();
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void MakeRoom(long rows)

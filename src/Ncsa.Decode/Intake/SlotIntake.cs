@@ -9,7 +9,7 @@ using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode.Intake;
 
-/// <summary>Checks one slot and stages it in a store.</summary>
+/// <summary>Validates one slot and stages it in a store.</summary>
 /// <param name="store">Where the slot is to go.</param>
 /// <param name="users">Who sent: indexes, or ids.</param>
 /// <param name="coefficients">The equations one after another.</param>
@@ -86,13 +86,17 @@ internal readonly unsafe ref struct SlotIntake<TUser>(
         int degree = _users.Length;
         int equations = validator.CountEquations(degree, _coefficients.Length, table.IsBorrowed ? null : _payloads.Length);
         Extent total = store.Slots.Held;
-        validator.CheckSize(degree, equations, ref total);
+        validator.ValidateSize(degree, equations, ref total);
         if (table.IsBorrowed && equations > 0 && !table.Has(borrowedRow, equations))
             validator.Refuse($"its payloads lie outside the memory's {table.RowCount} rows");
         fixed (byte* given = _payloads)
-            validator.CheckPayloads(table.IsBorrowed ? table.Rows.From(borrowedRow) : new(given, table.PacketBytes), equations);
-        validator.CheckCoefficients(_coefficients, degree);
-        validator.CheckUsers(_users);
+        {
+            Rows rows = table.IsBorrowed ? table.Rows.From(borrowedRow) : new(given, table.PacketBytes);
+            validator.ValidatePayloads(rows, equations);
+        }
+
+        validator.ValidateCoefficients(_coefficients, degree);
+        validator.ValidateUsers(_users);
 
         store.Stage(store.Slots.ExtentOf(degree, equations));
         Place place = store.Next with { Row = table.IsBorrowed ? borrowedRow : store.Next.Row };

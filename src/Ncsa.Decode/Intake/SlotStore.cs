@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
 using Ncsa.Kernels;
 using Ncsa.Kernels.Lanes;
 
@@ -8,10 +9,10 @@ namespace Ncsa.Decode.Intake;
 
 /// <summary>Slots that have been taken in, structure and payloads, and what further slots must keep to.</summary>
 /// <remarks>
-/// New slots are first staged: checked, and written beyond the end. They count once the store's owner commits them, and are
+/// New slots are first staged: validated, and written beyond the end. They count once the store's owner commits them, and are
 /// forgotten otherwise. Users that are ids are left for the owner to number.
 /// </remarks>
-internal sealed class SlotStore : IDisposable
+internal sealed class SlotStore(Arena arena)
 {
     /// <summary>The <see cref="IndexLimit"/> of a store whose users are ids. Numbering those is its owner's job.</summary>
     public const int AnyIds = -1;
@@ -24,9 +25,9 @@ internal sealed class SlotStore : IDisposable
     private Place _next;
     private int _narrowRoom;
 
-    public SlotTable Slots { get; } = new();
+    public SlotTable Slots { get; } = new(arena);
 
-    public PayloadTable Payloads { get; } = new();
+    public PayloadTable Payloads { get; } = new(arena);
 
     public GaloisField Field => Slots.Field;
 
@@ -51,7 +52,7 @@ internal sealed class SlotStore : IDisposable
     /// <summary>Where the staged slots are. The row means nothing if payloads are borrowed.</summary>
     public ref readonly Place Next => ref _next;
 
-    /// <summary>The lanes that check slots.</summary>
+    /// <summary>The lanes that validate slots.</summary>
     public LaneWidth Lanes { get; set; } = LaneWidth.Of(Kernel.Best);
 
     /// <summary>Empties the store for slots of a shape, with the capacity of a frame.</summary>
@@ -134,12 +135,6 @@ internal sealed class SlotStore : IDisposable
         Slots.Retire(oldest);
         Payloads.Retire(oldest.Equations);
         FirstSlot += oldest.Slots;
-    }
-
-    public void Dispose()
-    {
-        Slots.Dispose();
-        Payloads.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

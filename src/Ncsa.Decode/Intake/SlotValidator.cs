@@ -8,14 +8,14 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Intake;
 
-/// <summary>The checks that a slot must pass before it enters a store. Each failure names the slot and the cause.</summary>
+/// <summary>The tests that a slot must pass before it enters a store. Each failure names the slot and the cause.</summary>
 /// <param name="store">Where the slot is to go.</param>
 /// <param name="number">The number that it would get.</param>
 internal readonly struct SlotValidator(SlotStore store, long number)
 {
     private const int PairwiseDegree = 32;
 
-    /// <summary>Checks that the sizes of a slot's lists agree with each other, and returns the number of equations.</summary>
+    /// <summary>Validates that the sizes of a slot's lists agree with each other, and returns the number of equations.</summary>
     public int CountEquations(int degree, int coefficients, int? payloadBytes)
     {
         int packetBytes = store.PacketBytes;
@@ -33,29 +33,29 @@ internal readonly struct SlotValidator(SlotStore store, long number)
         return equations;
     }
 
-    /// <summary>Checks a slot against the limits, and adds it to <paramref name="total"/>, which counts all before it.</summary>
-    public void CheckSize(long degree, long equations, ref Extent total)
+    /// <summary>Validates a slot against the limits, and adds it to <paramref name="total"/>, that of all before it.</summary>
+    public void ValidateSize(long degree, long equations, ref Extent total)
     {
-        CheckLimit(degree, Limits.MaxSlotUsers, "users", "a slot");
-        CheckLimit(equations, Limits.MaxSlotEquations, "equations", "a slot");
+        ValidateLimit(degree, Limits.MaxSlotUsers, "users", "a slot");
+        ValidateLimit(equations, Limits.MaxSlotEquations, "equations", "a slot");
         total.Add(store.Slots.ExtentOf((int)degree, (int)equations));
-        CheckLimit(total.Slots, store.Capacity.Slots, "slots", store.Name);
-        CheckLimit(total.Edges, store.Capacity.Edges, "packet copies", store.Name);
-        CheckLimit(total.Equations, store.Capacity.Equations, "equations", store.Name);
+        ValidateLimit(total.Slots, store.Capacity.Slots, "slots", store.Name);
+        ValidateLimit(total.Edges, store.Capacity.Edges, "packet copies", store.Name);
+        ValidateLimit(total.Equations, store.Capacity.Equations, "equations", store.Name);
         long mostWords = store.Capacity.Words;
         if (total.Words > mostWords)
             Refuse($"the coefficients in {store.Name} pass the limit of {(mostWords + 1) >> 28} GiB", exceedsLimit: true);
     }
 
-    public void CheckLimit(long count, long limit, string what, string where)
+    public void ValidateLimit(long count, long limit, string what, string where)
     {
         if (count > limit)
             Refuse($"{count} {what} in {where} are more than the limit of {limit}", exceedsLimit: true);
     }
 
-    /// <summary>Checks that no user is outside a frame of indexes, or there twice.</summary>
+    /// <summary>Validates that no user is outside a frame of indexes, or there twice.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void CheckUsers<T>(ReadOnlySpan<T> users)
+    public void ValidateUsers<T>(ReadOnlySpan<T> users)
         where T : unmanaged, IBinaryInteger<T>
     {
         ulong seen = 0, repeats = 0, largest = store.HasIds ? ulong.MaxValue : (ulong)store.IndexLimit - 1;
@@ -70,11 +70,11 @@ internal readonly struct SlotValidator(SlotStore store, long number)
         }
 
         if (repeats != 0)
-            CheckDistinct(users);
+            ValidateDistinct(users);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void CheckCoefficients<T>(ReadOnlySpan<T> coefficients, int degree)
+    public void ValidateCoefficients<T>(ReadOnlySpan<T> coefficients, int degree)
         where T : unmanaged, IBinaryInteger<T>
     {
         int bad = IndexOfInvalid(coefficients, store.Field);
@@ -86,7 +86,7 @@ internal readonly struct SlotValidator(SlotStore store, long number)
         where T : unmanaged, IBinaryInteger<T> =>
             coefficients.IndexOfAnyExceptInRange(T.Zero, T.CreateSaturating(field.Order - 1));
 
-    public unsafe void CheckPayloads(Rows payloads, long equations)
+    public unsafe void ValidatePayloads(Rows payloads, long equations)
     {
         for (int equation = 0; !store.Field.FillsBytes && equation < equations; equation++)
         {
@@ -106,7 +106,7 @@ internal readonly struct SlotValidator(SlotStore store, long number)
     private void RefuseCoefficient(uint value, int equation, int position) =>
         Refuse($"coefficient {position} of equation {equation} is {value}, which is not in {store.Field}");
 
-    private void CheckDistinct<T>(ReadOnlySpan<T> users)
+    private void ValidateDistinct<T>(ReadOnlySpan<T> users)
         where T : unmanaged, IBinaryInteger<T>
     {
         if (users.Length <= PairwiseDegree)

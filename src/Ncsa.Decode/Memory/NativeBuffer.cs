@@ -8,15 +8,11 @@ namespace Ncsa.Decode.Memory;
 /// A reusable native array that only grows. It starts on a cache line, may exceed 2 GiB, and is followed by
 /// <see cref="SlackBytes"/> that vector loops may read and overwrite.
 /// </summary>
-internal sealed unsafe class NativeBuffer<T> : IDisposable
+internal sealed unsafe class NativeBuffer<T>(Arena arena) : Arena.Block(arena)
     where T : unmanaged
 {
     public const int SlackBytes = 512;
     private const int CacheLine = 64;
-
-    private void* _block;
-
-    ~NativeBuffer() => NativeHeap.Free(_block, BlockBytes(Capacity));
 
     public T* Pointer { get; private set; }
 
@@ -41,12 +37,11 @@ internal sealed unsafe class NativeBuffer<T> : IDisposable
 
     public Span<T> AsSpan(int count) => new(Reserve(count), count);
 
-    public void Dispose()
+    public override void Free()
     {
-        NativeHeap.Free(_block, BlockBytes(Capacity));
-        _block = Pointer = null;
+        base.Free();
+        Pointer = null;
         Capacity = -1;
-        GC.SuppressFinalize(this);
     }
 
     /// <summary>Whether <paramref name="count"/> items from a place lie in the buffer or its slack, for assertions.</summary>
@@ -54,20 +49,20 @@ internal sealed unsafe class NativeBuffer<T> : IDisposable
         first >= Pointer && (byte*)(first + count) <= (byte*)(Pointer + Capacity) + SlackBytes;
 
     // A block that ends at a guard page is aligned by its length, so that nothing but the slack comes before the guard.
-    private static long BlockBytes(long capacity) => capacity < 0 ? 0
-        : checked((capacity * sizeof(T)) + SlackBytes + CacheLine - 1) & (GuardPages.AreOn ? -CacheLine : -1);
+    private static long BlockBytes(long capacity) =>
+        checked((capacity * sizeof(T)) + SlackBytes + CacheLine - 1) & (GuardPages.AreOn ? -CacheLine : -1);
 
     // Aligned by hand because realloc remaps a large block, where an aligned reallocation would hold two copies.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Grow(long count)
     {
         long capacity = Math.Max(count, Capacity + (Capacity / 2));
-        long oldOffset = (byte*)Pointer - (byte*)_block;
-        _block = NativeHeap.Grow(_block, BlockBytes(Capacity), BlockBytes(capacity));
-        long offset = -(long)_block & (CacheLine - 1);
+        long oldOffset = (byte*)Pointer - Start;
+        Enlarge(BlockBytes(capacity));
+        long offset = -(long)Start & (CacheLine - 1);
         if (offset != oldOffset && Capacity > 0)
-            NativeMemory.Copy((byte*)_block + oldOffset, (byte*)_block + offset, (nuint)(Capacity * sizeof(T)));
-        Pointer = (T*)((byte*)_block + offset);
+            NativeMemory.Copy(Start + oldOffset, Start + offset, (nuint)(Capacity * sizeof(T)));
+        Pointer = (T*)(Start + offset);
         Capacity = capacity;
     }
 }

@@ -2,20 +2,15 @@ using System.Runtime.InteropServices;
 
 namespace Ncsa.Decode.Memory;
 
-/// <summary>
-/// The one door to native memory, which keeps count so that benchmarks and tests can see what the collector cannot.
-/// </summary>
+/// <summary>The one door to native memory: the C heap, huge pages or guard pages, by the size and the build.</summary>
 internal static unsafe class NativeHeap
 {
-    private static long s_bytesInUse;
-
     [ThreadStatic]
     private static long t_bytesAllocated;
 
-    /// <summary>What all buffers of the process hold.</summary>
-    public static long BytesInUse => Volatile.Read(ref s_bytesInUse);
-
-    /// <summary>What the calling thread has allocated, less what it has freed.</summary>
+    /// <summary>
+    /// What the calling thread has allocated, less what it has freed: the twin of the collector's count, for tests.
+    /// </summary>
     public static long BytesOfCurrentThread => t_bytesAllocated;
 
     /// <summary>
@@ -36,35 +31,22 @@ internal static unsafe class NativeHeap
         {
             grown = GuardPages.AreOn ? GuardPages.Allocate(newBytes) : HugePages.Allocate(newBytes);
             NativeMemory.Copy(block, grown, (nuint)oldBytes);
-            Release(block, oldBytes);
+            Free(block, oldBytes);
+            oldBytes = 0;
         }
 
-        Count(newBytes - oldBytes);
+        t_bytesAllocated += newBytes - oldBytes;
         return grown;
     }
 
     public static void Free(void* block, long bytes)
     {
-        Release(block, bytes);
-        Count(-bytes);
-    }
-
-    /// <summary>Counts for the calling thread what another allocated on its behalf, or takes it off if negative.</summary>
-    public static void Charge(long bytes) => t_bytesAllocated += bytes;
-
-    private static void Release(void* block, long bytes)
-    {
+        t_bytesAllocated -= bytes;
         if (GuardPages.AreOn)
             GuardPages.Free(block, bytes);
         else if (HugePages.Suit(bytes))
             HugePages.Free(block, bytes);
         else
             NativeMemory.Free(block);
-    }
-
-    private static void Count(long bytes)
-    {
-        Interlocked.Add(ref s_bytesInUse, bytes);
-        Charge(bytes);
     }
 }

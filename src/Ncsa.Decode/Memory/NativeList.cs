@@ -6,10 +6,10 @@ namespace Ncsa.Decode.Memory;
 /// <summary>
 /// A reusable native list. Hot loops ask for room once, write through the pointer, and then say where they ended.
 /// </summary>
-internal sealed unsafe class NativeList<T> : IDisposable
+internal sealed unsafe class NativeList<T>(Arena arena)
     where T : unmanaged
 {
-    private readonly NativeBuffer<T> _buffer = new();
+    private readonly NativeBuffer<T> _buffer = new(arena);
 
     public int Count { get; set; }
 
@@ -38,6 +38,4 @@ internal sealed unsafe class NativeList<T> : IDisposable
         *Room(1) = item;
         Count++;
     }
-
-    public void Dispose() => _buffer.Dispose();
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using CommunityToolkit.HighPerformance;
 
 namespace Ncsa.Decode.Memory;
 
@@ -15,7 +16,11 @@ internal sealed unsafe class PacketStore
     // Huge pages are used only if at least one row in this many can be written, since one row takes a whole page.
     private const int SparsestOnHugePages = 4;
 
+    // A Memory has a 32-bit length, so there is one from each GiB on, a packet longer than that.
+    private const int ViewShift = 30;
+
     private Block[] _blocks = [];
+    private Memory<byte>[] _views = [];
     private bool? _isOnHugePages;
 
     public long Bytes => (long)_blocks.Length * sizeof(Block);
@@ -31,7 +36,8 @@ internal sealed unsafe class PacketStore
     /// <param name="packetBytes">Their length.</param>
     /// <param name="mostWritten">How many of them can be written at most.</param>
     /// <param name="keep">The rows whose contents are needed.</param>
-    public Rows Reserve(int userCount, int packetBytes, long mostWritten, ReadOnlySpan<int> keep = default)
+    /// <param name="keepFirst">The number of leading rows whose contents are needed too.</param>
+    public Rows Reserve(int userCount, int packetBytes, long mostWritten, ReadOnlySpan<int> keep = default, int keepFirst = 0)
     {
         bool isDense = mostWritten * SparsestOnHugePages >= userCount;
         int stride = Rows.StrideFor(packetBytes);
@@ -46,8 +52,9 @@ internal sealed unsafe class PacketStore
             Block[] old = _blocks;
             byte* kept = Start;
             _blocks = GC.AllocateUninitializedArray<Block>(length, pinned: true);
-            _isOnHugePages = null;
+            (_isOnHugePages, _views) = (null, new Memory<byte>[(Bytes >> ViewShift) + 1]);
             ChoosePages(isDense);
+            NativeMemory.Copy(kept, Start, (nuint)((long)keepFirst * stride));
             foreach (int user in keep)
                 NativeMemory.Copy(kept + ((long)user * stride), Start + ((long)user * stride), (nuint)packetBytes);
             GC.KeepAlive(old);
@@ -57,7 +64,21 @@ internal sealed unsafe class PacketStore
         return new Rows(Start, stride);
     }
 
-    public void Release() => _blocks = [];
+    /// <summary>One of its rows, in a form that can cross an <c>await</c>.</summary>
+    public ReadOnlyMemory<byte> Memory(byte* row, int length)
+    {
+        long offset = row - (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks));
+        ref Memory<byte> view = ref _views[offset >> ViewShift];
+        if (view.IsEmpty)
+        {
+            int perView = (1 << ViewShift) / sizeof(Block), first = (int)(offset >> ViewShift) * perView;
+            view = _blocks.AsMemory(first, Math.Min(_blocks.Length - first, perView * 3 / 2)).Cast<Block, byte>();
+        }
+
+        return view.Slice((int)offset & ((1 << ViewShift) - 1), length);
+    }
+
+    public void Release() => (_blocks, _views) = ([], []);
 
     private void ChoosePages(bool huge)
     {

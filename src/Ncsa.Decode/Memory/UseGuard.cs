@@ -3,7 +3,7 @@ namespace Ncsa.Decode.Memory;
 /// <summary>
 /// Turns use after disposal, and use from two threads at once, into exceptions before they touch native memory.
 /// </summary>
-internal struct UseGuard
+internal sealed class UseGuard(Type owner)
 {
     private const int Exclusive = -1;
     private const int Disposed = -2;
@@ -11,41 +11,41 @@ internal struct UseGuard
     // One of the constants above, or the number of readers.
     private int _state;
 
-    public readonly bool IsDisposed => _state == Disposed;
+    public bool IsDisposed => _state == Disposed;
 
-    public readonly void ThrowIfNotIdle(object owner)
+    public void ThrowIfNotIdle()
     {
         if (_state != 0)
-            Throw(owner, _state);
+            Throw(_state);
     }
 
-    public void Enter(object owner)
+    public void Enter()
     {
         int state = Interlocked.CompareExchange(ref _state, Exclusive, 0);
         if (state != 0)
-            Throw(owner, state);
+            Throw(state);
     }
 
     /// <summary>
     /// For calls too short to afford an atomic operation, which would wait for all their stores. It always catches disposal and
     /// re-entry, but a race between threads only nearly always.
     /// </summary>
-    public void EnterQuickly(object owner)
+    public void EnterQuickly()
     {
-        ThrowIfNotIdle(owner);
+        ThrowIfNotIdle();
         _state = Exclusive;
     }
 
     public void Exit() => Volatile.Write(ref _state, 0);
 
-    public void EnterShared(object owner)
+    public void EnterShared()
     {
         int state;
         do
         {
             state = Volatile.Read(ref _state);
             if (state < 0)
-                Throw(owner, state);
+                Throw(state);
         }
         while (Interlocked.CompareExchange(ref _state, state + 1, state) != state);
     }
@@ -53,17 +53,17 @@ internal struct UseGuard
     public void ExitShared() => Interlocked.Decrement(ref _state);
 
     /// <summary>Returns true for the one call that is to release the owner's memory.</summary>
-    public bool TryDispose(object owner)
+    public bool TryDispose()
     {
         int state = Interlocked.CompareExchange(ref _state, Disposed, 0);
         if (state is not (0 or Disposed))
-            Throw(owner, state);
+            Throw(state);
         return state == 0;
     }
 
-    private static void Throw(object owner, int state)
+    private void Throw(int state)
     {
         ObjectDisposedException.ThrowIf(state == Disposed, owner);
-        throw new InvalidOperationException($"This {owner.GetType().Name} is in use by a call that has not returned yet.");
+        throw new InvalidOperationException($"This {owner.Name} is in use by a call that has not returned yet.");
     }
 }

@@ -16,26 +16,33 @@ namespace Ncsa.Decode.Planning;
 /// All linked slots are told of the users learnt, but only those in the window may solve anyone. The window moves on only when no
 /// step is on offer, so each user is found at exactly the slot that unlocks it.
 /// </remarks>
-internal sealed unsafe class Cascade<TRule, TLanes> : IDisposable
+internal sealed unsafe class Cascade<TRule, TLanes>
     where TRule : struct, ISlotRule<TRule>
     where TLanes : unmanaged, ILanes<TLanes>
 {
     private readonly SlidingGraph _graph;
-    private readonly SlotStates<TRule> _states = new();
-    private readonly NativeList<Step> _offers = new();
-    private readonly NativeBuffer<int> _ready = new();
+    private readonly SlotStates<TRule> _states;
+    private readonly NativeList<Step> _offers;
+    private readonly NativeBuffer<int> _ready;
     private int _taken, _told;
     private long _retiredWideBytes;
 
     // The linked segments that have not entered the window.
     private int _next, _end;
 
-    public Cascade(SlidingGraph graph) => (_graph, Plan) = (graph, new Plan(new StepExpander<TRule, TLanes>(_states)));
+    public Cascade(Arena arena, SlidingGraph graph)
+    {
+        _states = new(arena);
+        _offers = new(arena);
+        _ready = new(arena);
+        Times = new(arena);
+        (_graph, Plan) = (graph, new Plan(arena, new StepExpander<TRule, TLanes>(_states)));
+    }
 
     public Plan Plan { get; }
 
     /// <summary>For each step, the <see cref="Time"/> that unlocked it.</summary>
-    public NativeList<uint> Times { get; } = new();
+    public NativeList<uint> Times { get; }
 
     /// <summary>The low bits of the number of the newest slot in the window.</summary>
     public uint Time { get; private set; }
@@ -131,15 +138,6 @@ internal sealed unsafe class Cascade<TRule, TLanes> : IDisposable
         if (_retiredWideBytes > 0)
             _states.Wide.Retire(_retiredWideBytes);
         _retiredWideBytes = 0;
-    }
-
-    public void Dispose()
-    {
-        _offers.Dispose();
-        _ready.Dispose();
-        _states.Dispose();
-        Plan.Dispose();
-        Times.Dispose();
     }
 
     /// <summary>Moves the window on until a slot offers a step, and returns false if no linked one does.</summary>

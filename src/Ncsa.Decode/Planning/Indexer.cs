@@ -6,13 +6,13 @@ using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode.Planning;
 
-/// <summary>Keeps the index of a frame's users: built at once, on several threads if the frame is large, or as slots come.</summary>
-internal sealed unsafe class Indexer<TLanes> : IParallelJob, IDisposable
+/// <summary>Keeps the index of a frame's users: built at once, on several threads if it is large, or as slots come.</summary>
+internal sealed unsafe class Indexer<TLanes> : IParallelJob
     where TLanes : unmanaged, ILanes<TLanes>
 {
     private const int CachedUsers = 384 * 1024;
 
-    private readonly SortedEdges _sorted = new();
+    private readonly SortedEdges _sorted;
     private readonly WorkerTeam _team;
     private readonly (NativeBuffer<uint> Scratch, NativeList<UserIndex.Spill> Spills)[] _parts;
     private SlotTable _slots = null!;
@@ -20,17 +20,19 @@ internal sealed unsafe class Indexer<TLanes> : IParallelJob, IDisposable
     private int _partCount;
     private bool _isSorted;
 
-    public Indexer(WorkerTeam team, int maxParts)
+    public Indexer(Arena arena, WorkerTeam team, int maxParts)
     {
+        _sorted = new(arena);
+        Index = new(arena);
         (_team, _parts) = (team, new (NativeBuffer<uint>, NativeList<UserIndex.Spill>)[maxParts]);
         for (int part = 0; part < maxParts; part++)
         {
-            _parts[part] = (new(), new());
+            _parts[part] = (new(arena), new(arena));
             _parts[part].Scratch.Reserve(EdgeLists.Words);
         }
     }
 
-    public UserIndex Index { get; } = new();
+    public UserIndex Index { get; }
 
     /// <summary>The users that have a row.</summary>
     public int UserCount { get; private set; }
@@ -86,17 +88,6 @@ internal sealed unsafe class Indexer<TLanes> : IParallelJob, IDisposable
                 Index.Build<TLanes>(_sorted, range: item, UserCount, lists, _parts[part].Spills);
             else
                 _sorted.Sort<TLanes>(chunk: item, lists);
-        }
-    }
-
-    public void Dispose()
-    {
-        Index.Dispose();
-        _sorted.Dispose();
-        foreach ((NativeBuffer<uint> scratch, NativeList<UserIndex.Spill> spills) in _parts)
-        {
-            scratch.Dispose();
-            spills.Dispose();
         }
     }
 }

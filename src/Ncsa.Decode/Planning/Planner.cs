@@ -21,7 +21,7 @@ namespace Ncsa.Decode.Planning;
 /// keeps those in its range. Only <see cref="Claim"/> is serial, and it takes offers block by block, so the plan is the same for
 /// any number of threads and any width of lanes.
 /// </remarks>
-internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
+internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob
     where TRule : struct, ISlotRule<TRule>
     where TLanes : unmanaged, ILanes<TLanes>
 {
@@ -51,14 +51,15 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     private int _partCount;
     private int _firstStep;
 
-    public Planner(WorkerTeam team)
+    public Planner(Arena arena, WorkerTeam team)
     {
+        States = new(arena);
         _team = team;
-        Plan = new Plan(new StepExpander<TRule, TLanes>(States));
+        Plan = new Plan(arena, new StepExpander<TRule, TLanes>(States));
         _parts = new PlannerPart<TRule, TLanes>[Math.Min(team.Size, MaxParts)];
-        _indexer = new(team, _parts.Length);
+        _indexer = new(arena, team, _parts.Length);
         for (int part = 0; part < _parts.Length; part++)
-            _parts[part] = new(States);
+            _parts[part] = new(arena, States);
     }
 
     private enum Phase
@@ -70,7 +71,7 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
 
     public Plan Plan { get; }
 
-    public SlotStates<TRule> States { get; } = new();
+    public SlotStates<TRule> States { get; }
 
     /// <summary>Slots and edges looked at since the frame was opened, by which tests pin its growth without a clock.</summary>
     public long Work { get; private set; }
@@ -196,11 +197,12 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
     /// Iterates until nobody new is found or the cap is reached, and returns the iterations that found someone.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Exhaust(int maxIterations = int.MaxValue)
+    public int Exhaust(int maxIterations = int.MaxValue, CancellationToken cancellation = default)
     {
         int iterations = 0;
         while (iterations < maxIterations && Claim() is > 0 and int found)
         {
+            cancellation.ThrowIfCancellationRequested();
             if (++iterations < maxIterations)
                 Propagate(Plan.Count - found);
         }
@@ -273,15 +275,6 @@ internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob, IDisposable
             own.Learn(_parts[other].EdgeRows, first, end);
         for (int block = firstBlock; block < endBlock; block++)
             own.Sweep(StartOf(block), StartOf(block + 1));
-    }
-
-    public void Dispose()
-    {
-        States.Dispose();
-        Plan.Dispose();
-        _indexer.Dispose();
-        foreach (PlannerPart<TRule, TLanes> part in _parts)
-            part.Dispose();
     }
 
     private void Run(Phase phase, int parts)

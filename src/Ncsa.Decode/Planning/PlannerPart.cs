@@ -9,7 +9,7 @@ using Ncsa.Kernels.Lanes;
 namespace Ncsa.Decode.Planning;
 
 /// <summary>One thread's share of planning: its lists, and its loops over many slots.</summary>
-internal sealed unsafe class PlannerPart<TRule, TLanes> : IDisposable
+internal sealed unsafe class PlannerPart<TRule, TLanes>
     where TRule : struct, ISlotRule<TRule>
     where TLanes : unmanaged, ILanes<TLanes>
 {
@@ -18,20 +18,26 @@ internal sealed unsafe class PlannerPart<TRule, TLanes> : IDisposable
     private const int FewEdges = 32;
 
     private readonly SlotStates<TRule> _states;
-    private readonly NativeBuffer<uint> _scratch = new();
+    private readonly NativeBuffer<uint> _scratch;
     private readonly ReadyBlock _block;
 
-    public PlannerPart(SlotStates<TRule> states) =>
+    public PlannerPart(Arena arena, SlotStates<TRule> states)
+    {
+        _scratch = new(arena);
+        EdgeRows = new(arena);
+        Ready = new(arena);
+        Offers = new(arena);
         (_states, _block) = (states, new ReadyBlock(_scratch.Reserve(ReadyBlock.Words)));
+    }
 
     /// <summary>The index rows of this part's share of the users just learnt.</summary>
-    public NativeList<Vector128<uint>> EdgeRows { get; } = new();
+    public NativeList<Vector128<uint>> EdgeRows { get; }
 
     /// <summary>Segments that may solve someone.</summary>
-    public NativeList<int> Ready { get; } = new();
+    public NativeList<int> Ready { get; }
 
     /// <summary>Steps on offer, perhaps several for one user.</summary>
-    public NativeList<Step> Offers { get; } = new();
+    public NativeList<Step> Offers { get; }
 
     /// <summary>
     /// Tells the segments in a range of the edges among <paramref name="rows"/>, whose users have become known.
@@ -112,14 +118,6 @@ internal sealed unsafe class PlannerPart<TRule, TLanes> : IDisposable
         }
 
         Ready.Count = 0;
-    }
-
-    public void Dispose()
-    {
-        _scratch.Dispose();
-        EdgeRows.Dispose();
-        Ready.Dispose();
-        Offers.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

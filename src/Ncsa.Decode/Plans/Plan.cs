@@ -5,14 +5,14 @@ using Ncsa.Decode.Memory;
 namespace Ncsa.Decode.Plans;
 
 /// <summary>The steps that recover users, in an order in which each needs only earlier ones.</summary>
-internal sealed class Plan(IStepExpander expander) : IDisposable
+internal sealed class Plan(Arena arena, IStepExpander expander)
 {
-    public NativeList<Step> Steps { get; } = new();
+    public NativeList<Step> Steps { get; } = new(arena);
 
     public int Count => Steps.Count;
 
     /// <summary>The larger iterations, in order. The steps of one iteration do not depend on each other.</summary>
-    public NativeList<(int First, int End)> LargeIterations { get; } = new();
+    public NativeList<(int First, int End)> LargeIterations { get; } = new(arena);
 
     public void Clear() => Steps.Count = LargeIterations.Count = 0;
 
@@ -24,11 +24,5 @@ internal sealed class Plan(IStepExpander expander) : IDisposable
     {
         Debug.Assert(first >= 0 && first < end && end <= Count);
         expander.Expand(Steps.Span[first..], Math.Min(end - first, Terms.MaxSteps), terms);
-    }
-
-    public void Dispose()
-    {
-        Steps.Dispose();
-        LargeIterations.Dispose();
     }
 }

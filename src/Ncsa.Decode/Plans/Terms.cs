@@ -7,7 +7,7 @@ namespace Ncsa.Decode.Plans;
 /// A short run of steps written out, small enough to stay in cache. Each step's packet is the sum of its terms, factor × row.
 /// A row is a user's packet, by the user's index, or a received payload, by the complement of its row.
 /// </summary>
-internal sealed unsafe class Terms : IDisposable
+internal sealed unsafe class Terms
 {
     public const int MaxSteps = 256;
 
@@ -17,11 +17,14 @@ internal sealed unsafe class Terms : IDisposable
     /// <summary>Room for those, for one step of the widest slot, and for narrow ones again.</summary>
     public const int MaxTerms = (2 * NarrowTerms) + (2 * Segment.MaxDegree);
 
-    private readonly NativeBuffer<int> _ends = new(), _rows = new();
-    private readonly NativeBuffer<uint> _factors = new();
+    private readonly NativeBuffer<int> _ends, _rows;
+    private readonly NativeBuffer<uint> _factors;
 
-    public Terms()
+    public Terms(Arena arena)
     {
+        _ends = new(arena);
+        _rows = new(arena);
+        _factors = new(arena);
         Ends = _ends.Reserve(MaxSteps);
         Rows = _rows.Reserve(MaxTerms);
         Factors = _factors.Reserve(MaxTerms);
@@ -38,11 +41,4 @@ internal sealed unsafe class Terms : IDisposable
 
     /// <summary>None is zero. Over GF(2), where all are 1, they need not be written and must not be read.</summary>
     public uint* Factors { get; }
-
-    public void Dispose()
-    {
-        _ends.Dispose();
-        _rows.Dispose();
-        _factors.Dispose();
-    }
 }

@@ -13,15 +13,19 @@ internal sealed class ReferenceSolver(int maxIterations) : ISolver
         Frame frame = decoding.Frame;
         var field = new ReferenceField(frame.Field.Order, frame.Field.Polynomial);
         var known = new byte[]?[frame.UserCount];
-        while (decoding.Iterations < maxIterations)
+        while (decoding.Outcome.Iterations < maxIterations)
         {
             var found = new Dictionary<int, byte[]>();
             foreach (Slot slot in frame)
-                decoding.RowOperations += new Batch(slot, field, frame.PacketBytes, known).Solve(found);
+            {
+                decoding.Cancellation.ThrowIfCancellationRequested();
+                decoding.Outcome.RowOperations += new Batch(slot, field, frame.PacketBytes, known).Solve(found);
+            }
+
             if (found.Count == 0)
                 break;
 
-            decoding.Iterations++;
+            decoding.Outcome.Iterations++;
             foreach ((int user, byte[] packet) in found)
             {
                 known[user] = packet;
@@ -29,10 +33,6 @@ internal sealed class ReferenceSolver(int maxIterations) : ISolver
                 packet.CopyTo(new Span<byte>(decoding.Packets[user], packet.Length));
             }
         }
-    }
-
-    public void Dispose()
-    {
     }
 
     private sealed record Equation(uint[] Coefficients, byte[] Payload);

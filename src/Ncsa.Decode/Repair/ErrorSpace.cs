@@ -9,21 +9,22 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode.Repair;
 
 /// <summary>
-/// The span of the residuals of failing checks, in echelon form. Its rank is the number of errors, while they are independent.
-/// It is there to weigh the checks so that their residuals cancel.
+/// The span of the residuals of failing parities, in echelon form. Its rank is the number of errors, while they are independent.
+/// It is there to weigh the parities so that their residuals cancel.
 /// </summary>
+/// <param name="arena">The decoder's.</param>
 /// <param name="maxBytes">The most memory for its rows.</param>
-internal sealed unsafe class ErrorSpace(long maxBytes) : IDisposable
+internal sealed unsafe class ErrorSpace(Arena arena, long maxBytes)
 {
-    /// <summary>Each failing check costs a row operation for each error, so their number is bounded.</summary>
+    /// <summary>Each failing parity costs a row operation for each error, so their number is bounded.</summary>
     public const int MaxRank = 4096;
 
     // A pivot's row is followed by how much of it the weighted residuals so far contain.
-    private readonly NativeBuffer<byte> _storage = new();
-    private readonly NativeList<Pivot> _pivots = new();
+    private readonly NativeBuffer<byte> _storage = new(arena);
+    private readonly NativeList<Pivot> _pivots = new(arena);
 
-    // For each pivot, the factors of the earlier rows in its check's residual.
-    private readonly NativeBuffer<uint> _factors = new();
+    // For each pivot, the factors of the earlier rows in its parity's residual.
+    private readonly NativeBuffer<uint> _factors = new(arena);
     private GaloisField _field = null!;
     private RowEngine _engine = null!;
     private int _packetBytes, _weightBytes, _symbolBits;
@@ -37,7 +38,7 @@ internal sealed unsafe class ErrorSpace(long maxBytes) : IDisposable
         _symbolBits = _field.FillsBytes ? _field.SymbolBits : 8;
     }
 
-    /// <summary>Takes in a failing check, unless there is no room for another error.</summary>
+    /// <summary>Takes in a failing parity, unless there is no room for another error.</summary>
     /// <param name="residual">Its residual, which is overwritten.</param>
     /// <param name="weight">Its weight, which <see cref="Cancel"/> may change.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -70,7 +71,7 @@ internal sealed unsafe class ErrorSpace(long maxBytes) : IDisposable
         return true;
     }
 
-    /// <summary>Sets the weights of the checks that became pivots so that all weighted residuals sum to zero.</summary>
+    /// <summary>Sets the weights of the parities that became pivots so that all weighted residuals sum to zero.</summary>
     public void Cancel()
     {
         for (int i = Rank - 1; i >= 0; i--)
@@ -80,13 +81,6 @@ internal sealed unsafe class ErrorSpace(long maxBytes) : IDisposable
             _engine.Scale(weight, _field.NegateUnchecked(_pivots.Items[i].Scale), (nuint)_weightBytes);
             AddToTotals(FactorsOf(i), weight);
         }
-    }
-
-    public void Dispose()
-    {
-        _storage.Dispose();
-        _pivots.Dispose();
-        _factors.Dispose();
     }
 
     private byte* Row(int pivot)

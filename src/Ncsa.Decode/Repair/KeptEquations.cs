@@ -6,19 +6,21 @@ using Ncsa.Decode.Solving;
 namespace Ncsa.Decode.Repair;
 
 /// <summary>Leaves equations out of a decode. Other decoders may be reading its frame, so that is done in a copy.</summary>
-internal sealed unsafe class KeptEquations : IDisposable
+/// <remarks>Each method returns the decoding to go on with, and leaves the one that it was given as it was.</remarks>
+internal sealed unsafe class KeptEquations(Arena arena)
 {
-    private readonly SlotTable _copy = new();
-    private readonly NativeBuffer<byte> _payloads = new();
+    private readonly Decoding _kept = new();
+    private readonly SlotTable _copy = new(arena);
+    private readonly NativeBuffer<byte> _payloads = new(arena);
 
     /// <summary>
     /// Makes each equation's payload row its number in the frame, as an <see cref="Examiner"/> needs. Payloads in place may be
     /// in any order, or shared, and are then copied. Call it before planning.
     /// </summary>
-    public void NumberRows(Decoding decoding)
+    public Decoding NumberRows(Decoding decoding)
     {
         if (!decoding.Frame.Payloads.IsBorrowed || AreNumbered(decoding.Slots))
-            return;
+            return decoding;
 
         (Rows received, int bytes) = (decoding.ReplayRows.Payloads, decoding.Frame.PacketBytes);
         var numbered = new Rows(_payloads.Reserve((long)decoding.Slots.EquationCount * bytes), bytes);
@@ -30,10 +32,12 @@ internal sealed unsafe class KeptEquations : IDisposable
                 NativeMemory.Copy(received[record->FirstRow + equation], numbered[row + equation], (nuint)bytes);
             (record->FirstRow, row) = (row, row + record->Equations);
         }
+
+        return _kept;
     }
 
     /// <summary>Zeroes the coefficients of some equations, which are in order, and writes their names if there is room.</summary>
-    public void LeaveOut(Decoding decoding, ReadOnlySpan<int> equations, Span<SlotEquation> names)
+    public Decoding LeaveOut(Decoding decoding, ReadOnlySpan<int> equations, Span<SlotEquation> names)
     {
         Use(decoding, decoding.ReplayRows.Payloads);
         for (int i = 0, index = 0, segment = 0, firstRow = 0; i < equations.Length; i++)
@@ -44,10 +48,12 @@ internal sealed unsafe class KeptEquations : IDisposable
             if (i < names.Length)
                 names[i] = new SlotEquation(index, equations[i] - firstRow);
         }
+
+        return _kept;
     }
 
     /// <summary>Zeroes the coefficients of whole slots, given by their first segments.</summary>
-    public void LeaveOutSlots(Decoding decoding, ReadOnlySpan<int> segments)
+    public Decoding LeaveOutSlots(Decoding decoding, ReadOnlySpan<int> segments)
     {
         Use(decoding, decoding.ReplayRows.Payloads);
         foreach (int segment in segments)
@@ -55,12 +61,8 @@ internal sealed unsafe class KeptEquations : IDisposable
             for (int equation = 0; equation < _copy.Segments[segment].Equations; equation++)
                 Zero(_copy.SlotAt(segment), equation);
         }
-    }
 
-    public void Dispose()
-    {
-        _copy.Dispose();
-        _payloads.Dispose();
+        return _kept;
     }
 
     private static bool AreNumbered(SlotTable slots)
@@ -83,7 +85,7 @@ internal sealed unsafe class KeptEquations : IDisposable
     private void Use(Decoding decoding, Rows payloads)
     {
         SlotTable slots = decoding.Slots;
-        decoding.Use(_copy, payloads);
+        _kept.Continue(decoding, _copy, payloads);
         if (slots == _copy)
             return;
 

@@ -1,4 +1,5 @@
 using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
 using Ncsa.Decode.Solving;
 
 namespace Ncsa.Decode.Repair;
@@ -7,7 +8,7 @@ namespace Ncsa.Decode.Repair;
 /// <remarks>
 /// A third round would find nothing: the combinations that cleared equations in the first contain no suspect, so they remain.
 /// </remarks>
-internal sealed class Repairer(IDerivingSolver solver, long maxBytes) : ISolver
+internal sealed class Repairer(Arena arena, IDerivingSolver solver, long maxBytes) : ISolver
 {
     // One more error lies in the span of those found, and so goes unseen, with probability 2^-(the bits left in a packet).
     private const int BitsToConfirm = 16;
@@ -15,8 +16,8 @@ internal sealed class Repairer(IDerivingSolver solver, long maxBytes) : ISolver
     // The same for a sound equation looking like a suspect, and the bits left in the spare equations.
     private const int BitsToLocate = 32;
 
-    private readonly Examiner _examiner = new(maxBytes);
-    private readonly KeptEquations _kept = new();
+    private readonly Examiner _examiner = new(arena, maxBytes);
+    private readonly KeptEquations _kept = new(arena);
     private SlotEquation[] _suspects = [];
     private int _suspectCount;
 
@@ -24,7 +25,7 @@ internal sealed class Repairer(IDerivingSolver solver, long maxBytes) : ISolver
 
     public bool EquationsAgree { get; private set; }
 
-    public UserSet Confirmed { get; } = new();
+    public UserSet Confirmed { get; } = new(arena);
 
     public int WithheldCount { get; private set; }
 
@@ -46,7 +47,7 @@ internal sealed class Repairer(IDerivingSolver solver, long maxBytes) : ISolver
             _suspects = GC.AllocateUninitializedArray<SlotEquation>(equations + (equations / 8));
         (_suspectCount, WithheldCount) = (0, 0);
 
-        _kept.NumberRows(decoding);
+        decoding = _kept.NumberRows(decoding);
         Decode(decoding);
         bool isSound = _examiner.TestAll();
         double symbolBits = Math.Log2(decoding.Slots.Field.Order);
@@ -72,25 +73,17 @@ internal sealed class Repairer(IDerivingSolver solver, long maxBytes) : ISolver
         return EquationsAgree;
     }
 
-    public void Dispose()
-    {
-        solver.Dispose();
-        _examiner.Dispose();
-        _kept.Dispose();
-        Confirmed.Dispose();
-    }
-
     private void Decode(Decoding decoding)
     {
         solver.Solve(decoding);
-        _examiner.ListChecks(decoding, solver.Derivation, trusted: null, distrusted: []);
+        _examiner.ListParities(decoding, solver.Derivation, trusted: null, distrusted: []);
     }
 
     private bool TryWithout(ReadOnlySpan<int> suspects, Decoding decoding)
     {
         if (suspects.IsEmpty)
             return false;
-        _kept.LeaveOut(decoding, suspects, _suspects);
+        decoding = _kept.LeaveOut(decoding, suspects, _suspects);
         _suspectCount = suspects.Length;
         decoding.StartOver();
         Decode(decoding);

@@ -12,26 +12,26 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode.Repair;
 
 /// <summary>
-/// Several combinations of checks side by side, as a short row of symbols for each check, user and equation. Tracing them back
+/// Several combinations of parities side by side, as a short row of symbols for each parity, user and equation. Tracing them back
 /// through a derivation moves all weight from the users to the equations, and so shows which equations the combinations contain.
 /// </summary>
-internal sealed unsafe class Weights : IDisposable
+internal sealed unsafe class Weights(Arena arena)
 {
     // Each half of a row that should not be zero is so by chance once in 2^32.
     private const int BitsPerHalf = 32;
     private const int TermsAhead = 32;
 
     // Equations lie backwards before the users, so the row of a term is an index from the first user.
-    private readonly NativeBuffer<byte> _storage = new();
-    private readonly NativeBuffer<byte> _ofChecks = new(), _ofBasis = new();
-    private readonly NativeBuffer<nint> _sources = new();
-    private readonly Terms _terms = new();
+    private readonly NativeBuffer<byte> _storage = new(arena);
+    private readonly NativeBuffer<byte> _ofParities = new(arena), _ofBasis = new(arena);
+    private readonly NativeBuffer<nint> _sources = new(arena);
+    private readonly Terms _terms = new(arena);
     private Decoding _decoding = null!;
 
     /// <summary>The length of a row, a multiple of 8.</summary>
     public int Bytes { get; private set; }
 
-    public Rows OfChecks => new(_ofChecks.Pointer, Bytes);
+    public Rows OfParities => new(_ofParities.Pointer, Bytes);
 
     public Rows OfUsers => new(_storage.Pointer + ((long)_decoding.Slots.EquationCount * Bytes), Bytes);
 
@@ -57,38 +57,29 @@ internal sealed unsafe class Weights : IDisposable
             *(ulong*)(row + offset) = 0;
     }
 
-    /// <summary>Gives some checks random weights.</summary>
-    public void Draw(Decoding decoding, int checkCount)
+    /// <summary>Gives some parities random weights.</summary>
+    public void Draw(Decoding decoding, int parityCount)
     {
         GaloisField field = decoding.Slots.Field;
         int wordsPerHalf = (int)Math.Ceiling(BitsPerHalf / RandomSymbols.BitsIn(field, sizeof(uint)));
         (_decoding, Bytes) = (decoding, 2 * wordsPerHalf * sizeof(uint));
-        _ofChecks.Reserve((long)checkCount * Bytes);
+        _ofParities.Reserve((long)parityCount * Bytes);
         var random = new RandomSymbols(field);
-        for (int check = 0; check < checkCount; check++)
-            random.Fill(new Span<byte>(OfChecks[check], Bytes));
+        for (int parity = 0; parity < parityCount; parity++)
+            random.Fill(new Span<byte>(OfParities[parity], Bytes));
     }
 
-    /// <summary>Finds the weights of the equations from those of the checks.</summary>
-    /// <param name="checks">The checks.</param>
+    /// <summary>Finds the weights of the equations from those of the parities.</summary>
+    /// <param name="parities">The parities.</param>
     /// <param name="derivation">Where their packets came from.</param>
     /// <param name="firstStep">The packets of earlier steps are taken as given. No stall comes before it.</param>
-    public void TraceBack(CheckList checks, in Derivation derivation, int firstStep)
+    public void TraceBack(ParityList parities, in Derivation derivation, int firstStep)
     {
         _storage.Fill(((long)_decoding.Slots.EquationCount + _decoding.Frame.UserCount) * Bytes);
-        Spread(checks, OfChecks);
+        Spread(parities, OfParities);
         if (derivation.Inactivation is { } inactivation)
             TraceBack(inactivation.Stall, inactivation.Basis);
         TraceBack(derivation.Plan, firstStep, derivation.PlainSteps);
-    }
-
-    public void Dispose()
-    {
-        _storage.Dispose();
-        _ofChecks.Dispose();
-        _ofBasis.Dispose();
-        _sources.Dispose();
-        _terms.Dispose();
     }
 
     /// <summary>The transpose of <see cref="Inactivator.Replay"/>.</summary>
@@ -102,7 +93,7 @@ internal sealed unsafe class Weights : IDisposable
             Clear(OfUsers[step.User], Bytes);
         var ofBasis = new Rows(_ofBasis.Reserve((long)basis.Rank * Bytes), Bytes);
         basis.SolveTransposed(OfUsers, ofBasis, Bytes);
-        Spread(basis.Checks, ofBasis);
+        Spread(basis.Parities, ofBasis);
         TraceBack(stall.Plan, 0, stall.Plan.Count);
     }
 
@@ -132,19 +123,19 @@ internal sealed unsafe class Weights : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Spread(CheckList checks, Rows weights)
+    private void Spread(ParityList parities, Rows weights)
     {
         byte** sources = (byte**)_sources.Reserve(Terms.MaxSteps);
-        for (int first = 0; first < checks.Count; first += _terms.StepCount)
+        for (int first = 0; first < parities.Count; first += _terms.StepCount)
         {
-            checks.Expand(first, checks.Count, _terms);
+            parities.Expand(first, parities.Count, _terms);
             for (int i = 0; i < _terms.StepCount; i++)
                 sources[i] = weights[first + i];
             Spread(sources);
         }
     }
 
-    /// <summary>Adds the weight of each step or check, last first, to the rows of its terms. Each has at least one.</summary>
+    /// <summary>Adds the weight of each step or parity, last first, to the rows of its terms. Each has at least one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Spread(byte** sources)
     {

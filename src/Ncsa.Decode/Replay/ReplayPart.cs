@@ -8,16 +8,19 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode.Replay;
 
 /// <summary>One thread's replay: it expands a run of steps, finds their rows, and has the kernel sum them.</summary>
-internal sealed unsafe class ReplayPart : IDisposable
+internal sealed unsafe class ReplayPart
 {
     private const long CacheBytes = 32 << 20;
 
-    private readonly Terms _terms = new();
-    private readonly NativeBuffer<nint> _targets = new(), _sources = new();
+    private readonly Terms _terms;
+    private readonly NativeBuffer<nint> _targets, _sources;
     private RowProgram _program;
 
-    public ReplayPart()
+    public ReplayPart(Arena arena)
     {
+        _terms = new(arena);
+        _targets = new(arena);
+        _sources = new(arena);
         _program.Targets = (byte**)_targets.Reserve(Terms.MaxSteps);
         _program.Sources = (byte**)_sources.Reserve(Terms.MaxTerms);
         _program.Ends = _terms.Ends;
@@ -35,6 +38,7 @@ internal sealed unsafe class ReplayPart : IDisposable
         long rowOperations = 0;
         for (; first < end; first += _terms.StepCount)
         {
+            rows.Cancellation.ThrowIfCancellationRequested();
             plan.Expand(first, end, _terms);
             rows.Locate(_terms.Rows, _terms.Count, _program.Sources);
             LocateTargets(plan.Steps.Span.Slice(first, _terms.StepCount), rows);
@@ -44,13 +48,6 @@ internal sealed unsafe class ReplayPart : IDisposable
         }
 
         return rowOperations;
-    }
-
-    public void Dispose()
-    {
-        _terms.Dispose();
-        _targets.Dispose();
-        _sources.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

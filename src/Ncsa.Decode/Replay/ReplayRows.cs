@@ -11,7 +11,9 @@ namespace Ncsa.Decode.Replay;
 /// <param name="PacketBytes">The length of all rows.</param>
 /// <param name="UserCount">The number of packets, which tells whether they fit the cache.</param>
 /// <param name="Engine">The row operations of their field.</param>
-internal readonly record struct ReplayRows(Rows Payloads, Rows Packets, int PacketBytes, int UserCount, RowEngine Engine)
+/// <param name="Cancellation">Polled between runs of steps.</param>
+internal readonly record struct ReplayRows(
+    Rows Payloads, Rows Packets, int PacketBytes, int UserCount, RowEngine Engine, CancellationToken Cancellation = default)
 {
     /// <summary>Turns the rows of <see cref="Terms"/> into addresses.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Memory;
 using Ncsa.Decode.Plans;
 using Ncsa.Decode.Threading;
 
@@ -7,7 +8,7 @@ namespace Ncsa.Decode.Replay;
 /// <summary>
 /// Does a plan's payload work: each packet is written once, by one fused combination of payloads and earlier packets.
 /// </summary>
-internal sealed class Replayer(WorkerTeam team) : IParallelJob, IDisposable
+internal sealed class Replayer(Arena arena, WorkerTeam team) : IParallelJob
 {
     // Less work than this is done before another thread could have joined in.
     private const long BytesPerThread = 32 * 1024;
@@ -32,7 +33,7 @@ internal sealed class Replayer(WorkerTeam team) : IParallelJob, IDisposable
         if (rows.PacketBytes == 0)
             return 0;
 
-        ReplayPart own = _parts[0] ??= new ReplayPart();
+        ReplayPart own = _parts[0] ??= new ReplayPart(arena);
         long rowOperations = 0, stepBytes = Math.Max(rows.PacketBytes, 64);
         bool shares = team.PartsFor(rows.UserCount * stepBytes, FrameBytesPerThread) > 1;
         for (int i = 0; shares && i < plan.LargeIterations.Count; i++)
@@ -57,12 +58,6 @@ internal sealed class Replayer(WorkerTeam team) : IParallelJob, IDisposable
         Interlocked.Add(ref _rowOperations, rowOperations);
     }
 
-    public void Dispose()
-    {
-        foreach (ReplayPart? part in _parts)
-            part?.Dispose();
-    }
-
     /// <summary>
     /// Runs independent steps on several threads, which take them in small shares so that a slow one holds nobody up.
     /// </summary>
@@ -71,7 +66,7 @@ internal sealed class Replayer(WorkerTeam team) : IParallelJob, IDisposable
         (_next, _end, _rowOperations) = (first, end, 0);
         _share = Math.Clamp((end - first) / (4 * parts), 1, 4 * Terms.MaxSteps);
         for (int part = 0; part < parts; part++)
-            _parts[part] ??= new ReplayPart();
+            _parts[part] ??= new ReplayPart(arena);
         team.Run(this, parts);
         return _rowOperations;
     }

@@ -15,9 +15,8 @@ internal interface IDriverFactory<out TDriver>
 /// <param name="factory">Makes the drivers.</param>
 /// <param name="lanes">The width that they run at.</param>
 /// <param name="peels">Whether equations count only as received.</param>
-internal sealed class PerRule<TDriver, TFactory>(TFactory factory, LaneWidth lanes, bool peels = false) : IDisposable
-    where TDriver : class, IDisposable
-    where TFactory : struct, IDriverFactory<TDriver>
+internal sealed class PerRule<TDriver>(IDriverFactory<TDriver> factory, LaneWidth lanes, bool peels = false)
+    where TDriver : class
 {
     private readonly TDriver?[] _drivers = new TDriver?[3];
 
@@ -35,13 +34,7 @@ internal sealed class PerRule<TDriver, TFactory>(TFactory factory, LaneWidth lan
         return _drivers[(int)family] ??= lanes.Run<Choice, TDriver>(ref choice);
     }
 
-    public void Dispose()
-    {
-        foreach (TDriver? driver in _drivers)
-            driver?.Dispose();
-    }
-
-    private readonly struct Choice(TFactory factory, Family family, bool peels) : ILaneJob<TDriver>
+    private readonly struct Choice(IDriverFactory<TDriver> factory, Family family, bool peels) : ILaneJob<TDriver>
     {
         public TDriver Run<TLanes>()
             where TLanes : unmanaged, ILanes<TLanes> => (family, peels) switch

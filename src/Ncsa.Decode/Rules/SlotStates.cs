@@ -12,14 +12,14 @@ namespace Ncsa.Decode.Rules;
 /// What every slot knows: it is told of users learnt, and offers the steps that then follow. Threads may work at once on segments
 /// that share no slot.
 /// </summary>
-internal sealed unsafe class SlotStates<TRule> : IDisposable
+internal sealed unsafe class SlotStates<TRule>(Arena arena)
     where TRule : struct, ISlotRule<TRule>
 {
-    private readonly NativeBuffer<uint> _states = new();
+    private readonly NativeBuffer<uint> _states = new(arena);
 
     public SlotTable Slots { get; private set; } = null!;
 
-    public WideSlots Wide { get; } = new(TRule.Eliminates);
+    public WideSlots Wide { get; } = new(arena, TRule.Eliminates);
 
     /// <summary>The rule points into the table's lists, so it is valid only until more slots are reserved.</summary>
     public TRule Rule
@@ -120,12 +120,6 @@ internal sealed unsafe class SlotStates<TRule> : IDisposable
     {
         if (SlotState.IsWide(this[Edge.SegmentOf(edge)]))
             Wide[Edge.SegmentOf(edge)].Recall(edge);
-    }
-
-    public void Dispose()
-    {
-        _states.Dispose();
-        Wide.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -7,10 +7,10 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode.Rules;
 
 /// <summary>The working memory of the wide slots, a block for each.</summary>
-internal sealed unsafe class WideSlots(bool eliminates) : IDisposable
+internal sealed unsafe class WideSlots(Arena arena, bool eliminates)
 {
-    private readonly NativeBuffer<byte> _blocks = new();
-    private readonly NativeBuffer<long> _offsets = new();
+    private readonly NativeBuffer<byte> _blocks = new(arena);
+    private readonly NativeBuffer<long> _offsets = new(arena);
     private SlotTable _slots = null!;
     private RowEngine _engine = null!;
     private Ring _ring;
@@ -53,10 +53,4 @@ internal sealed unsafe class WideSlots(bool eliminates) : IDisposable
 
     /// <summary>Frees the blocks of the oldest slots, given their sizes together.</summary>
     public void Retire(long bytes) => _ring.Release(bytes);
-
-    public void Dispose()
-    {
-        _blocks.Dispose();
-        _offsets.Dispose();
-    }
 }

@@ -5,15 +5,18 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Solving;
 
-/// <summary>One decode in progress: what a solver works with, and what it leaves for the result.</summary>
-internal sealed class Decoding : IDisposable
+/// <summary>One decode in progress: the slots that a solver is handed, and where it writes what it finds.</summary>
+/// <remarks>
+/// Only its maker chooses the slots. Whoever wants others decoded, as repair does, hands on a decoding of its own that shares
+/// the packets and the outcome.
+/// </remarks>
+internal sealed class Decoding
 {
     private GaloisField? _field;
     private Rows? _payloads;
 
     public Frame Frame { get; private set; } = null!;
 
-    /// <summary>The slots to decode: the frame's, or a copy from which repair has left equations out.</summary>
     public SlotTable Slots { get; private set; } = null!;
 
     public Kernel Kernel { get; private set; } = null!;
@@ -23,47 +26,36 @@ internal sealed class Decoding : IDisposable
     /// <summary>Where each user's packet goes. Rows of users that are not recovered may be used as scratch.</summary>
     public Rows Packets { get; set; }
 
-    public UserSet Recovered { get; } = new();
+    public Outcome Outcome { get; private set; } = null!;
+
+    public UserSet Recovered => Outcome.Recovered;
+
+    /// <summary>Loops that can take long poll it. Every solver starts afresh, so none need tidy up.</summary>
+    public CancellationToken Cancellation { get; set; }
 
     /// <summary>The memory that a plan is replayed on.</summary>
-    public ReplayRows ReplayRows => new(_payloads ?? Frame.Payloads.Rows, Packets, Frame.PacketBytes, Frame.UserCount, Engine);
-
-    public int Iterations { get; set; }
-
-    public long RowOperations { get; set; }
-
-    public int InactivatedCount { get; set; }
-
-    public int RejectedCount { get; set; }
-
-    public StopReason StopReason { get; set; }
-
-    /// <summary>Slots and edges that planning looked at, by which tests pin its growth without a clock.</summary>
-    public long PlanningWork { get; set; }
+    public ReplayRows ReplayRows =>
+        new(_payloads ?? Frame.Payloads.Rows, Packets, Frame.PacketBytes, Frame.UserCount, Engine, Cancellation);
 
     public unsafe ReadOnlySpan<byte> Packet(int user) => new(Packets[user], Frame.PacketBytes);
 
-    public void Begin(Frame frame, Kernel kernel, Rows packets)
+    /// <summary>Starts on a frame's own slots.</summary>
+    public void Begin(Frame frame, Kernel kernel, Rows packets, Outcome outcome)
     {
         if (!ReferenceEquals(frame.Field, _field))
             (Engine, _field) = (RowEngine.For(frame.Field, kernel), frame.Field);
-        (Frame, Kernel, Packets) = (frame, kernel, packets);
-        (RowOperations, PlanningWork, RejectedCount) = (0, 0, 0);
-        UseFrame();
-        StartOver();
+        (Frame, Slots, Kernel, Packets, Outcome) = (frame, frame.Slots, kernel, packets, outcome);
+        (_payloads, Cancellation) = (null, default);
+        outcome.Reset(frame.UserCount);
     }
 
-    /// <summary>Forgets the result, but not the work that it took.</summary>
-    public void StartOver()
+    /// <summary>Goes on with another decoding's work, on other slots over the same users.</summary>
+    public void Continue(Decoding other, SlotTable slots, Rows payloads)
     {
-        Recovered.Reset(Frame.UserCount);
-        (Iterations, InactivatedCount, StopReason) = (0, 0, StopReason.Finished);
+        (Frame, Kernel, Engine, _field, Packets) = (other.Frame, other.Kernel, other.Engine, other._field, other.Packets);
+        (Outcome, Cancellation, Slots, _payloads) = (other.Outcome, other.Cancellation, slots, payloads);
     }
 
-    /// <summary>Reads other slots and payloads in place of the frame's, which other decoders may share.</summary>
-    public void Use(SlotTable slots, Rows payloads) => (Slots, _payloads) = (slots, payloads);
-
-    public void UseFrame() => (Slots, _payloads) = (Frame.Slots, null);
-
-    public void Dispose() => Recovered.Dispose();
+    /// <inheritdoc cref="Outcome.StartOver"/>
+    public void StartOver() => Outcome.StartOver(Frame.UserCount);
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using Ncsa.Decode.Graph;
 
 namespace Ncsa.Decode.Solving;
@@ -15,12 +16,18 @@ internal static unsafe class UserSets
     }
 
     /// <summary>The lowest member from <paramref name="user"/> on, or <paramref name="userCount"/> if there is none.</summary>
-    public static int Next(this UserSet set, int user, int userCount)
+    public static int Next(this UserSet set, int user, int userCount) => Next(set, user, userCount, flip: 0);
+
+    /// <summary>The same for the lowest user that is no member.</summary>
+    public static int NextAbsent(this UserSet set, int user, int userCount) => Next(set, user, userCount, flip: ulong.MaxValue);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int Next(UserSet set, int user, int userCount, ulong flip)
     {
         for (; user < userCount; user = (user | 63) + 1)
         {
-            if (set.Words[user >> 6] >> user is not 0 and ulong rest)
-                return user + BitOperations.TrailingZeroCount(rest);
+            if ((set.Words[user >> 6] ^ flip) >> user is not 0 and ulong rest)
+                return Math.Min(user + BitOperations.TrailingZeroCount(rest), userCount);
         }
 
         return userCount;

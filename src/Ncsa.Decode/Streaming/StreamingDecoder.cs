@@ -1,10 +1,14 @@
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Checking;
+using Ncsa.Decode.Driving;
+using Ncsa.Decode.Events;
 using Ncsa.Decode.Graph;
+using Ncsa.Decode.Inactivation;
 using Ncsa.Decode.Intake;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Rules;
 using Ncsa.Decode.Solving;
-using Ncsa.Decode.Streaming;
+using Ncsa.Decode.Threading;
 using Ncsa.Kernels;
 using Ncsa.Kernels.Lanes;
 
@@ -20,12 +24,21 @@ namespace Ncsa.Decode;
 /// </remarks>
 public sealed class StreamingDecoder : IDisposable
 {
+    // The extra room that keeps a small frame from growing at every slot.
+    private const int SpareUsers = 64, SpareBytes = 256 * 1024;
+
+    private readonly Arena _arena = new();
+    private readonly UseGuard _guard = new(typeof(StreamingDecoder));
+    private readonly Decoding _decoding = new();
+    private readonly PacketStore _store = new();
+    private readonly DecoderMetrics _metrics = new("stream");
     private readonly Frame _frame;
-    private readonly StreamState _state;
-    private readonly PerRule<IStreamDriver, StreamDriverFactory> _drivers;
-    private IStreamDriver _driver = null!;
-    private UseGuard _guard;
-    private long _generation;
+    private readonly Outcome _outcome;
+    private readonly FramePackets _packets;
+    private readonly EventLog _log;
+    private readonly PerRule<IDriver> _drivers;
+    private IDriver _driver = null!;
+    private int _userRoom;
     private bool _isOpen;
 
     /// <summary>Creates a decoder, ready for the first slot.</summary>
@@ -40,8 +53,11 @@ public sealed class StreamingDecoder : IDisposable
         Kernel = options.Kernel ?? Kernel.Best;
         _frame = new Frame(field, packetBytes);
         _frame.Store.Lanes = options.Lanes ?? LaneWidth.Of(Kernel);
-        _state = new StreamState(_frame, options);
-        _drivers = new(new StreamDriverFactory(_state), _frame.Store.Lanes);
+        var gate = new PacketGate(_arena, options.PacketCheck);
+        var budget = new Budget(options.MaxInactivated, options.MaxDenseBytes);
+        (_outcome, _log) = (new Outcome(_arena), new EventLog(_guard));
+        _packets = new FramePackets(_guard, "their decoder has been reset since", _decoding, _store, gate.Delivered);
+        _drivers = new(new Means(_arena, WorkerTeam.Alone, gate, budget), _frame.Store.Lanes);
         Reset();
     }
 
@@ -64,16 +80,16 @@ public sealed class StreamingDecoder : IDisposable
     public int UserCount => _frame.UserCount;
 
     /// <summary>The number of packets delivered in this frame.</summary>
-    public int RecoveredCount => _state.Gate.Delivered.Count;
+    public int RecoveredCount => _packets.Users.Count;
 
     /// <summary>How often the packet check has said no in this frame.</summary>
-    public int RejectedCount => _state.Gate.RejectedCount;
+    public int RejectedCount => _outcome.Rejected.Count;
 
-    /// <summary>Whether <see cref="Finish"/> ran out of its budget in this frame.</summary>
-    public StopReason StopReason => _state.Decoding.StopReason;
+    /// <summary>Whether <see cref="Finish()"/> ran out of its budget in this frame.</summary>
+    public StopReason StopReason => _outcome.StopReason;
 
-    /// <inheritdoc cref="Decoding.PlanningWork"/>
-    internal long PlanningWork => _state.Decoding.PlanningWork + _driver.PlanningWork;
+    /// <inheritdoc cref="Outcome.PlanningWork"/>
+    internal long PlanningWork => _outcome.PlanningWork + _driver.PlanningWork;
 
     /// <summary>Adds the next slot, and returns the packets that it unlocked. The arguments are copied.</summary>
     /// <param name="users">The ids of those who sent in the slot, in any order, none twice.</param>
@@ -85,7 +101,7 @@ public sealed class StreamingDecoder : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public UnlockedPackets AddSlot(ReadOnlySpan<ulong> users, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
     {
-        _guard.EnterQuickly(this);
+        _guard.EnterQuickly();
         try
         {
             ThrowIfEnded();
@@ -98,7 +114,7 @@ public sealed class StreamingDecoder : IDisposable
             _isOpen = true;
             _frame.Ids.Add(users);
             _frame.Store.Commit();
-            return Advance();
+            return Advance(slotsAdded: 1);
         }
         finally
         {
@@ -114,12 +130,12 @@ public sealed class StreamingDecoder : IDisposable
     /// <exception cref="ArgumentException">The batch's lists do not fit each other. The decoder is unchanged.</exception>
     public UnlockedPackets AddSlots(in SlotBatch batch)
     {
-        _guard.Enter(this);
+        _guard.Enter();
         try
         {
             ThrowIfEnded();
             _frame.AddSlotsOfAnyUsers(batch, _frame.Store.Lanes, team: null);
-            return Advance();
+            return Advance(batch.SlotCount);
         }
         finally
         {
@@ -131,16 +147,25 @@ public sealed class StreamingDecoder : IDisposable
     /// Ends the frame with inactivation, and returns the further packets that its equations determine together.
     /// Call <see cref="Reset()"/> before the next slot. A frame may also just be reset, without this.
     /// </summary>
-    public UnlockedPackets Finish()
+    public UnlockedPackets Finish() => Finish(CancellationToken.None);
+
+    /// <summary>The same, until it is cancelled.</summary>
+    /// <exception cref="OperationCanceledException">
+    /// It was. The frame has ended, the packets delivered before stay valid, and <see cref="Reset()"/> starts the next.
+    /// </exception>
+    public UnlockedPackets Finish(CancellationToken cancellation)
     {
-        _guard.Enter(this);
+        _guard.Enter();
         try
         {
             ThrowIfEnded();
-            _isOpen = false;
-            int first = RecoveredCount;
+            (int first, int firstRejected) = Begin();
+            cancellation.ThrowIfCancellationRequested();
+            _decoding.Cancellation = cancellation;
             _driver.Finish();
-            return new UnlockedPackets(this, _generation, first, RecoveredCount - first);
+            _packets.ListLost(UserCount, ref _log.Lost);
+            _log.StopReason = StopReason;
+            return new UnlockedPackets(End(first, firstRejected, slotsAdded: 0));
         }
         finally
         {
@@ -154,16 +179,18 @@ public sealed class StreamingDecoder : IDisposable
     /// <summary>Forgets the frame and starts one with another field or packet length.</summary>
     public void Reset(GaloisField field, int packetBytes)
     {
-        _guard.Enter(this);
+        _guard.Enter();
         try
         {
+            PacketChecks.Validate(Options.PacketCheck, packetBytes);
             _frame.Reset(field, packetBytes);
             (_frame.Ids.Capacity, _frame.Store.Capacity.Slots) = (Options.MaxUsers, Options.MaxSlots);
-            _isOpen = false;
-            _generation++;
-            _state.Reset(Kernel);
+            (_isOpen, _userRoom) = (false, 0);
+            _log.Begin();
+            _decoding.Begin(_frame, Kernel, packets: default, _outcome);
+            _packets.Reset();
             _driver = _drivers.For(field);
-            _driver.Open();
+            _driver.Open(_decoding);
             _isOpen = true;
         }
         finally
@@ -175,23 +202,11 @@ public sealed class StreamingDecoder : IDisposable
     /// <summary>Frees the decoder's memory.</summary>
     public void Dispose()
     {
-        if (!_guard.TryDispose(this))
+        if (!_guard.TryDispose())
             return;
         _frame.Dispose();
-        _state.Dispose();
-        _drivers.Dispose();
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    internal UserPacket Delivered(long generation, int index)
-    {
-        _guard.ThrowIfNotIdle(this);
-        if (generation != _generation)
-            throw new InvalidOperationException("These packets are stale: their decoder has been reset since.");
-        int user = _state.Gate.Delivered.Span[index];
-        var packet = new UserPacket(_frame.GetUserId(user), _state.Decoding.Packet(user));
-        GC.KeepAlive(this);
-        return packet;
+        _arena.Dispose();
+        _store.Release();
     }
 
     private void ThrowIfEnded()
@@ -201,13 +216,45 @@ public sealed class StreamingDecoder : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private UnlockedPackets Advance()
+    private UnlockedPackets Advance(int slotsAdded)
     {
-        // If the packet check throws or memory runs out, the frame stays ended rather than half updated.
-        _isOpen = false;
-        int first = RecoveredCount;
+        (int first, int firstRejected) = Begin();
+        if (UserCount > _userRoom)
+            Grow();
         _driver.Advance();
         _isOpen = true;
-        return new UnlockedPackets(this, _generation, first, RecoveredCount - first);
+        return new UnlockedPackets(End(first, firstRejected, slotsAdded));
+    }
+
+    // If the packet check throws or memory runs out after this, the frame stays ended rather than half updated.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (int Recovered, int Rejected) Begin()
+    {
+        _isOpen = false;
+        _log.Begin();
+        _packets.Slot = SlotCount - 1;
+        return (RecoveredCount, RejectedCount);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private DecodeEvents End(int first, int firstRejected, int slotsAdded)
+    {
+        if (RejectedCount > firstRejected)
+            _packets.ListRejected(firstRejected, ref _log.Rejected);
+        _metrics.Count(slotsAdded, RecoveredCount - first, _log.Lost.Count);
+        return new DecodeEvents(_log, new PacketList(_packets, first, RecoveredCount - first));
+    }
+
+    /// <summary>Makes room for the frame's users, and more.</summary>
+    private void Grow()
+    {
+        int spare = SpareBytes / Math.Max(PacketBytes, SpareBytes / SpareUsers);
+        int room = (int)Math.Min((UserCount * 3L / 2) + spare, Options.MaxUsers);
+        _outcome.Recovered.Grow(room);
+
+        // Equations are expected to keep pace with the users.
+        long mostWritten = (long)_frame.EquationCount * room / UserCount;
+        _decoding.Packets = _store.Reserve(room, PacketBytes, mostWritten, keep: _packets.Users.Span);
+        _driver.Grow(_userRoom = room);
     }
 }

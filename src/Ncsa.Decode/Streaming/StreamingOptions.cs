@@ -20,10 +20,10 @@ public sealed record StreamingOptions
     /// <inheritdoc cref="DecoderOptions.Kernel"/>
     public Kernel? Kernel { get; init; }
 
-    /// <summary>The most users that <see cref="StreamingDecoder.Finish"/> carries as symbolic unknowns.</summary>
+    /// <summary>The most users that <see cref="StreamingDecoder.Finish()"/> carries as symbolic unknowns.</summary>
     public int MaxInactivated { get; init; } = Inactivator.DefaultMaxInactivated;
 
-    /// <summary>The most memory for the dense system of <see cref="StreamingDecoder.Finish"/>.</summary>
+    /// <summary>The most memory for the dense system of <see cref="StreamingDecoder.Finish()"/>.</summary>
     public long MaxDenseBytes { get; init; } = Inactivator.DefaultMaxDenseBytes;
 
     /// <inheritdoc cref="DecoderOptions.Lanes"/>

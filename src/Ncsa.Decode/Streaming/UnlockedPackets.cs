@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using Ncsa.Decode.Solving;
+
 namespace Ncsa.Decode;
 
 /// <summary>
@@ -5,23 +8,22 @@ namespace Ncsa.Decode;
 /// </summary>
 public readonly struct UnlockedPackets
 {
-    private readonly StreamingDecoder? _decoder;
-    private readonly long _generation;
-    private readonly int _first;
+    internal UnlockedPackets(DecodeEvents events) => Events = events;
 
-    internal UnlockedPackets(StreamingDecoder decoder, long generation, int first, int count) =>
-        (_decoder, _generation, _first, Count) = (decoder, generation, first, count);
+    /// <summary>All that happened in the call, of which this is a view.</summary>
+    public DecodeEvents Events { get; }
 
     /// <summary>The number of packets.</summary>
-    public int Count { get; }
+    public int Count => Events.Recovered.Count;
 
     /// <summary>A packet, in order of recovery.</summary>
     public UserPacket this[int index]
     {
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         get
         {
-            ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)Count, nameof(index));
-            return _decoder!.Delivered(_generation, _first + index);
+            FramePackets packets = Events.Recovered.SourceOf<FramePackets>(ref index);
+            return new UserPacket(packets.Label(index).User, packets.Span(index));
         }
     }
 

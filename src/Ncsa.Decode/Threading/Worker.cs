@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Ncsa.Decode.Memory;
 
 namespace Ncsa.Decode.Threading;
 
@@ -19,7 +18,6 @@ internal sealed class Worker
     private readonly int _part;
     private IParallelJob? _job;
     private Exception? _failure;
-    private long _allocated;
     private int _state;
     private int _sleeping;
 
@@ -54,10 +52,7 @@ internal sealed class Worker
     {
         if (Interlocked.CompareExchange(ref _state, Running, Offered) != Offered)
             return;
-        long before = NativeHeap.BytesOfCurrentThread;
         _failure = Execute(_job!, _part);
-        _allocated = NativeHeap.BytesOfCurrentThread - before;
-        NativeHeap.Charge(-_allocated);
         _job = null;
         Volatile.Write(ref _state, Idle);
     }
@@ -66,7 +61,6 @@ internal sealed class Worker
     {
         for (int spins = 0; Volatile.Read(ref _state) != Idle; spins++)
             Pause(spins);
-        NativeHeap.Charge(_allocated);
         return _failure;
     }
 

@@ -11,6 +11,9 @@ internal sealed class WorkerTeam(int size, int eagerness = 1) : IDisposable
     // Workers hold no reference to an idle team, so a decoder that was never disposed still ends its threads.
     ~WorkerTeam() => Stop();
 
+    /// <summary>The caller's thread and no other. It has no state, so all decoders share it.</summary>
+    public static WorkerTeam Alone { get; } = new(size: 1);
+
     public int Size => size;
 
     /// <summary>The threads worth using on some work, if each needs a least share of it to pay for itself.</summary>

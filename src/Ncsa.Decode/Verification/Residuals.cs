@@ -7,17 +7,17 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Verification;
 
-/// <summary>The residuals of a short run of checks, in scratch rows that stay in cache.</summary>
-internal sealed unsafe class Residuals : IDisposable
+/// <summary>The residuals of a short run of parities, in scratch rows that stay in cache.</summary>
+internal sealed unsafe class Residuals(Arena arena)
 {
     private const int ScratchBytes = 32 * 1024;
 
-    private readonly Terms _terms = new();
-    private readonly NativeBuffer<nint> _targets = new(), _sources = new();
-    private readonly NativeBuffer<byte> _scratch = new();
+    private readonly Terms _terms = new(arena);
+    private readonly NativeBuffer<nint> _targets = new(arena), _sources = new(arena);
+    private readonly NativeBuffer<byte> _scratch = new(arena);
     private int _bytes;
 
-    /// <summary>The number of checks in the run.</summary>
+    /// <summary>The number of parities in the run.</summary>
     public int Count => _terms.StepCount;
 
     /// <summary>The row operations that the run took.</summary>
@@ -34,13 +34,13 @@ internal sealed unsafe class Residuals : IDisposable
 
     public bool IsZero(int index) => !new ReadOnlySpan<byte>(this[index], _bytes).ContainsAnyExcept((byte)0);
 
-    /// <summary>Computes at least the first of the checks from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+    /// <summary>Computes at least the first of the parities from <paramref name="first"/> up to <paramref name="end"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Compute(CheckList checks, int first, int end, in ReplayRows rows)
+    public void Compute(ParityList parities, int first, int end, in ReplayRows rows)
     {
         Debug.Assert(rows.PacketBytes > 0);
         _bytes = rows.PacketBytes;
-        checks.Expand(first, first + Math.Clamp(ScratchBytes / _bytes, 1, end - first), _terms);
+        parities.Expand(first, first + Math.Clamp(ScratchBytes / _bytes, 1, end - first), _terms);
         _scratch.Reserve(Count * _bytes);
         byte** targets = (byte**)_targets.Reserve(Count), sources = (byte**)_sources.Reserve(_terms.Count);
         for (int i = 0; i < Count; i++)
@@ -55,13 +55,5 @@ internal sealed unsafe class Residuals : IDisposable
             Count = Count,
             Length = (nuint)_bytes,
         });
-    }
-
-    public void Dispose()
-    {
-        _terms.Dispose();
-        _targets.Dispose();
-        _sources.Dispose();
-        _scratch.Dispose();
     }
 }

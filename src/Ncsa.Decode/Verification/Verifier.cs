@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Graph;
+using Ncsa.Decode.Memory;
 using Ncsa.Decode.Replay;
 using Ncsa.Decode.Solving;
 
@@ -9,21 +10,21 @@ namespace Ncsa.Decode.Verification;
 /// Finds the slots whose equations have no solution once the recovered packets are put in. Each slot is judged alone,
 /// whatever values its unrecovered users would need in other slots.
 /// </summary>
-internal sealed class Verifier : IDisposable
+internal sealed class Verifier(Arena arena)
 {
-    private const int ChecksAtOnce = 4096;
+    private const int ParitiesAtOnce = 4096;
 
-    private readonly CheckFinder _finder = new();
-    private readonly CheckList _checks = new();
-    private readonly Residuals _residuals = new();
+    private readonly ParityFinder _finder = new(arena);
+    private readonly ParityList _parities = new(arena);
+    private readonly Residuals _residuals = new(arena);
     private int[] _slots = [];
     private int _count;
 
-    /// <summary>What the last <see cref="Check"/> found, in slot order.</summary>
+    /// <summary>What the last <see cref="Verify"/> found, in slot order.</summary>
     public ReadOnlySpan<int> ContradictingSlots => _slots.AsSpan(0, _count);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Check(Decoding decoding)
+    public void Verify(Decoding decoding)
     {
         SlotTable slots = decoding.Slots;
         _count = 0;
@@ -35,9 +36,9 @@ internal sealed class Verifier : IDisposable
             _slots = GC.AllocateUninitializedArray<int>(slots.SlotCount + (slots.SlotCount / 8));
         for (int segment = 0; segment < slots.SegmentCount;)
         {
-            _checks.Reset(slots);
-            for (; segment < slots.SegmentCount && _checks.Count < ChecksAtOnce; segment = slots.Next(segment))
-                _finder.AddChecks(segment, decoding.Recovered, decoding.Kernel, _checks);
+            _parities.Reset(slots);
+            for (; segment < slots.SegmentCount && _parities.Count < ParitiesAtOnce; segment = slots.Next(segment))
+                _finder.AddParities(segment, decoding.Recovered, decoding.Kernel, _parities);
             AddFailingSegments(decoding.ReplayRows);
         }
 
@@ -48,23 +49,16 @@ internal sealed class Verifier : IDisposable
         }
     }
 
-    public void Dispose()
-    {
-        _finder.Dispose();
-        _checks.Dispose();
-        _residuals.Dispose();
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddFailingSegments(in ReplayRows rows)
     {
-        for (int first = 0; first < _checks.Count; first += _residuals.Count)
+        for (int first = 0; first < _parities.Count; first += _residuals.Count)
         {
-            _residuals.Compute(_checks, first, _checks.Count, rows);
+            _residuals.Compute(_parities, first, _parities.Count, rows);
             for (int i = 0; i < _residuals.Count; i++)
             {
-                if (!_residuals.IsZero(i) && (_count == 0 || _slots[_count - 1] != _checks[first + i].Segment))
-                    _slots[_count++] = _checks[first + i].Segment;
+                if (!_residuals.IsZero(i) && (_count == 0 || _slots[_count - 1] != _parities[first + i].Segment))
+                    _slots[_count++] = _parities[first + i].Segment;
             }
         }
     }

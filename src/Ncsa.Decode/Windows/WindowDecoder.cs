@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Events;
 using Ncsa.Decode.Intake;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Rules;
@@ -22,14 +23,13 @@ public sealed class WindowDecoder : IDisposable
     // A backlog may be as long as the window, or as this if that is more.
     private const int LeastBacklog = 1 << 16;
 
+    private readonly Arena _arena = new();
+    private readonly UseGuard _guard = new(typeof(WindowDecoder));
+    private readonly DecoderMetrics _metrics = new("window");
     private readonly WindowState _state;
     private readonly BatchIntake _batches;
-    private readonly PerRule<IWindowDriver, WindowDriverFactory> _drivers;
-    private readonly Outbox _outbox = new();
+    private readonly PerRule<IWindowDriver> _drivers;
     private IWindowDriver _driver = null!;
-    private UseGuard _guard;
-    private long _generation;
-    private long _nativeBytes;
     private bool _isSound;
 
     /// <summary>Creates a decoder, ready for the first slot.</summary>
@@ -42,10 +42,10 @@ public sealed class WindowDecoder : IDisposable
         ArgumentNullException.ThrowIfNull(options);
         options.Validate();
         (Options, Kernel) = (options, options.Kernel ?? Kernel.Best);
-        _state = new WindowState(options);
+        _state = new WindowState(_arena, _guard, options);
         _state.Store.Lanes = options.Lanes ?? LaneWidth.Of(Kernel);
         _batches = new BatchIntake(_state.Store);
-        _drivers = new(new WindowDriverFactory(_state), _state.Store.Lanes);
+        _drivers = new(new WindowDriverFactory(_arena, _state), _state.Store.Lanes);
         Reset(field, packetBytes);
     }
 
@@ -88,7 +88,7 @@ public sealed class WindowDecoder : IDisposable
     public bool HasBacklog { get; private set; }
 
     /// <summary>The memory that it holds, with payloads and packets.</summary>
-    public long WorkingBytes => _nativeBytes + _outbox.Bytes;
+    public long WorkingBytes => _arena.Bytes + _state.Recovered.Bytes + _state.Log.Bytes;
 
     /// <summary>Adds the next slot, and returns what was recovered and lost. The arguments are copied.</summary>
     /// <param name="users">The ids of those who sent in the slot, in any order, none twice.</param>
@@ -113,7 +113,7 @@ public sealed class WindowDecoder : IDisposable
         }
         finally
         {
-            Exit();
+            _guard.Exit();
         }
     }
 
@@ -137,7 +137,7 @@ public sealed class WindowDecoder : IDisposable
         }
         finally
         {
-            Exit();
+            _guard.Exit();
         }
     }
 
@@ -151,7 +151,7 @@ public sealed class WindowDecoder : IDisposable
         }
         finally
         {
-            Exit();
+            _guard.Exit();
         }
     }
 
@@ -167,7 +167,7 @@ public sealed class WindowDecoder : IDisposable
         }
         finally
         {
-            Exit();
+            _guard.Exit();
         }
     }
 
@@ -177,13 +177,13 @@ public sealed class WindowDecoder : IDisposable
     /// <summary>The same, for another field or packet length.</summary>
     public void Reset(GaloisField field, int packetBytes)
     {
-        _guard.Enter(this);
-        _nativeBytes -= NativeHeap.BytesOfCurrentThread;
+        _guard.Enter();
         try
         {
+            PacketChecks.Validate(Options.PacketCheck, packetBytes);
             _state.Store.Reset(field, packetBytes, SlotStore.AnyIds);
             (_isSound, HasBacklog, RecoveredCount, LostCount) = (false, false, 0, 0);
-            _generation++;
+            _metrics.SetBacklog(0);
             _state.Reset(Kernel);
             _driver = _drivers.For(field);
             _driver.Reset();
@@ -191,47 +191,27 @@ public sealed class WindowDecoder : IDisposable
         }
         finally
         {
-            Exit();
+            _guard.Exit();
         }
     }
 
     /// <summary>Frees the decoder's memory.</summary>
     public void Dispose()
     {
-        if (!_guard.TryDispose(this))
+        if (!_guard.TryDispose())
             return;
-        _state.Dispose();
-        _drivers.Dispose();
-        _outbox.Release();
+        _metrics.SetBacklog(0);
+        _arena.Dispose();
+        _state.Recovered.Release();
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal Outbox Outbox(long generation)
-    {
-        _guard.ThrowIfNotIdle(this);
-        if (generation != _generation)
-            ThrowStale();
-        return _outbox;
-    }
-
-    private static void ThrowStale() =>
-        throw new InvalidOperationException("These events are stale: their decoder has been called since.");
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Enter()
     {
-        _guard.ThrowIfNotIdle(this);
+        _guard.ThrowIfNotIdle();
         if (!_isSound)
             throw new InvalidOperationException("An earlier call failed halfway. Call Reset to start again.");
-        _guard.EnterQuickly(this);
-        _nativeBytes -= NativeHeap.BytesOfCurrentThread;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Exit()
-    {
-        _nativeBytes += NativeHeap.BytesOfCurrentThread;
-        _guard.Exit();
+        _guard.EnterQuickly();
     }
 
     private void ThrowIfBacklogIsFull()
@@ -248,14 +228,16 @@ public sealed class WindowDecoder : IDisposable
     {
         // If the packet check throws or memory runs out, the decoder stays stopped rather than half updated.
         _isSound = false;
-        _generation++;
+        _state.Begin();
 
         // Slots that unlock nothing are work too, so a call catches up on no more of them than it may recover packets.
-        _driver.Advance(packets, slots: (long)slotsAdded + packets, closesAll, _outbox);
-        RecoveredCount += _outbox.RecoveredCount;
-        LostCount += _outbox.Lost.Length;
+        _driver.Advance(packets, slots: (long)slotsAdded + packets, closesAll);
+        RecoveredCount += _state.Recovered.Count;
+        LostCount += _state.Log.Lost.Count;
         HasBacklog = _driver.HasBacklog;
+        _metrics.Count(slotsAdded, _state.Recovered.Count, _state.Log.Lost.Count);
+        _metrics.SetBacklog(_state.Graph.WaitingSlots);
         _isSound = true;
-        return new WindowEvents(this, _generation, _outbox.RecoveredCount);
+        return new WindowEvents(new DecodeEvents(_state.Log, _state.Recovered.List));
     }
 }

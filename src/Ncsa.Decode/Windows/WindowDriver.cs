@@ -9,7 +9,7 @@ using Ncsa.Kernels.Lanes;
 namespace Ncsa.Decode.Windows;
 
 /// <summary>Drives the stages for a window.</summary>
-internal interface IWindowDriver : IDisposable
+internal interface IWindowDriver
 {
     /// <summary>Whether a budget stopped it with work left.</summary>
     bool HasBacklog { get; }
@@ -18,31 +18,31 @@ internal interface IWindowDriver : IDisposable
 
     /// <summary>
     /// Passes waiting slots through the window, until none is left or a budget is spent, and then perhaps closes every packet.
-    /// What it recovers and loses goes to the outbox.
+    /// What it recovers and loses goes to the state's events.
     /// </summary>
-    void Advance(int packets, long slots, bool closesAll, Outbox outbox);
+    void Advance(int packets, long slots, bool closesAll);
 }
 
-internal readonly struct WindowDriverFactory(WindowState state) : IDriverFactory<IWindowDriver>
+internal readonly struct WindowDriverFactory(Arena arena, WindowState state) : IDriverFactory<IWindowDriver>
 {
     public IWindowDriver Create<TRule, TLanes>()
         where TRule : struct, ISlotRule<TRule>
-        where TLanes : unmanaged, ILanes<TLanes> => new WindowDriver<TRule, TLanes>(state);
+        where TLanes : unmanaged, ILanes<TLanes> => new WindowDriver<TRule, TLanes>(arena, state);
 }
 
 /// <remarks>
 /// A slot enters the window only once propagation has run to its end, and waits until then. So a cap on packets changes when
 /// results come, and never what they are.
 /// </remarks>
-internal sealed unsafe class WindowDriver<TRule, TLanes>(WindowState state) : IWindowDriver
+internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowState state) : IWindowDriver
     where TRule : struct, ISlotRule<TRule>
     where TLanes : unmanaged, ILanes<TLanes>
 {
     private const int MostLinked = 1024;
 
     private readonly SlidingGraph _graph = state.Graph;
-    private readonly Cascade<TRule, TLanes> _cascade = new(state.Graph);
-    private readonly NativeList<int> _lost = new();
+    private readonly Cascade<TRule, TLanes> _cascade = new(arena, state.Graph);
+    private readonly NativeList<int> _lost = new(arena);
     private bool _hasSpare;
 
     public bool HasBacklog => _cascade.IsBusy || _graph.WaitingSlots > 0;
@@ -57,7 +57,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(WindowState state) : IW
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Advance(int packets, long slots, bool closesAll, Outbox outbox)
+    public void Advance(int packets, long slots, bool closesAll)
     {
         _lost.Count = 0;
         slots = Math.Min(slots, _graph.WaitingSlots);
@@ -79,17 +79,11 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(WindowState state) : IW
 
         if (closesAll)
             _cascade.Retire(EnteredSlots, _lost);
-        outbox.Fill(state, _cascade.Plan.Steps.Span, _cascade.Times.Span, _lost.Span);
+        state.Report(_cascade.Plan.Steps.Span, _cascade.Times.Span, _lost.Span);
         _cascade.ClearPlan();
         state.Store.Retire(_graph.Retired);
         _cascade.Release();
         _graph.Release();
-    }
-
-    public void Dispose()
-    {
-        _cascade.Dispose();
-        _lost.Dispose();
     }
 
     /// <summary>Recovers up to <paramref name="most"/> packets from the linked slots, and returns how many.</summary>
@@ -114,6 +108,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(WindowState state) : IW
             int user = _cascade.Plan.Steps.Span[^1].User;
             if (check(_graph.Users.Items[user].Id, new ReadOnlySpan<byte>(rows.Packets[user], rows.PacketBytes)))
                 continue;
+            state.Log.Rejected.Add(new LostPacket(_graph.Users.Items[user].Id, state.SlotAt(_cascade.Time)));
             _cascade.RejectLast();
             state.RejectedCount++;
         }

@@ -1,31 +1,28 @@
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Events;
 
 namespace Ncsa.Decode;
 
 /// <summary>What one call to a <see cref="WindowDecoder"/> recovered and lost. It is valid until the next call.</summary>
 public readonly ref struct WindowEvents
 {
-    private readonly WindowDecoder? _decoder;
-    private readonly long _generation;
+    internal WindowEvents(DecodeEvents events) => Events = events;
 
-    internal WindowEvents(WindowDecoder decoder, long generation, int recoveredCount) =>
-        (_decoder, _generation, RecoveredCount) = (decoder, generation, recoveredCount);
+    /// <summary>All that happened in the call, in a form for <c>foreach</c> and <c>await</c>. This is a view of it.</summary>
+    public DecodeEvents Events { get; }
 
     /// <summary>The number of packets recovered.</summary>
-    public int RecoveredCount { get; }
+    public int RecoveredCount => Events.Recovered.Count;
 
     /// <summary>The packets that closed without having been recovered, in order of closing.</summary>
-    public ReadOnlySpan<LostPacket> Lost
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => _decoder is null ? [] : _decoder.Outbox(_generation).Lost;
-    }
+    public ReadOnlySpan<LostPacket> Lost => Events.Lost;
 
     /// <summary>A packet, in order of recovery.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public WindowPacket GetPacket(int index)
     {
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)index, (uint)RecoveredCount, nameof(index));
-        return _decoder!.Outbox(_generation).Packet(index);
+        PacketCopies packets = Events.Recovered.SourceOf<PacketCopies>(ref index);
+        (ulong user, long slot) = packets.Label(index);
+        return new WindowPacket(user, slot, packets.Span(index));
     }
 }

@@ -6,11 +6,14 @@ namespace Ncsa.Decode.Tests.Dense;
 public sealed unsafe class DenseSystemTests : IDisposable
 {
     // One instance for all the shapes of a test, so that its buffers are dirty.
-    private readonly DenseSystem _system = new();
+    private readonly Arena _arena = new();
+    private readonly DenseSystem _system;
+
+    public DenseSystemTests() => _system = new(_arena);
 
     public static TheoryData<long> Orders => [2, 3, 4, 8, 16, 32, 64, 128, 251, 256, 1 << 16, 1L << 32];
 
-    public void Dispose() => _system.Dispose();
+    public void Dispose() => _arena.Dispose();
 
     [Theory]
     [MemberData(nameof(Orders))]

@@ -7,18 +7,18 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode.Verification;
 
 /// <summary>Finds what a slot says about known users alone: the combinations of its equations that cancel all others.</summary>
-internal sealed unsafe class CheckFinder : IDisposable
+internal sealed unsafe class ParityFinder(Arena arena)
 {
-    private readonly NativeList<int> _unknown = new(), _open = new();
-    private readonly NativeList<(int Equation, uint Factor)> _shares = new();
-    private readonly DenseSystem _system = new();
+    private readonly NativeList<int> _unknown = new(arena), _open = new(arena);
+    private readonly NativeList<(int Equation, uint Factor)> _shares = new(arena);
+    private readonly DenseSystem _system = new(arena);
 
     /// <summary>Adds a basis of those combinations to a list.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void AddChecks(int segment, UserSet known, Kernel kernel, CheckList checks)
+    public void AddParities(int segment, UserSet known, Kernel kernel, ParityList parities)
     {
-        Segment* record = checks.Slots.Segments + segment;
-        int* users = checks.Slots.Users + record->FirstEdge;
+        Segment* record = parities.Slots.Segments + segment;
+        int* users = parities.Slots.Users + record->FirstEdge;
         _unknown.Count = 0;
         for (int position = 0; position < record->Degree; position++)
         {
@@ -27,29 +27,21 @@ internal sealed unsafe class CheckFinder : IDisposable
         }
 
         if (_unknown.Count == 0)
-            checks.AddSlot(segment);
+            parities.AddSlot(segment);
         else
-            AddDespiteUnknown(segment, kernel, checks);
-    }
-
-    public void Dispose()
-    {
-        _unknown.Dispose();
-        _open.Dispose();
-        _shares.Dispose();
-        _system.Dispose();
+            AddDespiteUnknown(segment, kernel, parities);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddDespiteUnknown(int segment, Kernel kernel, CheckList checks)
+    private void AddDespiteUnknown(int segment, Kernel kernel, ParityList parities)
     {
-        SlotData slot = checks.Slots.SlotAt(segment);
-        GaloisField field = checks.Slots.Field;
+        SlotData slot = parities.Slots.SlotAt(segment);
+        GaloisField field = parities.Slots.Field;
         _open.Count = 0;
         for (int equation = 0; equation < slot.Equations; equation++)
         {
             if (FirstUnknown(slot, equation) < 0)
-                checks.Add(segment, equation);
+                parities.Add(segment, equation);
             else
                 _open.Add(equation);
         }
@@ -78,7 +70,7 @@ internal sealed unsafe class CheckFinder : IDisposable
                     _shares.Add((_open.Items[_system.PivotColumn(pivot)], factor));
             }
 
-            checks.Add(segment, _shares.Span);
+            parities.Add(segment, _shares.Span);
         }
     }
 

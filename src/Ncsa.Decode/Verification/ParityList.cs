@@ -9,28 +9,28 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode.Verification;
 
 /// <summary>
-/// Checks: equations, or combinations of one slot's equations, that packets must meet. A check is written out like a step, and
+/// Parities: equations, or combinations of one slot's equations, that packets must meet. A parity is written out like a step, and
 /// the sum of its terms is its residual: the payload less what the packets give.
 /// </summary>
-internal sealed unsafe class CheckList : IDisposable
+internal sealed unsafe class ParityList(Arena arena)
 {
-    private const int ChecksAhead = 16;
+    private const int ParitiesAhead = 16;
 
     // A combination has the complement of its place in the shares for an equation. Its shares end with a factor of zero.
-    private readonly NativeList<(int Segment, int Equation)> _checks = new();
-    private readonly NativeList<(int Equation, uint Factor)> _shares = new();
+    private readonly NativeList<(int Segment, int Equation)> _parities = new(arena);
+    private readonly NativeList<(int Equation, uint Factor)> _shares = new(arena);
 
     public SlotTable Slots { get; private set; } = null!;
 
-    public int Count => _checks.Count;
+    public int Count => _parities.Count;
 
-    /// <summary>The first segment of a check's slot, and its equation there, which is negative for a combination.</summary>
-    public (int Segment, int Equation) this[int check] => _checks.Span[check];
+    /// <summary>The first segment of a parity's slot, and its equation there, which is negative for a combination.</summary>
+    public (int Segment, int Equation) this[int parity] => _parities.Span[parity];
 
-    public void Reset(SlotTable slots) => (Slots, _checks.Count, _shares.Count) = (slots, 0, 0);
+    public void Reset(SlotTable slots) => (Slots, _parities.Count, _shares.Count) = (slots, 0, 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Add(int segment, int equation) => _checks.Add((segment, equation));
+    public void Add(int segment, int equation) => _parities.Add((segment, equation));
 
     /// <summary>Adds all equations of a slot.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -49,7 +49,7 @@ internal sealed unsafe class CheckList : IDisposable
         _shares.Add(default);
     }
 
-    /// <summary>Writes out as many of the checks from <paramref name="first"/> up to <paramref name="end"/> as fit.</summary>
+    /// <summary>Writes out as many of the parities from <paramref name="first"/> up to <paramref name="end"/> as fit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Expand(int first, int end, Terms terms)
     {
@@ -57,11 +57,11 @@ internal sealed unsafe class CheckList : IDisposable
         var writer = new TermWriter(terms.Rows, terms.Factors);
         Segment* records = Slots.Segments;
         int count = 0;
-        for (int check = first; check < end && count < Terms.MaxSteps && writer.Count <= Terms.NarrowTerms; check++)
+        for (int parity = first; parity < end && count < Terms.MaxSteps && writer.Count <= Terms.NarrowTerms; parity++)
         {
-            Prefetch.Line(records + _checks.Items[Math.Min(check + (2 * ChecksAhead), Count - 1)].Segment);
-            Prefetch.Line(Slots.Users + records[_checks.Items[Math.Min(check + ChecksAhead, Count - 1)].Segment].FirstEdge);
-            (int segment, int equation) = _checks.Items[check];
+            Prefetch.Line(records + _parities.Items[Math.Min(parity + (2 * ParitiesAhead), Count - 1)].Segment);
+            Prefetch.Line(Slots.Users + records[_parities.Items[Math.Min(parity + ParitiesAhead, Count - 1)].Segment].FirstEdge);
+            (int segment, int equation) = _parities.Items[parity];
             Segment* record = records + segment;
             if (Slots.Packing.IsBinary && !record->IsWide && equation >= 0 && record->Degree > 0)
             {
@@ -79,12 +79,6 @@ internal sealed unsafe class CheckList : IDisposable
         }
 
         terms.StepCount = count;
-    }
-
-    public void Dispose()
-    {
-        _checks.Dispose();
-        _shares.Dispose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

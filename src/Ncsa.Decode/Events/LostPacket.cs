@@ -1,6 +1,6 @@
 namespace Ncsa.Decode;
 
-/// <summary>A packet that closed without having been recovered.</summary>
+/// <summary>A packet that was not delivered: lost, still open, or rejected by the check.</summary>
 public readonly struct LostPacket
 {
     internal LostPacket(ulong user, long slot) => (User, Slot) = (user, slot);
@@ -8,6 +8,8 @@ public readonly struct LostPacket
     /// <summary>The id of the user.</summary>
     public ulong User { get; }
 
-    /// <summary>The last slot that listed it, whose retirement closed it.</summary>
+    /// <summary>
+    /// The last slot that listed it, if a window closed it. Otherwise the newest slot at the time of the event.
+    /// </summary>
     public long Slot { get; }
 }

@@ -4,7 +4,7 @@ using System.Runtime.InteropServices;
 using CommunityToolkit.HighPerformance;
 using Ncsa.Decode.Memory;
 
-namespace Ncsa.Decode;
+namespace Ncsa.Decode.Solving;
 
 /// <summary>The caller's memory for a frame's packets: flat, a matrix, or none.</summary>
 internal readonly unsafe struct CallerPackets
@@ -23,6 +23,11 @@ internal readonly unsafe struct CallerPackets
 
     public ReadOnlySpan<byte> Row(int user, int packetBytes) =>
         _matrix.IsEmpty ? _flat.Span.Slice(user * packetBytes, packetBytes) : _matrix.Span.GetRowSpan(user);
+
+    public ReadOnlyMemory<byte> RowMemory(int user, int packetBytes) =>
+        _matrix.IsEmpty ? _flat.Slice(user * packetBytes, packetBytes)
+        : _matrix.Slice(user, 0, 1, packetBytes).TryGetMemory(out Memory<byte> row) ? row
+        : Row(user, packetBytes).ToArray();
 
     public ReadOnlySpan2D<byte> Matrix(int userCount, int packetBytes) => _matrix.IsEmpty || userCount == 0
         ? ReadOnlySpan2D<byte>.DangerousCreate(in MemoryMarshal.GetReference(_flat.Span), userCount, packetBytes, pitch: 0)

@@ -9,8 +9,8 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Inactivation;
 
-/// <summary>For each part that the budget admits, the coefficients of its checks on its inactivated users.</summary>
-internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts, WorkerTeam team) : IParallelJob, IDisposable
+/// <summary>For each part that the budget admits, the coefficients of its parities on its inactivated users.</summary>
+internal sealed unsafe class ParityMatrices(Arena arena, SymbolicProgram program, Parts parts, WorkerTeam team) : IParallelJob
 {
     private const int MaxStripBytes = 128, StripUnit = 32;
     private const int NodesPerThread = 16 * 1024;
@@ -20,8 +20,8 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
 
     private const long Refused = -1;
 
-    private readonly NativeBuffer<byte> _storage = new();
-    private readonly NativeBuffer<long> _offsets = new();
+    private readonly NativeBuffer<byte> _storage = new(arena);
+    private readonly NativeBuffer<long> _offsets = new(arena);
     private readonly Strip?[] _strips = new Strip?[Math.Min(team.Size, MaxThreads)];
     private SymbolPacking _packing;
     private RowEngine _engine = null!;
@@ -29,11 +29,11 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
     private int _threads;
 
     /// <summary>A strip that others may use between calls to <see cref="Compute"/>.</summary>
-    public Strip Strip => _strips[0] ??= new Strip();
+    public Strip Strip => _strips[0] ??= new Strip(arena);
 
     public bool IsAdmitted(int part) => _offsets.Pointer[part] != Refused;
 
-    /// <summary>A row of whole words for each of an admitted part's checks.</summary>
+    /// <summary>A row of whole words for each of an admitted part's parities.</summary>
     public Rows this[int part] => new(_storage.Pointer + _offsets.Pointer[part], RowBytes(parts[part].Columns));
 
     /// <summary>
@@ -47,10 +47,10 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
         long kept = 0, reduction = 0;
         for (int i = 0; i < parts.Count; i++)
         {
-            (_, int columns, _, int checks) = parts[i];
-            long matrix = (long)checks * RowBytes(columns);
-            long structure = DenseSystem.BytesNeeded(field, checks, columns, carriedBytes);
-            long basis = DenseSystem.BytesNeeded(field, Math.Min(checks, columns), columns, decoding.Frame.PacketBytes);
+            (_, int columns, _, int parities) = parts[i];
+            long matrix = (long)parities * RowBytes(columns);
+            long structure = DenseSystem.BytesNeeded(field, parities, columns, carriedBytes);
+            long basis = DenseSystem.BytesNeeded(field, Math.Min(parities, columns), columns, decoding.Frame.PacketBytes);
             long largest = Math.Max(reduction, Math.Max(structure, basis));
             offsets[i] = columns <= budget.MaxColumns && kept + matrix + largest <= budget.MaxBytes ? kept : Refused;
             if (IsAdmitted(i))
@@ -60,7 +60,7 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
         _storage.Reserve(kept);
     }
 
-    /// <summary>Runs the identity through the program, for all parts at once, which leaves each check's coefficients.</summary>
+    /// <summary>Runs the identity through the program, for all parts at once, which leaves each parity's coefficients.</summary>
     public void Compute()
     {
         int strips = (_widestBytes + MaxStripBytes - 1) / MaxStripBytes;
@@ -72,15 +72,7 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
     void IParallelJob.Execute(int part)
     {
         for (int offset = part * MaxStripBytes; offset < _widestBytes; offset += _threads * MaxStripBytes)
-            ComputeStrip(_strips[part] ??= new Strip(), offset);
-    }
-
-    public void Dispose()
-    {
-        _storage.Dispose();
-        _offsets.Dispose();
-        foreach (Strip? strip in _strips)
-            strip?.Dispose();
+            ComputeStrip(_strips[part] ??= new Strip(arena), offset);
     }
 
     private int RowBytes(int columns) => (_packing.Bytes(columns) + sizeof(ulong) - 1) & -sizeof(ulong);
@@ -105,10 +97,10 @@ internal sealed unsafe class CheckMatrices(SymbolicProgram program, Parts parts,
             if (!IsAdmitted(part) || parts[part].Columns <= firstColumn)
                 continue;
             Rows matrix = this[part];
-            ReadOnlySpan<int> checks = parts.ChecksOf(parts[part]);
+            ReadOnlySpan<int> parities = parts.ParitiesOf(parts[part]);
             nuint length = (nuint)Math.Min(bytes, matrix.Stride - offset);
-            for (int row = 0; row < checks.Length; row++)
-                NativeMemory.Copy(strip[program.FirstCheck + checks[row]], matrix[row] + offset, length);
+            for (int row = 0; row < parities.Length; row++)
+                NativeMemory.Copy(strip[program.FirstParity + parities[row]], matrix[row] + offset, length);
         }
     }
 }
