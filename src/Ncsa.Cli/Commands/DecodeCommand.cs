@@ -75,12 +75,17 @@ internal sealed class DecodeCommand : ToolCommand
 
         PacketOutput[] outputs = lost is null ? [packets] : [packets, lost];
         using var input = new FrameInput(file, name, keepsSlots: window is null, outputs, terminal);
-        IDecodeRun run = window is not null ? new WindowRun(input, window, packets, lost, terminal)
+        using IDecodeRun run = window is not null ? new WindowRun(input, window, packets, lost, terminal)
             : arguments.GetValue(_stream) ? new StreamRun(input, decoder, packets, new(terminal))
             : new FrameRun(input, decoder, packets, new(terminal));
         try
         {
-            run.Decode();
+            while (input.ReadHeader())
+            {
+                if (input.Reader.Header.IsAnonymous)
+                    throw input.Reader.Refuse("these slots are anonymous");
+                run.DecodeFrame();
+            }
         }
         catch (Exception error)
         {

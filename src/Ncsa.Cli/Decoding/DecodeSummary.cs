@@ -27,7 +27,10 @@ internal sealed class DecodeSummary(Terminal terminal)
     public void AddContradictions(FrameReader reader, ReadOnlySpan<int> slots)
     {
         foreach (int slot in slots)
-            _contradictions.Say($"Contradiction in frame {reader.FrameIndex}, slot {slot}, line {reader.GetSlotLine(slot)}.");
+        {
+            _contradictions.Say(
+                $"Contradiction in frame {reader.FrameIndex}, slot {reader.GetSlotNumber(slot)}, line {reader.GetSlotLine(slot)}.");
+        }
     }
 
     public void AddRepair(FrameReader reader, DecodeResult result) => _repairs.AddFrame(reader, result);

@@ -23,7 +23,11 @@ internal sealed class FrameInput : IDisposable
     // Until a payload bears it out, packetBytes is only a number in a header, yet a decoder reserves it for each user.
     public bool HasEquations => Reader.Frame.EquationCount > 0;
 
-    public bool ReadFrame() => Marked(Reader.ReadFrame());
+    public void ReadSlots()
+    {
+        Reader.ReadSlots();
+        MarkChecked();
+    }
 
     public bool ReadHeader() => Marked(Reader.ReadHeader());
 

@@ -16,8 +16,8 @@ internal sealed class RepairSummary(Terminal terminal)
     {
         foreach (var (slot, equation) in result.Suspects)
         {
-            _suspects.Say(
-                $"Suspect in frame {reader.FrameIndex}, slot {slot}, equation {equation}, line {reader.GetSlotLine(slot)}.");
+            _suspects.Say($"Suspect in frame {reader.FrameIndex}, slot {reader.GetSlotNumber(slot)}, "
+                + $"equation {equation}, line {reader.GetSlotLine(slot)}.");
         }
 
         if (!result.EquationsAgree)

@@ -10,32 +10,29 @@ internal sealed class WindowRun(
     FrameInput input, WindowOptions options, PacketOutput packets, PacketOutput? lost, Terminal terminal) : IDecodeRun
 {
     private readonly FrameReader _reader = input.Reader;
+    private readonly WindowDecoder _decoder = new(GaloisField.Binary, packetBytes: 0, options);
     private long _slots;
     private long _recovered;
     private long _lost;
 
-    public void Decode()
+    public void DecodeFrame()
     {
-        using var decoder = new WindowDecoder(GaloisField.Binary, packetBytes: 0, options);
-        while (input.ReadHeader())
+        _decoder.Reset(_reader.Frame.Field, _reader.Frame.PacketBytes);
+        try
         {
-            decoder.Reset(_reader.Frame.Field, _reader.Frame.PacketBytes);
-            try
-            {
-                // A slot without equations goes in too: it moves the window on, and keeps its users' packets open.
-                while (input.ReadSlot(out SlotReport slot))
-                    Write(decoder.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads));
-            }
-            catch (InvalidSlotException refusal)
-            {
-                throw _reader.Refuse(refusal.Reason);
-            }
-
-            Write(decoder.Finish());
-            _slots += decoder.SlotCount;
-            _recovered += decoder.RecoveredCount;
-            _lost += decoder.LostCount;
+            // A slot without equations goes in too: it moves the window on, and keeps its users' packets open.
+            while (input.ReadSlot(out SlotReport slot))
+                Write(_decoder.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads));
         }
+        catch (InvalidSlotException refusal)
+        {
+            throw _reader.Refuse(refusal.Reason);
+        }
+
+        Write(_decoder.Finish());
+        _slots += _decoder.SlotCount;
+        _recovered += _decoder.RecoveredCount;
+        _lost += _decoder.LostCount;
     }
 
     public int Summarise()
@@ -45,6 +42,8 @@ internal sealed class WindowRun(
             + $"{Count(_reader.FrameIndex + 1, "frame")}; loss rate {(all == 0 ? 0 : (double)_lost / all):G4}.");
         return ExitCode.Success;
     }
+
+    public void Dispose() => _decoder.Dispose();
 
     private void Write(WindowEvents events)
     {

@@ -12,21 +12,19 @@ namespace Ncsa.Decode.Files;
 /// </remarks>
 internal sealed class FrameFiller : IDisposable
 {
-    private readonly Frame _byId = new(GaloisField.Binary, packetBytes: 0);
-    private Frame? _byIndex = new(GaloisField.Binary, packetBytes: 0);
     private PooledList<int> _users = new();
     private PooledList<byte> _bytes = new();
+    private bool _guessesIndexes = true;
 
-    public FrameFiller() => Frame = _byId;
+    public Frame Frame { get; private set; } = new(GaloisField.Binary, packetBytes: 0);
 
-    public Frame Frame { get; private set; }
+    public void Start(FrameHeader header) => Frame.Reset(header.Field, header.PacketBytes);
 
-    public void Start(FrameHeader header, bool tryIndexes)
+    /// <summary>Has the ids serve as indexes, if the frame is still empty.</summary>
+    public void GuessIndexes(int userCount)
     {
-        if (tryIndexes && _byIndex is not null && header.UserCount is int userCount)
-            (Frame = _byIndex).Reset(header.Field, header.PacketBytes, userCount);
-        else
-            (Frame = _byId).Reset(header.Field, header.PacketBytes);
+        if (_guessesIndexes && Frame.SlotCount == 0)
+            Frame.Reset(Frame.Field, Frame.PacketBytes, userCount);
     }
 
     /// <summary>Adds the first so many of the slots as one batch, in the narrowest types that hold them.</summary>
@@ -35,7 +33,7 @@ internal sealed class FrameFiller : IDisposable
     {
         ReadOnlySpan<ulong> ids = slots.Ids.Span[..slots.UserOffsets[count]];
         if (!Frame.HasIds && !TryNarrow(ids, (ulong)Frame.UserCount, ref _users))
-            SwitchToIds();
+            Refill(byIndex: false, retries: null);
 
         ReadOnlySpan<uint> coefficients = slots.CoefficientsOf(count);
         bool fitBytes = Frame.Field.Order <= 256 && TryNarrow(coefficients, 256u, ref _bytes);
@@ -53,19 +51,19 @@ internal sealed class FrameFiller : IDisposable
         });
     }
 
-    /// <summary>
-    /// A decoder takes memory for every index, so a <c>userCount</c> that the data does not bear out must not stand.
-    /// </summary>
-    public void End()
+    /// <summary>Joins the retries to their slots.</summary>
+    public void End(KeptRetries retries)
     {
-        if (!Frame.HasIds && Frame.UserCount > Frame.TransmissionCount)
-            SwitchToIds();
+        // A decoder takes memory for every index, so a userCount that the data does not bear out must not stand.
+        bool isOverstated = !Frame.HasIds && Frame.UserCount > Frame.TransmissionCount;
+        if (isOverstated || !retries.IsEmpty)
+            Refill(byIndex: !Frame.HasIds && !isOverstated, retries.IsEmpty ? null : retries);
+        retries.Clear();
     }
 
     public void Dispose()
     {
-        _byId.Dispose();
-        _byIndex?.Dispose();
+        Frame.Dispose();
         _users.Dispose();
         _bytes.Dispose();
     }
@@ -87,27 +85,20 @@ internal sealed class FrameFiller : IDisposable
         return true;
     }
 
-    private void SwitchToIds()
+    private void Refill(bool byIndex, KeptRetries? retries)
     {
-        using Frame byIndex = Frame;
-        (Frame, _byIndex) = (_byId, null);
-        _byId.Reset(byIndex.Field, byIndex.PacketBytes);
+        using Frame old = Frame;
+        Frame = byIndex ? new(old.Field, old.PacketBytes, old.UserCount) : new(old.Field, old.PacketBytes);
+        _guessesIndexes &= byIndex || old.HasIds;
 
         using var copy = new SlotBuffer();
-        foreach (Slot slot in byIndex)
+        foreach (Slot slot in old)
         {
-            for (int position = 0; position < slot.Degree; position++)
-                copy.Ids.Add((ulong)slot.GetUser(position));
-            copy.EquationCount = slot.EquationCount;
-            for (int equation = 0; equation < copy.EquationCount; equation++)
-            {
-                for (int position = 0; position < copy.Degree; position++)
-                    copy.Coefficients.Add(slot.GetCoefficient(equation, position));
-                slot.CopyPayload(equation, copy.Payloads.Extend(byIndex.PacketBytes));
-            }
-
+            copy.StartSlot();
+            copy.Copy(old, slot);
+            retries?.Join(slot.Index, old.PacketBytes, copy);
             copy.EndSlot();
-            if (copy.IsFull || slot.Index == byIndex.SlotCount - 1)
+            if (copy.IsFull || slot.Index == old.SlotCount - 1)
             {
                 Add(copy, copy.Count);
                 copy.Clear();

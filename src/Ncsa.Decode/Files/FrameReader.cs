@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using Ncsa.Input;
+using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Files;
 
@@ -27,6 +28,8 @@ public sealed class FrameReader : IDisposable
     private readonly IgnoredKeys _ignoredKeys = new();
     private readonly Action<string> _notice;
     private long _line = 1;
+    private long _nextSlot;
+    private FrameHeader _header = new(GaloisField.Binary, PacketBytes: 0);
     private FrameHeader? _nextHeader;
     private FrameFileException? _badHeader;
     private FrameFileException? _error;
@@ -66,6 +69,9 @@ public sealed class FrameReader : IDisposable
     /// </remarks>
     public Frame Frame => _kept.Frame;
 
+    /// <summary>The header of the current frame.</summary>
+    public FrameHeader Header => _header;
+
     /// <summary>The position of <see cref="Frame"/> in the file, from 0. It is -1 before the first header.</summary>
     public long FrameIndex { get; private set; } = -1;
 
@@ -82,15 +88,31 @@ public sealed class FrameReader : IDisposable
     /// <exception cref="FrameFileException">The frame is malformed or past a limit, or the file is empty.</exception>
     public bool ReadFrame()
     {
-        if (!KeepsSlots)
-            throw new InvalidOperationException("A reader that keeps no slots is read with ReadHeader and ReadSlot.");
-        if (!StartFrame(whole: true))
+        RequireKeptSlots();
+        if (!ReadHeader())
             return false;
+        ReadInBatches();
+        return true;
+    }
 
+    /// <summary>Reads the rest of the current frame into <see cref="Frame"/>, faster than a slot at a time.</summary>
+    /// <exception cref="FrameFileException">The frame is malformed, past a limit, or anonymous.</exception>
+    public void ReadSlots()
+    {
+        RequireKeptSlots();
+        _checksums.StartRead();
+        ReadInBatches();
+    }
+
+    private void ReadInBatches()
+    {
+        if (_header.IsAnonymous)
+            throw Refuse("these slots are anonymous, and a frame needs their users and coefficients");
+
+        _kept.ExpectBatches();
         try
         {
             Read(toEndOfFrame: true);
-            return true;
         }
         finally
         {
@@ -100,7 +122,7 @@ public sealed class FrameReader : IDisposable
 
     /// <summary>Moves to the next frame, and empties <see cref="Frame"/> for it. Returns false at the end of the file.</summary>
     /// <exception cref="FrameFileException">The file is malformed or empty.</exception>
-    public bool ReadHeader() => StartFrame(whole: false);
+    public bool ReadHeader() => StartFrame();
 
     /// <summary>
     /// Reads one more slot of the current frame and adds it to <see cref="Frame"/>, without waiting for any input after it.
@@ -112,6 +134,8 @@ public sealed class FrameReader : IDisposable
     {
         _checksums.StartRead();
         bool found = Read(toEndOfFrame: false);
+        if (!found)
+            _kept.EndFrame();
         slot = found ? _slots.Report : default;
         return found;
     }
@@ -126,12 +150,10 @@ public sealed class FrameReader : IDisposable
     }
 
     /// <summary>The line, counted from 1, on which a slot of <see cref="Frame"/> starts.</summary>
-    public long GetSlotLine(int slot)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegative(slot);
-        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(slot, Frame.SlotCount);
-        return _kept.LineOf(slot);
-    }
+    public long GetSlotLine(int slot) => _kept.Lines[Validated(slot)];
+
+    /// <summary>The number that the file gives a slot of <see cref="Frame"/>, in which skipped slots take no place.</summary>
+    public long GetSlotNumber(int slot) => _kept.Numbers[Validated(slot)];
 
     /// <summary>Releases <see cref="Frame"/>, and the stream unless it was to be left open.</summary>
     public void Dispose()
@@ -144,7 +166,23 @@ public sealed class FrameReader : IDisposable
         _ownedStream?.Dispose();
     }
 
-    private bool StartFrame(bool whole)
+    private bool Keeps => KeepsSlots && !_header.IsAnonymous;
+
+    private int Validated(int slot)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(slot);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(slot, Frame.SlotCount);
+        return slot;
+    }
+
+    private void RequireKeptSlots()
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        if (!KeepsSlots)
+            throw new InvalidOperationException("A reader that keeps no slots is read with ReadHeader and ReadSlot.");
+    }
+
+    private bool StartFrame()
     {
         _checksums.StartRead();
         Read(toEndOfFrame: true);
@@ -157,8 +195,8 @@ public sealed class FrameReader : IDisposable
             return _error is null ? false : throw _error;
         }
 
-        _kept.StartFrame(header, inBatches: whole);
-        _nextHeader = null;
+        _kept.StartFrame(header);
+        (_header, _nextHeader, _nextSlot) = (header, null, 0);
         _checksums.ObjectCount++;
         FrameIndex++;
         return true;
@@ -178,7 +216,7 @@ public sealed class FrameReader : IDisposable
                 ReadRemainingSlots();
             if (toEndOfFrame || !ParseSlot())
                 return false;
-            if (KeepsSlots)
+            if (Keeps)
                 _kept.Add(_line);
             return true;
         }
@@ -202,7 +240,7 @@ public sealed class FrameReader : IDisposable
         {
             while (ParseSlot())
             {
-                if (KeepsSlots)
+                if (Keeps)
                     _kept.Queue(_line);
             }
         }
@@ -221,14 +259,30 @@ public sealed class FrameReader : IDisposable
             return false;
 
         _line = _objects.Line;
-        int length = PlainSlotParser.TryParse(_objects.Buffered, Frame.PacketBytes, _slots);
+        int length = PlainSlotParser.TryParse(_objects.Buffered, _header, _slots);
         if (length > 0 && FrameIndex >= 0)
             _objects.Skip(length);
         else if (!ParseInFull())
             return false;
+        NumberSlot();
         _checksums.ObjectCount++;
         return true;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void NumberSlot()
+    {
+        long number = _slots.Number = _slots.Number < 0 ? _nextSlot : _slots.Number;
+        if (_slots.IsRetry != number < _nextSlot || number >= _header.SlotCount)
+            throw OutOfOrder(number);
+        _nextSlot = Math.Max(_nextSlot, number + 1);
+    }
+
+    private FrameFileException OutOfOrder(long number) => new(
+        _line,
+        _slots.IsRetry ? $"this is a retry of slot {number}, which has not come yet"
+        : number < _nextSlot ? $"slot {number} comes after slot {_nextSlot - 1}: numbers must rise, and a retry has \"retryOf\""
+        : $"slot {number} is past the frame's slotCount of {_header.SlotCount}");
 
     private bool ParseInFull()
     {
@@ -247,7 +301,7 @@ public sealed class FrameReader : IDisposable
 
             if (FrameIndex < 0)
                 throw new FormatException($"the file must start with a header, which has \"format\":\"{FrameHeader.Format}\"");
-            parser.ParseSlot(Frame.PacketBytes, _slots);
+            parser.ParseSlot(_header, _slots);
             return true;
         }
         catch (Exception refusal) when (refusal is JsonException or FormatException or ArgumentException)

@@ -3,92 +3,131 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Files;
 
-/// <summary>Writes frames as a frame file: a header line, then a line for each slot.</summary>
+/// <summary>Writes frames as a frame file: a header line, then a line for each slot or retry.</summary>
+/// <remarks>
+/// A line that the reader would refuse throws <see cref="ArgumentException"/>, and nothing of it is written. Since the writer
+/// remembers no slot, it is for the caller to keep to <c>userCount</c>, and to the degree of a slot that it retries.
+/// </remarks>
 /// <param name="stream">Where the lines go. The writer buffers them until it is flushed or disposed.</param>
 /// <param name="leaveOpen">Whether the stream stays open when the writer is disposed.</param>
 public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDisposable
 {
     private readonly TextBuffer _text = new(stream, leaveOpen);
-    private PooledList<byte> _payload = new();
-    private int? _packetBytes;
+    private readonly TrialFrame _trial = new();
+    private readonly SlotBuffer _slot = new();
+    private FrameHeader _header;
+    private long _nextSlot;
+    private long _afterLastWritten;
 
     /// <summary>Appends a frame.</summary>
     /// <param name="frame">The frame.</param>
     /// <param name="userCount">How many users sent, if more than the frame holds. Default: <see cref="Frame.UserCount"/>.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Write(Frame frame, int? userCount = null)
     {
         ObjectDisposedException.ThrowIf(_text.IsDisposed, this);
         ArgumentNullException.ThrowIfNull(frame);
         ArgumentOutOfRangeException.ThrowIfLessThan(userCount ??= frame.UserCount, frame.UserCount, nameof(userCount));
-        _payload.Count = 0;
-        Span<byte> payload = _payload.Extend(frame.EquationCount > 0 ? frame.PacketBytes : 0);
 
         SlotEnumerator slots = frame.GetEnumerator();
         WriteHeader(frame.Field, frame.PacketBytes, userCount);
         while (slots.MoveNext())
-            WriteSlot(frame, slots.Current, payload);
+        {
+            _slot.StartSlot();
+            _slot.Copy(frame, slots.Current);
+            WriteLine(retryOf: null, _slot.Ids.Span, _slot.EquationCount, _slot.Coefficients.Span, _slot.Payloads.Span);
+        }
     }
 
     /// <summary>Starts a frame whose slots <see cref="WriteSlots"/> will append, so that it need not fit in memory.</summary>
     /// <param name="field">The field of the coefficients and payload symbols.</param>
     /// <param name="packetBytes">The length of every packet.</param>
     /// <param name="userCount">How many users sent, if that is known.</param>
-    public void WriteHeader(GaloisField field, int packetBytes, int? userCount = null)
+    public void WriteHeader(GaloisField field, int packetBytes, int? userCount = null) =>
+        WriteHeader(new FrameHeader(field, packetBytes) { UserCount = userCount });
+
+    /// <summary>Starts a frame of any kind.</summary>
+    public void WriteHeader(FrameHeader header)
     {
         ObjectDisposedException.ThrowIf(_text.IsDisposed, this);
+        var (field, packetBytes, userCount) = (header.Field, header.PacketBytes, header.UserCount ?? 0);
         ArgumentNullException.ThrowIfNull(field);
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)packetBytes, (uint)Limits.MaxPacketBytes, nameof(packetBytes));
-        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)(userCount ?? 0), (uint)Limits.MaxUsers, nameof(userCount));
-        _packetBytes = packetBytes;
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)userCount, (uint)Limits.MaxUsers, nameof(userCount));
+        if (header.FindFault() is { } fault)
+            throw new ArgumentException($"The header is refused: {fault}.");
 
-        _text.Write("{\"format\":\"ncsa-frame\",\"version\":1,\"field\":"u8);
-        _text.Write((ulong)field.Order);
-        if (field.Polynomial != 0)
-        {
-            _text.Write(",\"polynomial\":"u8);
-            _text.Write((ulong)field.Polynomial);
-        }
-
-        _text.Write(",\"packetBytes\":"u8);
-        _text.Write((ulong)packetBytes);
-        if (userCount is int count)
-        {
-            _text.Write(",\"userCount\":"u8);
-            _text.Write((ulong)count);
-        }
-
+        _trial.Reset(header);
+        (_header, _nextSlot, _afterLastWritten) = (header, 0, 0);
+        _text.Write("{\"format\":\"ncsa-frame\",\"version\":"u8, header.Version);
+        _text.Write(",\"field\":"u8, field.Order);
+        _text.Write(",\"polynomial\":"u8, field.Polynomial == 0 ? null : field.Polynomial);
+        _text.Write(",\"packetBytes\":"u8, packetBytes);
+        _text.Write(",\"userCount\":"u8, header.UserCount);
+        _text.Write(",\"anonymous\":true,\"slotCount\":"u8, header.SlotCount);
+        _text.Write(",\"anonymous\":true,\"span\":"u8, header.Span);
         _text.Write("}\n"u8);
     }
 
-    /// <summary>Appends slots to the frame that was started last. What they hold is checked only when it is read.</summary>
-    /// <exception cref="ArgumentException">The batch's lists do not fit its offsets. Nothing was written.</exception>
+    /// <summary>Appends slots to the frame that was started last.</summary>
+    /// <exception cref="ArgumentException">
+    /// The batch's lists do not fit its offsets, and nothing was written. Or a slot is bad, and those before it were written.
+    /// </exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void WriteSlots(in SlotBatch slots)
     {
-        ObjectDisposedException.ThrowIf(_text.IsDisposed, this);
-        int packetBytes = _packetBytes ?? throw new InvalidOperationException("Write a header before the slots.");
-        if (!HasShape(slots, packetBytes))
+        RequireHeader(version: 1);
+        if (!HasShape(slots, _header.PacketBytes))
             throw new ArgumentException("The users, coefficients or payloads are not as many as the offsets say.", nameof(slots));
 
         for (int slot = 0, user = 0, row = 0, at = 0; slot < slots.SlotCount; slot++)
         {
             int degree = slots.UserOffsets[slot + 1] - slots.UserOffsets[slot];
             int equations = slots.EquationOffsets[slot + 1] - slots.EquationOffsets[slot];
-            StartUsers();
-            for (int position = 0; position < degree; position++, user++)
-                WriteItem(position, slots.Ids.IsEmpty ? (ulong)slots.Users[user] : slots.Ids[user]);
-
-            StartEquations();
-            for (int equation = 0; equation < equations; equation++, row++)
-            {
-                StartEquation(equation);
-                for (int position = 0; position < degree; position++, at++)
-                    WriteItem(position, slots.Coefficients.IsEmpty ? slots.WideCoefficients[at] : slots.Coefficients[at]);
-                EndEquation(packetBytes == 0 ? [] : slots.Payloads.GetRowSpan(row));
-            }
-
-            EndSlot();
+            _slot.StartSlot();
+            slots.CopyIds(user, _slot.Ids.Extend(degree));
+            user += degree;
+            foreach (ref uint coefficient in _slot.Coefficients.Extend(degree * equations))
+                coefficient = slots.Coefficients.IsEmpty ? slots.WideCoefficients[at++] : slots.Coefficients[at++];
+            for (int equation = 0; equation < equations && _header.PacketBytes > 0; equation++)
+                slots.Payloads.GetRowSpan(row++).CopyTo(_slot.Payloads.Extend(_header.PacketBytes));
+            WriteSlot(_slot.Ids.Span, _slot.Coefficients.Span, _slot.Payloads.Span);
         }
+    }
+
+    /// <summary>Appends one slot, in the form that a decoder's <c>AddSlot</c> takes.</summary>
+    /// <param name="ids">Who sent. Empty in an anonymous frame.</param>
+    /// <param name="coefficients">The equations one after another. Empty in an anonymous frame.</param>
+    /// <param name="payloads">Their payloads one after another.</param>
+    public void WriteSlot(ReadOnlySpan<ulong> ids, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        RequireHeader(version: 1);
+        if (_nextSlot >= (_header.SlotCount ?? long.MaxValue))
+            Refuse(_nextSlot, "it is past the frame's last slot");
+        WriteLine(retryOf: null, ids, Validate(_nextSlot, ids, coefficients, payloads), coefficients, payloads);
+    }
+
+    /// <summary>Leaves out so many empty slots: the next one is written with its number. It needs version 2.</summary>
+    public void SkipSlots(long count)
+    {
+        RequireHeader(version: 2);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((ulong)count, (ulong)Math.Max(FrameHeader.MaxSlotNumber - _nextSlot, 0), nameof(count));
+        _nextSlot += count;
+    }
+
+    /// <summary>Appends more equations for an earlier slot. It needs version 2.</summary>
+    /// <param name="slot">The slot's number in its frame.</param>
+    /// <param name="degree">How many users it has. 0 in an anonymous frame.</param>
+    /// <param name="coefficients">The equations one after another, each with a coefficient for every user of that slot.</param>
+    /// <param name="payloads">Their payloads one after another.</param>
+    public void WriteRetry(long slot, int degree, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        RequireHeader(version: 2);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)degree, (uint)Limits.MaxSlotUsers, nameof(degree));
+        if (slot < 0 || slot >= _afterLastWritten)
+            Refuse(slot, "it has not come yet");
+        ReadOnlySpan<ulong> ids = TrialFrame.AnyIds(degree);
+        WriteLine(slot, ids, Validate(slot, ids, coefficients, payloads), coefficients, payloads);
     }
 
     /// <summary>Hands everything written so far to the stream, and flushes the stream.</summary>
@@ -101,9 +140,12 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
     /// <summary>Flushes, and closes the stream unless it was to be left open.</summary>
     public void Dispose()
     {
-        _payload.Dispose();
+        _trial.Dispose();
+        _slot.Dispose();
         _text.Dispose();
     }
+
+    private static void Refuse(long slot, string reason) => throw new InvalidSlotException(slot, reason);
 
     private static bool HasShape(in SlotBatch slots, int packetBytes)
     {
@@ -126,52 +168,60 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
             (first == count && second == 0) || (first == 0 && second == count);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void WriteSlot(Frame frame, Slot slot, Span<byte> payload)
+    private void RequireHeader(int version)
     {
-        (int degree, int equations) = (slot.Degree, slot.EquationCount);
-        StartUsers();
-        for (int position = 0; position < degree; position++)
-            WriteItem(position, frame.GetUserId(slot.GetUser(position)));
+        ObjectDisposedException.ThrowIf(_text.IsDisposed, this);
+        if (_header.Field is null)
+            throw new InvalidOperationException("Write a header before the slots.");
+        if (_header.Version < version)
+            throw new InvalidOperationException($"Numbered slots and retries need a header of version {version}.");
+    }
 
-        StartEquations();
-        for (int equation = 0; equation < equations; equation++)
+    /// <summary>Returns the number of equations.</summary>
+    private int Validate(long slot, ReadOnlySpan<ulong> ids, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        if (_header.IsAnonymous && !ids.IsEmpty)
+            Refuse(slot, "an anonymous frame has no users");
+        if (_trial.FindFault(ids, coefficients, payloads) is { } fault)
+            Refuse(slot, fault);
+        return _header.PacketBytes > 0 ? payloads.Length / _header.PacketBytes : coefficients.Length / Math.Max(ids.Length, 1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WriteLine(
+        long? retryOf, ReadOnlySpan<ulong> ids, int equations, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        // Beside its payloads and coefficients, no line has as much as 1 MiB.
+        long length = (1 << 20) + (2L * payloads.Length);
+        foreach (uint coefficient in coefficients)
+            length += coefficient < 10 ? 2 : coefficient < 1000 ? 4 : 11;
+        if (length > FrameReader.MaxObjectBytes)
+            Refuse(retryOf ?? _nextSlot, $"its line could pass the limit of {FrameReader.MaxObjectBytes >> 20} MiB");
+
+        _text.Write("{"u8);
+        if (retryOf is not null || _nextSlot != _afterLastWritten)
         {
-            StartEquation(equation);
-            for (int position = 0; position < degree; position++)
-                WriteItem(position, slot.GetCoefficient(equation, position));
-            slot.CopyPayload(equation, payload);
-            EndEquation(payload);
+            _text.Write(retryOf is null ? "\"slot\":"u8 : "\"retryOf\":"u8, retryOf ?? _nextSlot);
+            _text.Write(","u8);
         }
 
-        EndSlot();
-    }
+        bool isTold = !_header.IsAnonymous;
+        if (retryOf is null && isTold)
+            _text.WriteList("\"users\":["u8, ids, "],"u8);
+        _text.Write(isTold ? "\"equations\":["u8 : "\"payloads\":["u8);
+        for (int equation = 0; equation < equations; equation++)
+        {
+            if (equation > 0)
+                _text.Write(","u8);
+            if (isTold)
+                _text.WriteList("{\"coefficients\":["u8, coefficients.Slice(equation * ids.Length, ids.Length), "],\"payload\":"u8);
+            _text.WriteHex(payloads.Slice(equation * _header.PacketBytes, _header.PacketBytes));
+            if (isTold)
+                _text.Write("}"u8);
+        }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void StartUsers() => _text.Write("{\"users\":["u8);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void StartEquations() => _text.Write("],\"equations\":["u8);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void StartEquation(int equation) => _text.Write(equation == 0 ? "{\"coefficients\":["u8 : ",{\"coefficients\":["u8);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void EndEquation(ReadOnlySpan<byte> payload)
-    {
-        _text.Write("],\"payload\":\""u8);
-        _text.WriteHex(payload);
-        _text.Write("\"}"u8);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void EndSlot() => _text.Write("]}\n"u8);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void WriteItem(int position, ulong number)
-    {
-        if (position > 0)
-            _text.Write(","u8);
-        _text.Write(number);
+        _text.Write("]}\n"u8);
+        if (retryOf is null)
+            _afterLastWritten = ++_nextSlot;
     }
 }

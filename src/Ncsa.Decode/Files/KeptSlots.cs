@@ -6,33 +6,46 @@ namespace Ncsa.Decode.Files;
 internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
 {
     private readonly FrameFiller _filler = new();
-    private readonly SlotLines _lines = new();
+    private readonly KeptRetries _retries = new();
     private int? _declaredUserCount;
     private ulong _largestId;
+    private bool _mayRetry;
 
     public Frame Frame => _filler.Frame;
 
     public int UserCount => _declaredUserCount ?? Frame.UserCount;
 
+    public SlotValues Lines { get; } = new();
+
+    public SlotValues Numbers { get; } = new();
+
     private bool HasTooManyIds => Frame.UserCount > _declaredUserCount;
 
-    public long LineOf(int slot) => _lines[slot];
-
-    /// <param name="header">The frame's header.</param>
-    /// <param name="inBatches">Whether its slots will come through <see cref="Queue"/>, and nobody looks before the end.</param>
-    public void StartFrame(FrameHeader header, bool inBatches)
+    public void StartFrame(FrameHeader header)
     {
-        _filler.Start(header, tryIndexes: inBatches);
-        _lines.Clear();
-        (_declaredUserCount, _largestId) = (header.UserCount, 0);
+        _filler.Start(header);
+        _retries.StartFrame(header);
+        Lines.Clear();
+        Numbers.Clear();
+        (_declaredUserCount, _largestId, _mayRetry) = (header.UserCount, 0, header.Version > 1);
     }
 
-    public void EndFrame() => _filler.End();
+    /// <summary>Says that the slots will come through <see cref="Queue"/>, and that nobody looks before the end.</summary>
+    public void ExpectBatches()
+    {
+        if (_declaredUserCount is int userCount)
+            _filler.GuessIndexes(userCount);
+    }
 
-    /// <summary>Adds the slot just parsed.</summary>
+    public void EndFrame() => _filler.End(_retries);
+
+    /// <summary>Adds the slot or retry just parsed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(long line)
     {
+        if (!Note(line))
+            return;
+
         SlotReport slot = parsed.Report;
         try
         {
@@ -46,7 +59,6 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
         // To count the ids makes the frame look them up at once, and not many at a time. Small ones cannot be too many.
         foreach (ulong id in slot.Ids)
             _largestId = Math.Max(_largestId, id);
-        _lines.Add(Frame.SlotCount - 1, line);
         if (_largestId >= (ulong?)_declaredUserCount && HasTooManyIds)
             throw TooManyIds(line);
     }
@@ -55,7 +67,8 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Queue(long line)
     {
-        _lines.Add(Frame.SlotCount + parsed.Count, line);
+        if (!Note(line))
+            return;
         parsed.EndSlot();
         if (parsed.IsFull)
             Flush();
@@ -74,7 +87,7 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
         {
             // The slots before it belong in the frame, and may already have too many ids.
             AddBatch(refusal.Slot - Frame.SlotCount);
-            throw new FrameFileException(_lines[refusal.Slot], refusal.Reason);
+            throw new FrameFileException(Lines[refusal.Slot], refusal.Reason);
         }
         finally
         {
@@ -82,7 +95,25 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
         }
     }
 
-    public void Dispose() => _filler.Dispose();
+    public void Dispose()
+    {
+        _filler.Dispose();
+        _retries.Dispose();
+    }
+
+    /// <summary>Notes where a slot stands and returns true, or keeps a retry for the end of the frame.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Note(long line)
+    {
+        if (parsed.IsRetry)
+            return _retries.Add(Numbers.SlotOf(parsed.Number), parsed) is { } fault ? throw new FrameFileException(line, fault) : false;
+
+        Lines.Add(line);
+        Numbers.Add(parsed.Number);
+        if (_mayRetry)
+            _retries.AddSlot(parsed);
+        return true;
+    }
 
     private void AddBatch(int count)
     {
@@ -95,7 +126,7 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
             foreach (ulong id in parsed.Ids.Span[parsed.UserOffsets[slot]..parsed.UserOffsets[slot + 1]])
             {
                 if (Frame.IndexOfUser(id) == _declaredUserCount)
-                    throw TooManyIds(_lines[first + slot]);
+                    throw TooManyIds(Lines[first + slot]);
             }
         }
     }

@@ -20,6 +20,12 @@ internal enum Key
     Equations = 1 << 8,
     Coefficients = 1 << 9,
     Payload = 1 << 10,
+    Slot = 1 << 11,
+    RetryOf = 1 << 12,
+    Payloads = 1 << 13,
+    Anonymous = 1 << 14,
+    SlotCount = 1 << 15,
+    Span = 1 << 16,
     OfHeader = Format | Version | Field | Polynomial | PacketBytes | UserCount,
     OfSlot = Users | Equations,
     OfEquation = Coefficients | Payload,
@@ -31,7 +37,7 @@ internal struct ObjectKeys
     private static readonly string[] Names =
     [
         "format", "version", "field", "polynomial", "packetBytes", "userCount", "slots",
-        "users", "equations", "coefficients", "payload",
+        "users", "equations", "coefficients", "payload", "slot", "retryOf", "payloads", "anonymous", "slotCount", "span",
     ];
 
     private Ranges _values;
@@ -92,7 +98,7 @@ internal struct ObjectKeys
 
     private static int IndexOf(Key key) => BitOperations.TrailingZeroCount((int)key);
 
-    [InlineArray(11)]
+    [InlineArray(17)]
     private struct Ranges
     {
         private Range _first;

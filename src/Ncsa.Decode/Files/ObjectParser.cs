@@ -41,38 +41,67 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text, IgnoredKeys ignored, A
             throw new FormatException($"a header needs \"format\":\"{FrameHeader.Format}\"");
 
         ulong version = Required(Key.Version, ulong.MaxValue);
-        if (version != FrameHeader.Version)
+        if (version is < 1 or > FrameHeader.NewestVersion)
         {
-            string problem = version > FrameHeader.Version ? "is newer than this program" : "does not exist";
-            throw new FormatException($"frame file version {version} {problem}; it reads version {FrameHeader.Version}");
+            string problem = version > 1 ? "is newer than this program" : "does not exist";
+            throw new FormatException($"frame file version {version} {problem}; it reads up to {FrameHeader.NewestVersion}");
         }
 
         bool ignoresSlots = Value(Key.Slots).ContainsAny("{\""u8) && InnerSlots is null;
-        NameIgnored(_text, _top, ignoresSlots ? Key.OfHeader : Key.OfHeader | Key.Slots, "a header");
+        bool isAnonymous = version > 1 && !JsonValue.IsNothing(Value(Key.Anonymous))
+            && JsonValue.Coefficient(JsonValue.OpenSingle(Value(Key.Anonymous))) != 0;
+        Key read = Key.OfHeader | (ignoresSlots ? 0 : Key.Slots) | (version > 1 ? Key.Anonymous : 0);
+        NameIgnored(_text, _top, isAnonymous ? read | Key.SlotCount | Key.Span : read, "a header");
 
         long order = (long)Required(Key.Field, long.MaxValue);
         var field = GaloisField.Create(order, (long)(Optional(Key.Polynomial, long.MaxValue) ?? 0));
         int packetBytes = (int)Required(Key.PacketBytes, (ulong)Limits.MaxPacketBytes);
-        if (packetBytes % field.SymbolBytes != 0)
-            throw new FormatException($"packetBytes {packetBytes} is not a multiple of {field.SymbolBytes}, as {field} needs");
-        return new(field, packetBytes, countsUsers ? (int?)Optional(Key.UserCount, (ulong)Limits.MaxUsers) : null);
+        var header = new FrameHeader(field, packetBytes)
+        {
+            Version = (int)version,
+            SlotCount = isAnonymous ? (int?)Optional(Key.SlotCount, int.MaxValue) : null,
+            Span = isAnonymous ? (int?)Optional(Key.Span, int.MaxValue) : null,
+        };
+        if (isAnonymous && !header.IsAnonymous)
+            throw new FormatException("an anonymous header needs \"slotCount\", or without frames \"span\"");
+        return header.FindFault() is { } fault
+            ? throw new FormatException(fault)
+            : header with { UserCount = countsUsers ? (int?)Optional(Key.UserCount, (ulong)Limits.MaxUsers) : null };
     }
 
-    public readonly void ParseSlot(int packetBytes, SlotBuffer slot)
+    public readonly void ParseSlot(in FrameHeader header, SlotBuffer slot)
     {
+        int packetBytes = header.PacketBytes;
+        Key numbers = header.Version > 1 ? Key.Slot | Key.RetryOf : 0;
+        slot.StartSlot();
+        if (header.Version > 1)
+        {
+            ulong? retryOf = Optional(Key.RetryOf, FrameHeader.MaxSlotNumber);
+            slot.Number = (long?)(retryOf ?? Optional(Key.Slot, FrameHeader.MaxSlotNumber)) ?? -1;
+            slot.IsRetry = retryOf is not null;
+        }
+
+        if (header.IsAnonymous)
+        {
+            NameIgnored(_text, _top, Key.Payloads | numbers, "a slot");
+            ReadOnlySpan<byte> payloads = Value(Key.Payloads);
+            for (Utf8JsonReader item = JsonValue.Open(payloads); JsonValue.NextItem(ref item, slot.EquationCount); slot.EquationCount++)
+                ParseDigits(JsonValue.Text(item), packetBytes, slot);
+            return;
+        }
+
         // Either key may be left out, but a misspelt or misplaced one must not pass for a slot with nothing in it.
         if (!_top.HasAny(Key.Equations) && ObjectKeys.Mentions(_text, Key.OfEquation))
             throw new FormatException("a slot's coefficients and payloads belong in a list named \"equations\"");
-        if (!_top.HasAny(Key.OfSlot) && _top.Count > 0)
+        if (!_top.HasAny(Key.OfSlot | numbers) && _top.Count > 0)
             throw new FormatException("this is neither a header, with \"format\", nor a slot, with \"users\" and \"equations\"");
-        NameIgnored(_text, _top, Key.OfSlot, "a slot");
+        NameIgnored(_text, _top, Key.OfSlot | numbers, "a slot");
 
-        slot.StartSlot();
         for (Utf8JsonReader users = JsonValue.Open(Value(Key.Users)); JsonValue.NextItem(ref users, slot.Degree);)
         {
             if (slot.Degree == Limits.MaxSlotUsers)
                 throw new FormatException($"the slot has more users than the limit of {Limits.MaxSlotUsers}");
-            slot.Ids.Add(JsonValue.Number(users, "user id", ulong.MaxValue));
+            slot.AddUser(JsonValue.Number(users, "user id", ulong.MaxValue));
         }
 
         ReadOnlySpan<byte> list = Value(Key.Equations);
@@ -91,21 +120,23 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text, IgnoredKeys ignored, A
         }
     }
 
+    public static string WrongWidth(int equation, int coefficients, int users) =>
+        $"equation {equation} has {Count(coefficients, "coefficient")} for {Count(users, "user")}";
+
     private static void ParseCoefficients(ReadOnlySpan<byte> list, SlotBuffer slot)
     {
         int count = 0;
         for (Utf8JsonReader reader = JsonValue.Open(list); JsonValue.NextItem(ref reader, count); count++)
         {
             uint coefficient = JsonValue.Coefficient(reader);
+            if (slot.IsRetry && slot.EquationCount == 0 && count < Limits.MaxSlotUsers)
+                slot.Degree++;
             if (count < slot.Degree)
                 slot.Coefficients.Add(coefficient);
         }
 
         if (count != slot.Degree)
-        {
-            throw new FormatException(
-                $"equation {slot.EquationCount} has {Count(count, "coefficient")} for {Count(slot.Degree, "user")}");
-        }
+            throw new FormatException(WrongWidth(slot.EquationCount, count, slot.Degree));
     }
 
     private static void ParsePayload(ReadOnlySpan<byte> value, int packetBytes, SlotBuffer slot)

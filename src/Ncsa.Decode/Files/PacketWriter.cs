@@ -98,8 +98,8 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void EndLine(ReadOnlySpan<byte> packet)
     {
-        _text.Write(",\"payload\":\""u8);
+        _text.Write(",\"payload\":"u8);
         _text.WriteHex(packet);
-        _text.Write("\"}\n"u8);
+        _text.Write("}\n"u8);
     }
 }

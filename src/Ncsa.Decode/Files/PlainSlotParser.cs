@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode.Files;
 
-/// <summary>The fast path, for a slot on one line with its keys in the usual order and plain integers.</summary>
+/// <summary>The fast path, for a slot or retry on one line with its keys in the usual order and plain integers.</summary>
 /// <remarks>
 /// It reports no errors. Whatever it declines goes to <see cref="ObjectParser"/>, which defines the format.
 /// </remarks>
@@ -16,13 +16,25 @@ internal ref struct PlainSlotParser
     /// <summary>Parses the slot at the start of <paramref name="text"/> and returns its length, or 0 to decline.</summary>
     // A run of the tool is over in about a second, too soon to wait for tiered compilation.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int TryParse(ReadOnlySpan<byte> text, int packetBytes, SlotBuffer slot)
+    public static int TryParse(ReadOnlySpan<byte> text, in FrameHeader header, SlotBuffer slot)
     {
         var parser = new PlainSlotParser(text);
         slot.StartSlot();
-        bool parsed = parser.Take("{\"users\":"u8) && parser.TakeIds(slot) && parser.Take(',')
-            && parser.Take("\"equations\":"u8) && parser.TakeEquations(slot, packetBytes) && parser.Take('}');
+        bool parsed = parser.Take('{') && (header.Version == 1 || parser.TakeSlotNumber(slot))
+            && (header.IsAnonymous || slot.IsRetry || (parser.Take("\"users\":"u8) && parser.TakeIds(slot) && parser.Take(',')))
+            && parser.TakeEquations(slot, header.PacketBytes, header.IsAnonymous) && parser.Take('}');
         return parsed ? parser._position : 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TakeSlotNumber(SlotBuffer slot)
+    {
+        if (!(slot.IsRetry = Take("\"retryOf\":"u8)) && !Take("\"slot\":"u8))
+            return true;
+        if (!TakeNumber(out ulong number) || number > FrameHeader.MaxSlotNumber)
+            return false;
+        slot.Number = (long)number;
+        return Take(',');
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -37,27 +49,27 @@ internal ref struct PlainSlotParser
         {
             if (!TakeNumber(out ulong id))
                 return false;
-            slot.Ids.Add(id);
+            slot.AddUser(id);
         }
         while (Take(','));
         return slot.Degree <= Limits.MaxSlotUsers && Take(']');
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TakeEquations(SlotBuffer slot, int packetBytes)
+    private bool TakeEquations(SlotBuffer slot, int packetBytes, bool isAnonymous)
     {
-        if (!Take('['))
+        if (!(isAnonymous ? Take("\"payloads\":"u8) : Take("\"equations\":"u8)) || !Take('['))
             return false;
         if (Take(']'))
             return true;
 
         do
         {
-            if (!(Take("{\"coefficients\":"u8) && TakeCoefficients(slot) && Take(',')
-                && Take("\"payload\":"u8) && TakePayload(slot, packetBytes) && Take('}')))
-            {
+            bool isTaken =
+                (isAnonymous || (Take("{\"coefficients\":"u8) && TakeCoefficients(slot) && Take(',') && Take("\"payload\":"u8)))
+                && TakePayload(slot, packetBytes) && (isAnonymous || Take('}'));
+            if (!isTaken)
                 return false;
-            }
         }
         while (++slot.EquationCount < Limits.MaxSlotEquations && Take(','));
         return Take(']');
@@ -68,6 +80,12 @@ internal ref struct PlainSlotParser
     {
         if (!Take('['))
             return false;
+
+        if (slot.IsRetry && slot.EquationCount == 0)
+        {
+            ReadOnlySpan<byte> rest = _text[_position..];
+            slot.Degree = Math.Min(rest[..(rest.IndexOf((byte)']') + 1)].Count((byte)',') + 1, Limits.MaxSlotUsers);
+        }
 
         Span<uint> coefficients = slot.Coefficients.Extend(slot.Degree);
         for (int i = 0; i < coefficients.Length; i++)

@@ -26,8 +26,13 @@ internal sealed class SlotBuffer : IDisposable
 
     public bool IsFull => Count >= MostSlots || _start.Ids + _start.Coefficients + _start.Payloads >= MostItems;
 
-    /// <summary>The users of the slot being parsed.</summary>
-    public int Degree => Ids.Count - _start.Ids;
+    /// <summary>The users of the slot being parsed. In a retry, the coefficients of each equation.</summary>
+    public int Degree { get; set; }
+
+    /// <summary>The number of the slot being parsed, or of the slot that it retries. It is −1 until it is known.</summary>
+    public long Number { get; set; }
+
+    public bool IsRetry { get; set; }
 
     /// <summary>The equations of the slot being parsed.</summary>
     public int EquationCount { get; set; }
@@ -40,13 +45,31 @@ internal sealed class SlotBuffer : IDisposable
     public SlotReport Report
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => new(Ids.Span[_start.Ids..], Coefficients.Span[_start.Coefficients..], Payloads.Span[_start.Payloads..]);
+        get => new()
+        {
+            Slot = Number,
+            IsRetry = IsRetry,
+            Ids = Ids.Span[_start.Ids..],
+            Coefficients = Coefficients.Span[_start.Coefficients..],
+            Payloads = Payloads.Span[_start.Payloads..],
+            EquationCount = EquationCount,
+        };
     }
 
     /// <summary>Drops whatever is there of a slot that has not ended.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void StartSlot() =>
-        (Ids.Count, Coefficients.Count, Payloads.Count, EquationCount) = (_start.Ids, _start.Coefficients, _start.Payloads, 0);
+    public void StartSlot()
+    {
+        (Ids.Count, Coefficients.Count, Payloads.Count) = (_start.Ids, _start.Coefficients, _start.Payloads);
+        (Degree, EquationCount, Number, IsRetry) = (0, 0, -1, false);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddUser(ulong id)
+    {
+        Ids.Add(id);
+        Degree++;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void EndSlot()
@@ -56,6 +79,22 @@ internal sealed class SlotBuffer : IDisposable
         _start = (Ids.Count, Coefficients.Count, Payloads.Count, _start.Equations + (isBlank ? 0 : EquationCount));
         _userOffsets.Add(_start.Ids);
         _equationOffsets.Add(_start.Equations);
+    }
+
+    /// <summary>Makes a frame's slot the one being parsed, which must be empty.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Copy(Frame frame, Slot slot)
+    {
+        int degree = slot.Degree;
+        for (int position = 0; position < degree; position++)
+            AddUser(frame.GetUserId(slot.GetUser(position)));
+        EquationCount = slot.EquationCount;
+        for (int equation = 0; equation < EquationCount; equation++)
+        {
+            for (int position = 0; position < degree; position++)
+                Coefficients.Add(slot.GetCoefficient(equation, position));
+            slot.CopyPayload(equation, Payloads.Extend(frame.PacketBytes));
+        }
     }
 
     /// <summary>The coefficients of the first so many slots.</summary>

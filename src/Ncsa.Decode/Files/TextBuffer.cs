@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode.Files;
@@ -31,9 +32,36 @@ internal sealed class TextBuffer(Stream stream, bool leaveOpen) : IDisposable
         _text.Count += written;
     }
 
+    /// <summary>Writes a key and its number, which is not negative, or nothing if there is no number.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Write(ReadOnlySpan<byte> key, long? number)
+    {
+        if (number is null)
+            return;
+        Write(key);
+        Write((ulong)number);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void WriteList<T>(ReadOnlySpan<byte> start, ReadOnlySpan<T> numbers, ReadOnlySpan<byte> end)
+        where T : IBinaryInteger<T>
+    {
+        Write(start);
+        for (int i = 0; i < numbers.Length; i++)
+        {
+            if (i > 0)
+                Write(","u8);
+            Write(ulong.CreateTruncating(numbers[i]));
+        }
+
+        Write(end);
+    }
+
+    /// <summary>Writes bytes as a string of hexadecimal digits.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void WriteHex(ReadOnlySpan<byte> bytes)
     {
+        Write("\""u8);
         while (!bytes.IsEmpty)
         {
             int count = Math.Min(bytes.Length, Capacity / 2);
@@ -41,6 +69,8 @@ internal sealed class TextBuffer(Stream stream, bool leaveOpen) : IDisposable
             _text.Count += 2 * count;
             bytes = bytes[count..];
         }
+
+        Write("\""u8);
     }
 
     public void Flush()

@@ -185,7 +185,7 @@ public class FrameReaderTests
     {
         using SlotBuffer fast = new(), general = new();
         line = line.AsSpan().TrimStart((byte)' ').ToArray();
-        int length = PlainSlotParser.TryParse(line, packetBytes: 2, fast);
+        int length = PlainSlotParser.TryParse(line, new(GaloisField.Binary, 2), fast);
         if (length == 0)
             return false;
 
@@ -196,7 +196,7 @@ public class FrameReaderTests
 
         var parser = new ObjectParser(text, new IgnoredKeys(), notice: Assert.Fail);
         parser.FindKeys();
-        parser.ParseSlot(packetBytes: 2, general);
+        parser.ParseSlot(new(GaloisField.Binary, 2), general);
         Assert.Equal(general.Report.Ids, fast.Report.Ids);
         Assert.Equal(general.Report.Coefficients, fast.Report.Coefficients);
         Assert.Equal(general.Report.Payloads, fast.Report.Payloads);

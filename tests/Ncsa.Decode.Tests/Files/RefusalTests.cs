@@ -39,8 +39,8 @@ public class RefusalTests
     [InlineData("\"userCount\":3", "\"userCount\":1e12", 1, "userCount 1000000000000 is above the limit")]
     [InlineData("\"packetBytes\":2", "\"packetBytes\":4294967298", 1, "packetBytes 4294967298 is above the limit")]
     [InlineData("\"packetBytes\":2,", "", 1, "has no \"packetBytes\"")]
-    [InlineData("\"version\":1", "\"version\":2", 1, "version 2 is newer")]
-    [InlineData("\"version\":1,\"field\":2", "\"field\":\"ring\",\"version\":2", 1, "version 2 is newer")]
+    [InlineData("\"version\":1", "\"version\":3", 1, "version 3 is newer")]
+    [InlineData("\"version\":1,\"field\":2", "\"field\":\"ring\",\"version\":3", 1, "version 3 is newer")]
     [InlineData("\"field\":2", "\"field\":6", 1, "order 6 is not supported")]
     [InlineData("\"field\":2", "\"field\":256,\"polynomial\":257", 1, "reducible")]
     [InlineData("\"field\":2", "\"field\":4294967296", 1, "not a multiple of 4")]
@@ -90,7 +90,7 @@ public class RefusalTests
     }
 
     [Theory]
-    [InlineData("""{"format":"ncsa-frame","version":2}""")]
+    [InlineData("""{"format":"ncsa-frame","version":3}""")]
     [InlineData("""{"format":"ncsa-fr""")]
     public void A_bad_header_does_not_cost_the_frame_before_it(string header)
     {
