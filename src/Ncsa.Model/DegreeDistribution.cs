@@ -64,13 +64,27 @@ public sealed class DegreeDistribution : IEquatable<DegreeDistribution>
     }
 
     /// <summary>
-    /// Reads a polynomial such as <c>0.5x^2+0.28x^3+0.22x^8</c> (also with spaces, <c>*</c>, <c>x²</c>, MATLAB or LaTeX), or
-    /// a list such as <c>2:0.5,3:0.28,8:0.22</c>. A sum that is off by rounding is normalised: see <see cref="OriginalSum"/>.
+    /// Reads a polynomial such as <c>0.5x^2+0.28x^3+0.22x^8</c> (also as MATLAB, SymPy or LaTeX has it), a list such as
+    /// <c>2:0.5,3:0.28,8:0.22</c>, two columns of degree and share, or the path of a file that holds one of these. A sum that is
+    /// off by rounding is normalised: see <see cref="OriginalSum"/>.
     /// </summary>
     /// <exception cref="FormatException">The text is no distribution. The message says where and why.</exception>
     public static DegreeDistribution Parse(string text)
     {
         ArgumentNullException.ThrowIfNull(text);
+        try
+        {
+            return FromText(text);
+        }
+        catch (FormatException) when (DegreeFile.IsMeant(text))
+        {
+            return DegreeFile.Read(text);
+        }
+    }
+
+    /// <summary>The same, but never a path.</summary>
+    internal static DegreeDistribution FromText(string text)
+    {
         if (DegreeHints.ForRefused(text) is { } hint)
             throw new FormatException(hint);
 

@@ -8,8 +8,9 @@ internal static partial class DegreeHints
 {
     private const int LongestList = 120;
 
-    /// <summary>The error for a scheme's name or a bare list of probabilities, or null for any other text.</summary>
-    public static string? ForRefused(string text) => ForScheme(text.Trim()) ?? ForVector(text.Trim());
+    /// <summary>The error for a scheme's name, a bare list of probabilities or decimal commas, or else null.</summary>
+    public static string? ForRefused(string text) => ForScheme(text.Trim()) ?? ForVector(text.Trim())
+        ?? (DecimalComma().IsMatch(text) ? "Decimals take a point, as in 0.5." : null);
 
     /// <summary>The notice for terms that were named λ, and are read as Λ all the same.</summary>
     /// <param name="terms">The coefficients, by exponent or by the key of a list.</param>
@@ -62,4 +63,8 @@ internal static partial class DegreeHints
 
     [GeneratedRegex(@"^([01](\.[0-9]*)?|\.[0-9]+|[0-9](\.[0-9]*)?[eE]-[0-9]{1,3})\z")]
     private static partial Regex Probability();
+
+    // A row of a spreadsheet in German or French.
+    [GeneratedRegex(@"(?m)^[0-9]+[\t ;]+0,[0-9]+\r?$")]
+    private static partial Regex DecimalComma();
 }

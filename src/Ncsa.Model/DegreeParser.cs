@@ -10,14 +10,18 @@ internal sealed partial class DegreeParser(string text)
 
     // Rounding explains half a unit of the last written digit in each term. Whatever the digits, a sum within the first
     // bound is taken for rounding, and one beyond the second for a mistake.
-    private const double AlwaysRounding = 0.001, NeverRounding = 0.02;
+    private const double AlwaysRounding = 0.001, NeverRounding = 0.02, MostProbable = 1 + AlwaysRounding;
 
     private static readonly string[] Spacing =
-        ["$", @"\,", @"\;", @"\!", @"\ ", "~", "&", @"\\", @"\(", @"\)", @"\[", @"\]", "...", "\"", "'", "\u200B"];
+        ["$", @"\,", @"\;", @"\!", @"\ ", "~", "&", @"\\", @"\(", @"\)", @"\[", @"\]", "...", "\"", "'", "\u200B", "\uFEFF"];
 
     private static readonly string[] Variables = ["x", "𝑥"];
     private static readonly string[] Functions = ["@(x)", "lambda x:"];
     private static readonly string[] Times = ["*", ".*", "∗", "·", "⋅", "×", @"\cdot", @"\times"];
+
+    // Lists come as Python, NumPy, MATLAB and spreadsheets print them, and none of this changes what they mean.
+    private static readonly string[] Brackets =
+        ["{", "}", "[", "]", "(", ")", "|", "np.float64", "np.float32", "np.int64", "np.int32", "array"];
 
     private readonly Dictionary<int, double> _terms = [];
     private int _position;
@@ -34,13 +38,17 @@ internal sealed partial class DegreeParser(string text)
         _position += name.Length;
         _namesEdges = name.Groups["edge"].Success;
         Accept(Functions);
+        SkipSpacing();
 
-        bool isList = text.AsSpan(_position).Contains(':');
+        Match columns = Columns().Match(text, _position);
+        _position += columns.Length;
+        bool isList = columns.Success || text.AsSpan(_position).Contains(':');
         if (isList)
-            ReadList();
+            ReadList(columns.Success);
         else
             ReadPolynomial();
 
+        _terms.Remove(0);
         double sum = _terms.Values.Sum();
         double tolerance = Math.Clamp(_terms.Count * 0.5 * Math.Pow(10, -_decimals), AlwaysRounding, NeverRounding);
         if (Math.Abs(sum - 1) > tolerance + 1e-12)
@@ -50,38 +58,32 @@ internal sealed partial class DegreeParser(string text)
         return _terms;
     }
 
-    private void ReadList()
+    private void ReadList(bool inColumns)
     {
-        bool braced = Accept("{");
+        SkipBrackets();
         do
         {
-            int degree = ReadDegree(Digit);
-            Expect(":");
-            _terms[degree] = ReadProbability();
+            int start = _position;
+            double degree = NextIs(char.IsAsciiDigit) ? ReadNumber() : throw Unexpected("a degree");
+            SkipBrackets();
+            if (inColumns)
+                Accept(",", ";");
+            else
+                Expect(":");
+            SkipBrackets();
+            int share = _position;
+            Add(degree, start, Accept("Fraction(") ? ReadRatio(",") : ReadRatio("/"), share);
+            SkipBrackets();
+            Accept(",", ";");
+            SkipBrackets();
         }
-        while (Accept(",", ";") ? !AtEnd() : NextIs(char.IsAsciiDigit));
-
-        if (braced)
-            Expect("}");
-        if (!AtEnd())
-            throw Unexpected("',' or the end");
+        while (!AtEnd());
     }
 
     private void ReadPolynomial()
     {
         do
-        {
-            double probability = 1;
-            if (!Accept(Variables))
-            {
-                probability = ReadProbability();
-                Accept(Times);
-                if (!Accept(Variables))
-                    throw Unexpected("'x'", HintForMissingVariable());
-            }
-
-            _terms[ReadExponent()] = probability;
-        }
+            ReadTerm();
         while (Accept("+"));
 
         // A formula brings along the punctuation of its sentence or statement.
@@ -89,7 +91,44 @@ internal sealed partial class DegreeParser(string text)
         if (Accept(".", ",", ";") && !AtEnd())
             _position = end;
         if (!AtEnd())
-            throw Unexpected("'+' or the end", NextIs(char.IsAsciiDigit) ? "Write a power as x^2." : null);
+            throw Unexpected("'+' or the end");
+    }
+
+    // SymPy divides last: 7*x**3/25, and in LaTeX \frac{7 x^{3}}{25}.
+    private void ReadTerm()
+    {
+        SkipSpacing();
+        int start = _position;
+        Match fraction = FractionOfTerm().Match(text, _position);
+        _position += fraction.Length;
+        double probability = 1;
+        if (!Accept(Variables))
+        {
+            probability = ReadFactor();
+            Accept(Times);
+            if (!Accept(Variables))
+            {
+                // NumPy prints the constant term, which is 0.
+                if (probability == 0 && NextIs(next => next == '+'))
+                    return;
+                throw probability > MostProbable ? NoProbability(start) : Unexpected("'x'", HintForMissingVariable());
+            }
+        }
+
+        var (degree, place) = ReadExponent();
+        if (fraction.Success)
+            Expect("}");
+        Add(degree, place, probability / (fraction.Success ? ReadBracedNumber() : Accept("/") ? ReadNumber() : 1), start);
+    }
+
+    private void Add(double degree, int degreePlace, double probability, int probabilityPlace)
+    {
+        if (!double.IsInteger(degree) || degree > DegreeDistribution.DegreeLimit || (degree == 0 && probability > 0))
+            throw Error(degreePlace, $"a degree must be from 1 to {DegreeDistribution.DegreeLimit}");
+        if (probability is not <= MostProbable)
+            throw NoProbability(probabilityPlace);
+        if (!_terms.TryAdd((int)degree, probability))
+            throw Error(degreePlace, $"degree {degree} is given twice");
     }
 
     private string? HintForMissingVariable() =>
@@ -97,21 +136,22 @@ internal sealed partial class DegreeParser(string text)
         : _namesEdges ? "λ usually means the edge perspective. Give Λ, the share of users with each degree."
         : null;
 
-    private int ReadExponent()
+    private (int Degree, int Place) ReadExponent()
     {
+        int variable = _position - 1;
         if (NextIs(next => Superscript(next) >= 0))
             return ReadDegree(Superscript);
         if (!Accept("^", ".^", "**"))
-            return _terms.ContainsKey(1) && !NextIs(char.IsAsciiDigit) ? throw GivenTwice(_position - 1, 1) : 1;
+            return NextIs(char.IsAsciiDigit) ? throw Unexpected("'+' or the end", "Write a power as x^2.") : (1, variable);
 
         string? closing = Accept("{") ? "}" : Accept("(") ? ")" : null;
-        int degree = ReadDegree(Digit);
+        var degree = ReadDegree(Digit);
         if (closing is not null)
             Expect(closing);
         return degree;
     }
 
-    private int ReadDegree(Func<char, int> digit)
+    private (int Degree, int Place) ReadDegree(Func<char, int> digit)
     {
         if (!NextIs(next => digit(next) >= 0))
             throw Unexpected("a degree");
@@ -119,35 +159,22 @@ internal sealed partial class DegreeParser(string text)
         int start = _position, degree = 0;
         for (; _position < text.Length && digit(text[_position]) >= 0; _position++)
             degree = Math.Min(10 * degree + digit(text[_position]), DegreeDistribution.DegreeLimit + 1);
-
-        if (degree < 1 || degree > DegreeDistribution.DegreeLimit)
-            throw Error(start, $"a degree must be from 1 to {DegreeDistribution.DegreeLimit}");
-        return _terms.ContainsKey(degree) ? throw GivenTwice(start, degree) : degree;
+        return (degree, start);
     }
 
-    private double ReadProbability()
+    private double ReadFactor()
     {
-        SkipSpacing();
-        int start = _position;
-        double value;
         if (Accept(@"\frac", @"\tfrac", @"\dfrac"))
-        {
-            value = ReadBracedNumber() / ReadBracedNumber();
-        }
-        else
-        {
-            bool bracketed = Accept("(");
-            value = ReadNumber();
-            if (Accept("/"))
-                value /= ReadNumber();
-            if (bracketed)
-                Expect(")");
-        }
+            return ReadBracedNumber() / ReadBracedNumber();
 
-        return value <= 1 + AlwaysRounding
-            ? value
-            : throw Error(start, "a probability must be from 0 to 1. To send 3 copies, write x^3");
+        bool bracketed = Accept("(");
+        double value = ReadRatio("/");
+        if (bracketed)
+            Expect(")");
+        return value;
     }
+
+    private double ReadRatio(string bar) => ReadNumber() / (Accept(bar) ? ReadNumber() : 1);
 
     private double ReadBracedNumber()
     {
@@ -194,11 +221,14 @@ internal sealed partial class DegreeParser(string text)
     private void SkipSpacing()
     {
         do
-        {
-            while (_position < text.Length && char.IsWhiteSpace(text[_position]))
-                _position++;
-        }
+            _position += BlanksAndComments().Match(text, _position).Length;
         while (Consume(Spacing));
+    }
+
+    private void SkipBrackets()
+    {
+        while (Accept(Brackets))
+            SkipSpacing();
     }
 
     private bool AtEnd() => !NextIs(_ => true);
@@ -247,7 +277,7 @@ internal sealed partial class DegreeParser(string text)
         string found = _position == text.Length ? "the end"
             : text[_position] is var next && (char.IsControl(next) || char.IsSurrogate(next)) ? $"U+{(int)next:X4}"
             : $"'{next}'";
-        return new($"At character {_position + 1}: expected {expected} but found {found}. {hint}".TrimEnd());
+        return new($"At {Place(_position)}: expected {expected} but found {found}. {hint}".TrimEnd());
     }
 
     // Λ, or the edge perspective's λ, with any index or star, with or without its argument, and an equals sign.
@@ -259,7 +289,28 @@ internal sealed partial class DegreeParser(string text)
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
     private static partial Regex Name();
 
-    private static FormatException GivenTwice(int position, int degree) => Error(position, $"degree {degree} is given twice");
+    // A line of headings, if there is one, before two numbers with no sign of a polynomial or a colon between them.
+    [GeneratedRegex("""
+        \G(\p{L}[^\n=^*:]*\n(\s*[#%].*\n)*)?
+        (?=(?>([\s\[(|"]|array|np\.int64)*)[0-9](?>[0-9.]*(e\+[0-9]+)?)(?>[\s,;|")]+)(np\.|Fraction|[0-9.]))
+        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture | RegexOptions.IgnoreCase)]
+    private static partial Regex Columns();
 
-    private static FormatException Error(int position, string cause) => new($"At character {position + 1}: {cause}.");
+    [GeneratedRegex(@"\G\\[td]?frac\s*\{(?=[^{}]*x)")]
+    private static partial Regex FractionOfTerm();
+
+    [GeneratedRegex(@"\G(?>\s+|#.*|(?<=^|\n)%.*)*", RegexOptions.ExplicitCapture)]
+    private static partial Regex BlanksAndComments();
+
+    private FormatException NoProbability(int position) =>
+        Error(position, "a probability must be from 0 to 1. To send 3 copies, write x^3");
+
+    private FormatException Error(int position, string cause) => new($"At {Place(position)}: {cause}.");
+
+    private string Place(int position)
+    {
+        ReadOnlySpan<char> before = text.AsSpan(0, position);
+        string line = before.Contains('\n') ? $"line {before.Count('\n') + 1}, " : "";
+        return $"{line}character {position - before.LastIndexOf('\n')}";
+    }
 }

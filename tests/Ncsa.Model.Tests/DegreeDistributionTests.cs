@@ -21,6 +21,21 @@ public sealed class DegreeDistributionTests
     [InlineData("2:0.5,3:0.28,8:0.22")]
     [InlineData("{2: 0.5, 3: 0.28; 8: 0.22}")]
     [InlineData("2:0.5 3:0.28 8:0.22")]
+    [InlineData("0:0,1:0,2:0.5,3:0.28,8:0.22")]
+    [InlineData("0x^0+0x+0.5x^2+0.28x^3+0.22x^8")]
+    [InlineData("0.0 + 0.0·x + 0.5·x² + 0.28·x³ + 0.22·x⁸")]
+    [InlineData("11*x**8/50 + 7*x**3/25 + x**2/2")]
+    [InlineData(@"\frac{11 x^{8}}{50} + \frac{7 x^{3}}{25} + \frac{x^{2}}{2}")]
+    [InlineData("{0: 0.0, 2: 1/2, 3: Fraction(7, 25), 8: 0.22,}")]
+    [InlineData("{np.int64(2): np.float64(0.5), np.int64(3): np.float64(0.28), np.int64(8): np.float64(0.22)}")]
+    [InlineData("2 0.5\n3 0.28\n8 0.22\n")]
+    [InlineData("2 0.5 3 0.28 8 0.22")]
+    [InlineData("0\t0\r\n1\t0\r\n2\t0.5\r\n3\t0.28\r\n8\t0.22")]
+    [InlineData("degree,share\n2,0.5\n3,0.28\n8,0.22")]
+    [InlineData("\"degree\";\"share\"\n\"2\";\"0.5\"\n\"3\";\"0.28\"\n\"8\";\"0.22\"")]
+    [InlineData("# degree: share\n2.000e+00 5.000e-01\n3.000e+00 2.800e-01 # the most\n8.000e+00 2.200e-01")]
+    [InlineData("L = [2 0.5; 3 0.28; 8 0.22];")]
+    [InlineData("[(2, 0.5), (3, 0.28), (8, 0.22)]")]
     public void Every_spelling_gives_the_same_distribution(string text)
     {
         var degrees = DegreeDistribution.Parse(text);
@@ -73,6 +88,13 @@ public sealed class DegreeDistributionTests
     [InlineData("0.5x^2+-0.5x^3", "cannot be negative")]
     [InlineData("x^2+", "character 5: expected a probability but found the end")]
     [InlineData("x^0", "from 1 to 65536")]
+    [InlineData("0:0.1,2:0.9", "character 1: a degree must be from 1")]
+    [InlineData("2 0.5\n3.5 0.5", "line 2, character 1: a degree must be")]
+    [InlineData("2 0.5\n3", "line 2, character 2: expected a probability")]
+    [InlineData("2\t0,5\n3\t0,5", "Decimals take a point")]
+    [InlineData("3*x**2/2", "from 0 to 1")]
+    [InlineData("x/0", "from 0 to 1")]
+    [InlineData("nowhere.csv", "nowhere.csv: There is no such file.")]
     [InlineData("x^99999999999999999999", "from 1 to 65536")]
     [InlineData("x^2.5", "found '.'")]
     [InlineData("x^{2", "expected '}'")]
@@ -89,6 +111,25 @@ public sealed class DegreeDistributionTests
     [InlineData("x\u001b", "U+001B")]
     public void A_mistake_is_located_and_explained(string text, string expected) =>
         Assert.Contains(expected, Assert.Throws<FormatException>(() => DegreeDistribution.Parse(text)).Message);
+
+    [Fact]
+    public void A_file_is_read_in_any_encoding_and_named_in_errors()
+    {
+        string path = Path.GetTempFileName();
+        try
+        {
+            File.WriteAllText(path, "degree\tshare\r\n2\t0.5\r\n3\t0.5\r\n", System.Text.Encoding.Unicode);
+            Assert.Equal("0.5x^2+0.5x^3", DegreeDistribution.Parse(path).ToString());
+            File.WriteAllText(path, "2 0.5\n2 0.5\n");
+            Assert.Equal(
+                $"{path}: At line 2, character 1: degree 2 is given twice.",
+                Assert.Throws<FormatException>(() => DegreeDistribution.Parse(path)).Message);
+        }
+        finally
+        {
+            File.Delete(path);
+        }
+    }
 
     [Fact]
     public void Printing_and_parsing_give_back_every_bit() => Gen

@@ -66,7 +66,7 @@ internal sealed partial record ResultFile(
 
     private SimulationResult ToResult()
     {
-        var degrees = DegreeDistribution.Parse(Experiment.Degrees);
+        var degrees = DegreeDistribution.FromText(Experiment.Degrees);
         if (Experiment.FindFault() is string fault)
             throw new FormatException(fault);
         if (Version != VersionOf(Experiment))

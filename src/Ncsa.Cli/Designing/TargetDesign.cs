@@ -56,7 +56,7 @@ internal static class TargetDesign
 
         SimulationPoint point = design.Confirmation.Points[0];
         if (design.Verdict == Verdict.Missed)
-            yield return $"{goal} was not reached: the last design tried lost {point.LossRate.Value:0.0e0}.";
+            yield return $"{goal} was not reached: the last design tried lost {Rates.Text(point.LossRate.Value, "0.0e0")}.";
         if (design.Verdict == Verdict.Unmeasured)
         {
             yield return $"{goal} is too rare to measure in {Wording.Count(point.Frames, "frame")}, which show only that it is "

@@ -52,7 +52,7 @@ internal static class CommonOptions
 
     /// <summary><c>--degrees</c>. Read it with <see cref="GetDegrees"/>.</summary>
     public static Option<DegreeDistribution?> Degrees() => new ValueOption<DegreeDistribution?>(
-        "--degrees", "D", "How many copies users send: \"0.5x^2+0.28x^3+0.22x^8\" or 2:0.5,3:0.28,8:0.22.",
+        "--degrees", "D", "How many copies users send: \"0.5x^2+0.28x^3+0.22x^8\", 2:0.5,3:0.28,8:0.22 or a file.",
         DegreeDistribution.Parse);
 
     /// <summary>The value of <c>--degrees</c>, with a notice if it was doubtful or had to be normalised.</summary>

@@ -31,7 +31,7 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
         ? CommonOptions.Sweep("--load", "R", "Users per slot.", min: 0)
         : new ValueOption<decimal[]?>("--load", "R", "Users per slot.", text => text.Contains(':', StringComparison.Ordinal)
             ? throw new FormatException("This command takes one load, not a sweep.")
-            : [Values.Positive(text)]);
+            : [Values.Between(text, 0, decimal.MaxValue)]);
 
     private readonly Option<bool> _poisson = CommonOptions.Flag("--poisson", "Draw a Poisson number of users, with mean K.");
 
@@ -97,12 +97,15 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
             layer, degrees, (double)load, slots, arguments.GetValue(_span)!.Value, arguments.GetValue(_firstCopy)))];
     }
 
-    /// <summary>Refuses to write a result over the file that the physical layer was read from, or over another result.</summary>
+    /// <summary>Refuses to write a result over the file of the physical layer or the degrees, or over another result.</summary>
     public void CheckOutputs(ParseResult arguments, params Option<string?>[] outputs)
     {
         var paths = outputs.Select(option => (option.Name, Path: arguments.GetValue(option))).ToList();
-        if (File.Exists(arguments.GetValue(_phy)))
-            paths.Add((_phy.Name, arguments.GetValue(_phy)));
+        foreach (Option input in new Option[] { _phy, _degrees })
+        {
+            if (arguments.GetResult(input)?.Tokens is [{ Value: var path }] && File.Exists(path))
+                paths.Add((input.Name, path));
+        }
 
         for (int i = 0; i < paths.Count; i++)
         {

@@ -23,6 +23,7 @@ internal sealed record ReportEntry(string Key, string? Label, object? Value, str
 
         // A decimal remembers its trailing zeros, which would make 1.50 and 1.5 look like different loads.
         decimal exact => exact.ToString(format ?? "0.############################", CultureInfo.InvariantCulture),
+        double rate when format is [.., 'e', '+', '0', '0'] => Rates.Text(rate, format),
         IFormattable number => number.ToString(format, CultureInfo.InvariantCulture),
         IEnumerable items => string.Join(", ", items.Cast<object>().Select(item => Text(item, format))),
         _ => value.ToString() ?? "",
