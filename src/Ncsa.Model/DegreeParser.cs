@@ -292,7 +292,7 @@ internal sealed partial class DegreeParser(string text)
     // A line of headings, if there is one, before two numbers with no sign of a polynomial or a colon between them.
     [GeneratedRegex("""
         \G(\p{L}[^\n=^*:]*\n(\s*[#%].*\n)*)?
-        (?=(?>([\s\[(|"]|array|np\.int64)*)[0-9](?>[0-9.]*(e\+[0-9]+)?)(?>[\s,;|")]+)(np\.|Fraction|[0-9.]))
+        (?=(?>([\s\[(|"]|array|np\.int64)*)[0-9](?>[0-9.]*(e\+[0-9]+)?)(?>[\s,;|")]+)(np\.|Fraction|(?>[0-9.]+)(?![*\ ]*x)))
         """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture | RegexOptions.IgnoreCase)]
     private static partial Regex Columns();
 

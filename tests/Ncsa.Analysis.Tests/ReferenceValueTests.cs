@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 using Ncsa.Model;
 
@@ -69,6 +68,26 @@ public sealed class ReferenceValueTests
         Assert.Equal(lambda, best.Lambda, 0.05);
     }
 
+    [Fact]
+    public void Chances_in_faded_slots_match() => ForEach(Physics("solvedAmongUnknown"), entry =>
+    {
+        SlotResponse slots = Slots(entry);
+        Assert.Equal(slots.Name.StartsWith("cf", StringComparison.Ordinal), slots.SamplingError > 0);
+        Assert.InRange(slots.SamplingError, 0, 0.001);
+        foreach (var (others, chance) in entry.GetProperty("chances").EnumerateArray().Index())
+            Assert.Equal(chance.GetDouble(), slots.Gamma(others, known: 0), Number(entry, "within"));
+    });
+
+    [Fact]
+    public void Thresholds_of_faded_layers_match() => ForEach(Physics("thresholds"), entry =>
+        Assert.Equal(Number(entry, "threshold"), Evolution(entry).Threshold(Number(entry, "eta")), Number(entry, "within")));
+
+    [Fact]
+    public void Recovered_fractions_of_faded_layers_match() => ForEach(Physics("evolution"), entry =>
+        Assert.Equal(Number(entry, "recovered"), Evolution(entry).Recovered(Number(entry, "load")), 5e-7));
+
+    private static JsonElement Physics(string key) => Reference.GetProperty("physics").GetProperty(key);
+
     private static void ForEach(JsonElement entries, Action<JsonElement> check)
     {
         Assert.NotEqual(0, entries.GetArrayLength());
@@ -77,9 +96,12 @@ public sealed class ReferenceValueTests
 
     private static double Number(JsonElement entry, string key) => entry.GetProperty(key).GetDouble();
 
-    private static SlotResponse Slots(JsonElement entry) => SlotResponse.Parse(entry.GetProperty("phy").GetString()!);
+    private static SlotResponse Slots(JsonElement entry) => SlotResponse.Parse(
+        entry.GetProperty("phy").GetString()!, field: null,
+        entry.TryGetProperty("erasure", out JsonElement erasure) ? erasure.GetDouble() : 0, retries: true);
 
-    private static DensityEvolution Evolution(JsonElement entry) => new(Slots(entry), DegreeDistribution.FromWeights(
-        entry.GetProperty("degrees").EnumerateObject()
-            .ToDictionary(term => int.Parse(term.Name, CultureInfo.InvariantCulture), term => term.Value.GetDouble())));
+    private static DegreeDistribution Degrees(JsonElement entry) =>
+        DegreeDistribution.Parse(entry.GetProperty("degrees").GetRawText());
+
+    private static DensityEvolution Evolution(JsonElement entry) => new(Slots(entry), Degrees(entry));
 }

@@ -75,7 +75,7 @@ internal sealed class SolvingChances
 
     private static Chance[] Sample(FadingLayer layer, int users)
     {
-        Demodulator demodulator = layer.CreateDemodulator();
+        var demodulator = new Demodulator(layer);
         var random = new RandomStream(Seed, users, RandomStream.Matrices);
         var gains = new Complex[users];
         var means = new Mean[layer.YieldsSums && !layer.Retries ? users : 1];

@@ -11,8 +11,8 @@ internal sealed class FadingLayer : PhysicalLayer
 {
     public const string Capture = "capture", ComputeAndForward = "cf";
 
-    // The search for integer vectors takes time in proportion to the SNR, and more for each decibel that B is below 0.
-    private const double LeastSnr = -60, GreatestSnr = 60, LeastThreshold = -10, GreatestThreshold = 60;
+    // Above this SNR the search for sums runs short of digits. Below this B, slots of hundreds of users would need sampling.
+    private const double LeastSnr = -100, GreatestSnr = 100, LeastThreshold = -10, GreatestThreshold = 100;
 
     private readonly string _kind;
     private readonly double _thresholdDecibels;
@@ -35,8 +35,6 @@ internal sealed class FadingLayer : PhysicalLayer
     /// <summary>Whether a slot yields sums of packets, and not only packets by themselves.</summary>
     public bool YieldsSums => _kind == ComputeAndForward;
 
-    public Demodulator CreateDemodulator() => YieldsSums ? new LatticeDemodulator(this) : new CaptureDemodulator(this);
-
     public FadingLayer At(double snr) => new(_kind, Field, snr, _thresholdDecibels);
 
     // Adding 0 turns −0 into 0.
@@ -44,8 +42,8 @@ internal sealed class FadingLayer : PhysicalLayer
         string.Create(CultureInfo.InvariantCulture, $"{kind}:{snr + 0.0}:{threshold + 0.0}");
 
     private static GaloisField FieldOf(string kind, GaloisField? field) => kind == Capture ? field ?? GaloisField.Binary
-        : field is null or { Order: ResidueBasis.Prime } ? GaloisField.Create(ResidueBasis.Prime)
-        : throw new FormatException($"cf:SNR:B works over GF({ResidueBasis.Prime}) alone, not over {field}.");
+        : field is null or { Order: Residues.Prime } ? GaloisField.Create(Residues.Prime)
+        : throw new FormatException($"cf:SNR:B works over GF({Residues.Prime}) alone, not over {field}.");
 
     private double Ratio(double decibels, string what, double least, double greatest) => decibels >= least && decibels <= greatest
         ? Math.Pow(10, decibels / 10)

@@ -29,7 +29,7 @@ internal sealed class TransferMatrices
         // Room for this many users in a slot spares later growth at any useful load.
         const int UsualWidestSlot = 32;
 
-        (_layer, _isWide, _demodulator) = (layer, layer.Field.Order > 256, (layer as FadingLayer)?.CreateDemodulator());
+        (_layer, _isWide, _demodulator) = (layer, layer.Field.Order > 256, layer is FadingLayer faded ? new(faded) : null);
         if (layer is not MatrixLayer matrices)
             return;
         Buffers.Reserve(ref _workspace, matrices.WorkspaceLength(Math.Min(UsualWidestSlot, layer.MaxUsers ?? int.MaxValue)));

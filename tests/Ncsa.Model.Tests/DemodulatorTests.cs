@@ -1,0 +1,118 @@
+using System.Numerics;
+
+namespace Ncsa.Model.Tests;
+
+/// <summary>What a faded slot yields, against the layers' definitions taken literally.</summary>
+public sealed class DemodulatorTests
+{
+    private const int Prime = 241, I = 64;
+
+    [Theory]
+    [InlineData("capture:20:3", 8)]
+    [InlineData("capture:5:-6", 12)]
+    [InlineData("cf:17:3", 6)]
+    [InlineData("cf:6:-4", 6)]
+    [InlineData("cf:26:10", 3)]
+    public void A_slot_yields_what_the_definition_gives(string phy, int widest)
+    {
+        var layer = (FadingLayer)PhysicalLayer.Parse(phy);
+        var demodulator = new Demodulator(layer);
+        var random = new RandomStream(1, 0, 0);
+        HashSet<int> ranks = [];
+        for (int trial = 0; trial < 40 * widest; trial++)
+        {
+            var gains = new Complex[1 + (trial % widest)];
+            demodulator.DrawGains(gains, ref random);
+            if (trial % 5 == 0)
+                gains[random.Below((ulong)gains.Length)] = 0;
+
+            List<int[]> expected = Yield(layer, [.. gains]), found = [];
+            foreach (uint[] equation in demodulator.Demodulate(gains).ToArray().Chunk(gains.Length))
+                Assert.True(Add(found, Array.ConvertAll(equation, value => (int)value)), "The equations are independent.");
+            Assert.Equal(expected.Select(Text).Order(), found.Select(Text).Order());
+            ranks.Add(found.Count);
+        }
+        Assert.Superset(new HashSet<int> { 0, 1, 2, 3 }, ranks);
+    }
+
+    [Theory]
+    [InlineData("cf:100:3", 8, 8)]
+    [InlineData("cf:100:-10", 16, 16)]
+    [InlineData("cf:100:3", 17, 0)]
+    [InlineData("cf:-100:-10", 16, 0)]
+    [InlineData("cf:20:3", 1000, 0)]
+    public void The_work_stays_small_at_any_snr_and_width(string phy, int users, int rank)
+    {
+        const int Trials = 50;
+        var demodulator = new Demodulator((FadingLayer)PhysicalLayer.Parse(phy));
+        var random = new RandomStream(1, 0, 0);
+        var gains = new Complex[users];
+        for (int trial = 0; trial < Trials; trial++)
+        {
+            demodulator.DrawGains(gains, ref random);
+            Assert.Equal(rank * users, demodulator.Demodulate(gains).Length);
+        }
+        Assert.InRange(demodulator.Work / Trials, 1, 50_000);
+    }
+
+    private static string Text(int[] row) => string.Join(' ', row);
+
+    private static double Power(Complex value) => value.Magnitude * value.Magnitude;
+
+    private static List<int[]> Yield(FadingLayer layer, Complex[] h)
+    {
+        List<int[]> span = [];
+        while (true)
+        {
+            IEnumerable<Complex[]> vectors = layer.YieldsSums
+                ? Sums(h, 1 / (1 + layer.Threshold), [])
+                : from user in Enumerable.Range(0, h.Length)
+                  where Power(h[user]) >= layer.Threshold * (1 + h.Sum(Power) - Power(h[user]))
+                  select h.Select((_, other) => (Complex)(other == user ? 1 : 0)).ToArray();
+            foreach (Complex[] a in vectors)
+                Add(span, Array.ConvertAll(a, value => Modulo((int)(value.Real + (I * value.Imaginary)))));
+
+            int[] solved = [.. span.Where(row => row.Count(value => value != 0) == 1).Select(Pivot).Where(user => h[user] != 0)];
+            if (solved is [])
+                return span;
+            Array.ForEach(solved, user => h[user] = 0);
+        }
+    }
+
+    // Leaving out users never raises a vector's noise, so a start that is too noisy has no end.
+    private static IEnumerable<Complex[]> Sums(Complex[] h, double limit, Complex[] a)
+    {
+        var (length, gain, product) = (0.0, 1.0, Complex.Zero);
+        for (int i = 0; i < a.Length; i++)
+            (length, gain, product) = (length + Power(a[i]), gain + Power(h[i]), product + (Complex.Conjugate(h[i]) * a[i]));
+        if (length - (Power(product) / gain) >= limit)
+            return [];
+        if (a.Length == h.Length)
+            return [a];
+
+        int reach = (int)Math.Sqrt(limit * (1 + Power(h[a.Length])));
+        IEnumerable<int> range = Enumerable.Range(-reach, (2 * reach) + 1);
+        return from x in range from y in range from sum in Sums(h, limit, [.. a, new(x, y)]) select sum;
+    }
+
+    /// <summary>Keeps the rows in reduced echelon form, which is the same for the same span.</summary>
+    private static bool Add(List<int[]> span, int[] added)
+    {
+        static int[] Without(int[] row, int[] other) =>
+            [.. row.Select((value, i) => Modulo(value - (row[Pivot(other)] * other[i])))];
+
+        added = span.Aggregate(added, Without);
+        if (Pivot(added) < 0)
+            return false;
+        int inverse = (int)BigInteger.ModPow(added[Pivot(added)], Prime - 2, Prime);
+        added = Array.ConvertAll(added, value => value * inverse % Prime);
+        for (int row = 0; row < span.Count; row++)
+            span[row] = Without(span[row], added);
+        span.Add(added);
+        return true;
+    }
+
+    private static int Pivot(int[] row) => Array.FindIndex(row, value => value != 0);
+
+    private static int Modulo(int value) => ((value % Prime) + Prime) % Prime;
+}
