@@ -12,7 +12,7 @@ public sealed class DemodulatorTests
     [InlineData("capture:5:-6", 12)]
     [InlineData("cf:17:3", 6)]
     [InlineData("cf:6:-4", 6)]
-    [InlineData("cf:26:10", 3)]
+    [InlineData("cf:23:5", 3)]
     public void A_slot_yields_what_the_definition_gives(string phy, int widest)
     {
         var layer = (FadingLayer)PhysicalLayer.Parse(phy);
@@ -57,7 +57,7 @@ public sealed class DemodulatorTests
 
     private static string Text(int[] row) => string.Join(' ', row);
 
-    private static double Power(Complex value) => value.Magnitude * value.Magnitude;
+    private static double Power(Complex value) => (value * Complex.Conjugate(value)).Real;
 
     private static List<int[]> Yield(FadingLayer layer, Complex[] h)
     {

@@ -7,9 +7,9 @@ namespace Ncsa.Analysis;
 /// <summary>The chance that one demodulation of a faded slot, with the subtractions that it allows, fails a given user.</summary>
 internal sealed class SolvingChances
 {
-    // Sampling goes on to this standard error, unless the work for one width of slot runs out, as it does at a very high SNR.
-    private const double WantedError = 0.001;
-    private const long MostWork = 30_000_000;
+    // Sampling goes on to this standard error, unless the work for one width of slot runs out first.
+    private const double WantedError = 0.0005;
+    private const long MostWork = 40_000_000;
     private const int FewestSamples = 200, UsualSamples = 20_000;
 
     // The table ends at the first width that gives a user less than this.
