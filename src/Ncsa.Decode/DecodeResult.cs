@@ -65,8 +65,12 @@ public readonly struct DecodeResult
     /// <exception cref="InvalidOperationException"><see cref="DecoderOptions.Repair"/> was not set.</exception>
     public ReadOnlySpan<SlotEquation> Suspects => Repairer.Suspects;
 
+    /// <summary>The slots of the <see cref="Suspects"/>, in order: those with a wrong payload or a wrong list of users.</summary>
+    /// <inheritdoc cref="Suspects" path="/exception"/>
+    public ReadOnlySpan<int> SuspectSlots => Repairer.SuspectSlots;
+
     /// <summary>
-    /// Whether the equations that repair kept agree. If not, the errors were too many or dependent: no packet is confirmed, and
+    /// Whether the equations that repair kept agree. If not, the errors were too many or too much alike: no packet is confirmed, and
     /// those in doubt are withheld.
     /// </summary>
     /// <inheritdoc cref="Suspects" path="/exception"/>
@@ -123,8 +127,8 @@ public readonly struct DecodeResult
         : throw new InvalidOperationException($"User {userIndex} was not recovered.");
 
     /// <summary>
-    /// Whether the user was recovered, and spare equations confirm its packet: an error in any one equation that it comes from
-    /// would have been seen.
+    /// Whether the user was recovered, and a second slot vouches for its packet: whatever is wrong within any one slot, it
+    /// would have been seen or would leave this packet as it is.
     /// </summary>
     /// <inheritdoc cref="Suspects" path="/exception"/>
     public bool IsConfirmed(int userIndex)

@@ -200,7 +200,7 @@ public sealed unsafe class FrameDecoder : IDisposable
     {
         { Kind: DecoderKind.Gaussian } => new GaussianSolver(_arena, Options.MaxDenseBytes),
         { Kind: DecoderKind.Reference } => new ReferenceSolver(Options.MaxIterations ?? int.MaxValue),
-        { Repair: true, PacketCheck: { } check } => new CheckedRepair(Repairer!, CreatePropagation(check), check),
+        { Repair: true, PacketCheck: { } check } => new CheckedRepair(_arena, Repairer!, CreatePropagation(check), check),
         _ => Repairer ?? (ISolver)CreatePropagation(Options.PacketCheck),
     };
 

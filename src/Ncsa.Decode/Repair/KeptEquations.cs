@@ -6,12 +6,18 @@ using Ncsa.Decode.Solving;
 namespace Ncsa.Decode.Repair;
 
 /// <summary>Leaves equations out of a decode. Other decoders may be reading its frame, so that is done in a copy.</summary>
-/// <remarks>Each method returns the decoding to go on with, and leaves the one that it was given as it was.</remarks>
+/// <remarks>Each method returns the decoding to go on with. There is one copy, which later calls change.</remarks>
 internal sealed unsafe class KeptEquations(Arena arena)
 {
     private readonly Decoding _kept = new();
     private readonly SlotTable _copy = new(arena);
     private readonly NativeBuffer<byte> _payloads = new(arena);
+    private readonly NativeList<int> _leftOut = new(arena);
+
+    /// <summary>The equations that <see cref="LeaveOut"/> was given since <see cref="Reset"/>, in order and each once.</summary>
+    public ReadOnlySpan<int> LeftOut => _leftOut.Span;
+
+    public void Reset() => _leftOut.Count = 0;
 
     /// <summary>
     /// Makes each equation's payload row its number in the frame, as an <see cref="Examiner"/> needs. Payloads in place may be
@@ -36,17 +42,23 @@ internal sealed unsafe class KeptEquations(Arena arena)
         return _kept;
     }
 
-    /// <summary>Zeroes the coefficients of some equations, which are in order, and writes their names if there is room.</summary>
-    public Decoding LeaveOut(Decoding decoding, ReadOnlySpan<int> equations, Span<SlotEquation> names)
+    /// <summary>Zeroes the coefficients of some more equations.</summary>
+    public Decoding LeaveOut(Decoding decoding, ReadOnlySpan<int> equations)
     {
         Use(decoding, decoding.ReplayRows.Payloads);
-        for (int i = 0, index = 0, segment = 0, firstRow = 0; i < equations.Length; i++)
+        foreach (int equation in equations)
+            _leftOut.Add(equation);
+        Span<int> all = _leftOut.Span;
+        all.Sort();
+        _leftOut.Count = 0;
+        var place = new EquationCursor(_copy);
+        foreach (int equation in all)
         {
-            for (; firstRow + _copy.Segments[segment].Equations <= equations[i]; index++, segment = _copy.Next(segment))
-                firstRow += _copy.Segments[segment].Equations;
-            Zero(_copy.SlotAt(segment), equations[i] - firstRow);
-            if (i < names.Length)
-                names[i] = new SlotEquation(index, equations[i] - firstRow);
+            if (LeftOut.EndsWith(equation))
+                continue;
+            _leftOut.Add(equation);
+            place.MoveTo(equation);
+            Zero(_copy.SlotAt(place.Segment), place.Equation);
         }
 
         return _kept;

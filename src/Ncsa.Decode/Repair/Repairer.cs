@@ -4,24 +4,21 @@ using Ncsa.Decode.Solving;
 
 namespace Ncsa.Decode.Repair;
 
-/// <summary>Decodes, and if the spare equations disagree, decodes again without the suspects and tests once more.</summary>
-/// <remarks>
-/// A third round would find nothing: the combinations that cleared equations in the first contain no suspect, so they remain.
-/// </remarks>
+/// <summary>Decodes, and while the spare equations disagree, decodes again without the suspects.</summary>
 internal sealed class Repairer(Arena arena, IDerivingSolver solver, long maxBytes) : ISolver
 {
-    // One more error lies in the span of those found, and so goes unseen, with probability 2^-(the bits left in a packet).
-    private const int BitsToConfirm = 16;
-
-    // The same for a sound equation looking like a suspect, and the bits left in the spare equations.
-    private const int BitsToLocate = 32;
+    /// <summary>One for each way in which <see cref="Examiner.FindSuspects"/> can explain errors.</summary>
+    public const int MaxRounds = 3;
 
     private readonly Examiner _examiner = new(arena, maxBytes);
     private readonly KeptEquations _kept = new(arena);
     private SlotEquation[] _suspects = [];
-    private int _suspectCount;
+    private int[] _suspectSlots = [];
+    private int _suspectCount, _suspectSlotCount;
 
     public ReadOnlySpan<SlotEquation> Suspects => _suspects.AsSpan(0, _suspectCount);
+
+    public ReadOnlySpan<int> SuspectSlots => _suspectSlots.AsSpan(0, _suspectSlotCount);
 
     public bool EquationsAgree { get; private set; }
 
@@ -41,52 +38,52 @@ internal sealed class Repairer(Arena arena, IDerivingSolver solver, long maxByte
     /// <summary>Like <see cref="Solve"/>, but a failure leaves it to the caller which packets to withhold.</summary>
     public bool TryRepair(Decoding decoding)
     {
-        // Room for every equation, so that a damaged frame allocates no more than a sound one.
-        int equations = decoding.Slots.EquationCount, users = decoding.Frame.UserCount;
-        if (_suspects.Length < equations)
-            _suspects = GC.AllocateUninitializedArray<SlotEquation>(equations + (equations / 8));
-        (_suspectCount, WithheldCount) = (0, 0);
-
+        _kept.Reset();
         decoding = _kept.NumberRows(decoding);
-        Decode(decoding);
-        bool isSound = _examiner.TestAll();
-        double symbolBits = Math.Log2(decoding.Slots.Field.Order);
-        double packetBits = RandomSymbols.BitsIn(decoding.Slots.Field, decoding.Frame.PacketBytes);
-        double bitsLeft = packetBits - (_examiner.ErrorCount * symbolBits);
-
-        // Errors that fill a packet may be many more than are seen. If they also use up the spare equations, leaving out
-        // nearly any would bring agreement.
-        bool isSwamped = _examiner.ErrorCount > 1
-            && bitsLeft < Math.Min(BitsToConfirm, packetBits / 2)
-            && (_examiner.SpareEquations - _examiner.ErrorCount) * symbolBits < BitsToLocate;
-        EquationsAgree = isSound || (!isSwamped && TryWithout(_examiner.FindSuspects(), decoding));
-        if (EquationsAgree && (bitsLeft >= BitsToConfirm || packetBits == 0))
+        (EquationsAgree, WithheldCount) = (Decode(decoding), 0);
+        bool confirms = _examiner.WouldSeeMore;
+        for (int round = 0; !EquationsAgree && round < MaxRounds && _examiner.FindSuspects() is [_, ..] suspects; round++)
         {
-            Confirmed.CopyFrom(decoding.Recovered, users);
-            _examiner.RemoveUnconfirmed(Confirmed);
+            confirms &= _examiner.WouldSeeMore;
+            decoding = _kept.LeaveOut(decoding, suspects);
+            decoding.StartOver();
+            EquationsAgree = Decode(decoding);
         }
-        else
+
+        NameSuspects(decoding.Slots);
+        Confirmed.Reset(decoding.Frame.UserCount);
+        if (EquationsAgree && confirms)
         {
-            Confirmed.Reset(users);
+            Confirmed.CopyFrom(decoding.Recovered, decoding.Frame.UserCount);
+            _examiner.RemoveUnconfirmed(Confirmed);
         }
 
         return EquationsAgree;
     }
 
-    private void Decode(Decoding decoding)
+    private bool Decode(Decoding decoding)
     {
         solver.Solve(decoding);
-        _examiner.ListParities(decoding, solver.Derivation, trusted: null, distrusted: []);
+        return _examiner.Test(decoding, solver.Derivation, _kept.LeftOut);
     }
 
-    private bool TryWithout(ReadOnlySpan<int> suspects, Decoding decoding)
+    private void NameSuspects(SlotTable slots)
     {
-        if (suspects.IsEmpty)
-            return false;
-        decoding = _kept.LeaveOut(decoding, suspects, _suspects);
-        _suspectCount = suspects.Length;
-        decoding.StartOver();
-        Decode(decoding);
-        return _examiner.TestKept(suspects);
+        // Room for every equation, so that a damaged frame allocates no more than a sound one.
+        if (_suspects.Length < slots.EquationCount)
+        {
+            _suspects = GC.AllocateUninitializedArray<SlotEquation>(slots.EquationCount + (slots.EquationCount / 8));
+            _suspectSlots = GC.AllocateUninitializedArray<int>(_suspects.Length);
+        }
+
+        (_suspectCount, _suspectSlotCount) = (0, 0);
+        var place = new EquationCursor(slots);
+        foreach (int equation in _kept.LeftOut)
+        {
+            place.MoveTo(equation);
+            _suspects[_suspectCount++] = new SlotEquation(place.Slot, place.Equation);
+            if (!SuspectSlots.EndsWith(place.Slot))
+                _suspectSlots[_suspectSlotCount++] = place.Slot;
+        }
     }
 }

@@ -13,12 +13,12 @@ namespace Ncsa.Decode.Repair;
 
 /// <summary>
 /// Several combinations of parities side by side, as a short row of symbols for each parity, user and equation. Tracing them back
-/// through a derivation moves all weight from the users to the equations, and so shows which equations the combinations contain.
+/// through a derivation moves all weight from the users to the equations, and so gives each equation its signature.
 /// </summary>
 internal sealed unsafe class Weights(Arena arena)
 {
-    // Each half of a row that should not be zero is so by chance once in 2^32.
-    private const int BitsPerHalf = 32;
+    // The signatures of a slot's equations cancel by chance once in 2^48.
+    private const int SpareBits = 48;
     private const int TermsAhead = 32;
 
     // Equations lie backwards before the users, so the row of a term is an index from the first user.
@@ -40,13 +40,13 @@ internal sealed unsafe class Weights(Arena arena)
     /// <summary>The weights of equations as payloads, and those of users as packets.</summary>
     public ReplayRows ReplayRows => new(OfEquations, OfUsers, Bytes, _decoding.Frame.UserCount, _decoding.Engine);
 
-    /// <summary>Whether some bytes of a row, a multiple of 4, are zero.</summary>
+    /// <summary>Whether some bytes of a row, a multiple of 8, are zero.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsZero(byte* row, int bytes)
     {
-        uint any = *(uint*)row;
-        for (int offset = sizeof(uint); offset < bytes; offset += sizeof(uint))
-            any |= *(uint*)(row + offset);
+        ulong any = *(ulong*)row;
+        for (int offset = sizeof(ulong); offset < bytes; offset += sizeof(ulong))
+            any |= *(ulong*)(row + offset);
         return any == 0;
     }
 
@@ -57,12 +57,13 @@ internal sealed unsafe class Weights(Arena arena)
             *(ulong*)(row + offset) = 0;
     }
 
-    /// <summary>Gives some parities random weights.</summary>
-    public void Draw(Decoding decoding, int parityCount)
+    /// <summary>Gives some parities random weights, in one or two halves that each tell so many equations apart.</summary>
+    public void Draw(Decoding decoding, int parityCount, int mostEquations, int halves)
     {
         GaloisField field = decoding.Slots.Field;
-        int wordsPerHalf = (int)Math.Ceiling(BitsPerHalf / RandomSymbols.BitsIn(field, sizeof(uint)));
-        (_decoding, Bytes) = (decoding, 2 * wordsPerHalf * sizeof(uint));
+        double bits = SpareBits + (mostEquations * Math.Log2(field.Order));
+        int words = halves * (int)Math.Ceiling(bits / RandomSymbols.BitsIn(field, sizeof(ulong)));
+        (_decoding, Bytes) = (decoding, words * sizeof(ulong));
         _ofParities.Reserve((long)parityCount * Bytes);
         var random = new RandomSymbols(field);
         for (int parity = 0; parity < parityCount; parity++)
@@ -80,6 +81,14 @@ internal sealed unsafe class Weights(Arena arena)
         if (derivation.Inactivation is { } inactivation)
             TraceBack(inactivation.Stall, inactivation.Basis);
         TraceBack(derivation.Plan, firstStep, derivation.PlainSteps);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Xor(byte* target, byte* source, int bytes)
+    {
+        *(ulong*)target ^= *(ulong*)source;
+        for (int offset = sizeof(ulong); offset < bytes; offset += sizeof(ulong))
+            *(ulong*)(target + offset) ^= *(ulong*)(source + offset);
     }
 
     /// <summary>The transpose of <see cref="Inactivator.Replay"/>.</summary>
@@ -139,7 +148,7 @@ internal sealed unsafe class Weights(Arena arena)
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Spread(byte** sources)
     {
-        Rows weights = OfUsers;
+        (Rows weights, int bytes) = (OfUsers, Bytes);
         int* rows = _terms.Rows, ends = _terms.Ends;
         RowEngine? engine = _decoding.Slots.Packing.IsBinary ? null : _decoding.Engine;
         for (nint term = _terms.Count - 1, step = _terms.StepCount - 1; term >= 0; term--)
@@ -148,9 +157,9 @@ internal sealed unsafe class Weights(Arena arena)
             Debug.Assert(step >= 0 && term < ends[step] && _storage.Holds(target, Bytes));
             Prefetch.Line(weights[rows[Math.Max(term - TermsAhead, 0)]]);
             if (engine is null)
-                *(ulong*)target ^= *(ulong*)sources[step];
+                Xor(target, sources[step], bytes);
             else
-                engine.MultiplyAdd(target, sources[step], _terms.Factors[term], (nuint)Bytes);
+                engine.MultiplyAdd(target, sources[step], _terms.Factors[term], (nuint)bytes);
             step -= (nint)Bit(step > 0 && term == ends[step - 1]);
         }
     }

@@ -24,8 +24,7 @@ public sealed class PacketCheckTests
             int[] recovered = sent.Check(result);
             rejected += result.RejectedCount;
             sent.Slots.RemoveAll(damaged.Contains);
-            if (!repairs)
-                Assert.Empty(sent.Decode(kind == DecoderKind.Peeling ? kind : DecoderKind.Batched).Except(recovered));
+            Assert.Empty(sent.Decode(kind == DecoderKind.Peeling ? kind : DecoderKind.Batched).Except(recovered));
         }
 
         Assert.InRange(rejected, 20, int.MaxValue);

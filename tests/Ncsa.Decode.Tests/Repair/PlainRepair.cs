@@ -4,7 +4,8 @@ namespace Ncsa.Decode.Tests.Repair;
 
 /// <summary>
 /// Repair by its definition. Each equation is a row of its coefficients, its payload's symbols and a unit vector that names it.
-/// Reduced, the rows that are zero in the first block are the checks, and those zero in the second too are the ones that pass.
+/// Reduced, the rows that are zero in the first block are the parities, and those zero in the second too pass.
+/// An equation's column in the last block is then its exact signature.
 /// </summary>
 internal sealed class PlainRepair
 {
@@ -15,17 +16,18 @@ internal sealed class PlainRepair
     public PlainRepair(SentFrame sent, DecoderKind kind)
     {
         (_sent, _kind, _all) = (sent, kind, sent.Equations());
-        (SlotEquation[] covered, SlotEquation[] cleared, int errors, int passing) = Examine(_all, Decode(_all));
-        double symbolBits = Math.Log2(sent.Field.Order), packetBits = Symbols(new byte[sent.PacketBytes]).Length * symbolBits;
-        double bitsLeft = packetBits - (errors * symbolBits);
-        bool isSwamped = errors > 1 && bitsLeft < Math.Min(16, packetBits / 2) && passing * symbolBits < 32;
-        Suspects = isSwamped ? [] : [.. covered.Except(cleared)];
+        SlotEquation[] kept = _all;
+        Findings findings = Examine(kept, Recovered = Decode(kept));
+        bool confirms = BitsLeft(findings) >= 16;
+        for (int round = 0; round < 3 && findings.Errors > 0 && FindSuspects(kept, findings) is [_, ..] suspects; round++)
+        {
+            confirms &= BitsLeft(findings) >= 16;
+            kept = [.. kept.Except(suspects)];
+            findings = Examine(kept, Recovered = Decode(kept));
+        }
 
-        SlotEquation[] kept = [.. _all.Except(Suspects)];
-        Recovered = Decode(kept);
-        (covered, _, int errorsLeft, _) = Examine(kept, Recovered);
-        Agrees = errorsLeft == 0;
-        Confirmed = Agrees && bitsLeft >= 16 ? Determined(covered, Recovered) : [];
+        (Suspects, Agrees) = ([.. _all.Except(kept)], findings.Errors == 0);
+        Confirmed = Agrees && confirms ? VouchedFor(kept) : [];
     }
 
     public SlotEquation[] Suspects { get; }
@@ -36,6 +38,59 @@ internal sealed class PlainRepair
     public int[] Recovered { get; }
 
     public int[] Confirmed { get; }
+
+    private double SymbolBits => Math.Log2(_sent.Field.Order);
+
+    private double PacketBits => Symbols(new byte[_sent.PacketBytes]).Length * SymbolBits;
+
+    private double BitsLeft(Findings findings) => PacketBits - (findings.Errors * SymbolBits);
+
+    private SlotEquation[] FindSuspects(SlotEquation[] kept, Findings findings)
+    {
+        double passingBits = findings.PassingCount * SymbolBits;
+        bool fillPacket = findings.Errors > 1 && BitsLeft(findings) < Math.Min(16, PacketBits / 2);
+        if (fillPacket && passingBits < 32)
+            return [];
+
+        // Some combination of these is in no passing parity, and yet in a parity.
+        bool Explain(params IEnumerable<uint[]> all) =>
+            Rank(all) > Rank(all.Select(column => column[findings.Errors..]));
+        SlotEquation[] singles = [.. kept.Where(at => Explain(findings.All[at]))];
+        SlotEquation[] cleared = [.. kept.Where(at => Rank([findings.Passing(at)]) > 0)];
+        SlotEquation[] ofSlots =
+        [
+            .. from slot in cleared.GroupBy(at => at.Slot)
+               where Explain(slot.Select(at => findings.All[at]))
+               from at in slot
+               where Rank(slot.Except([at]).Select(findings.Passing)) == Rank(slot.Select(findings.Passing))
+               select at,
+        ];
+        if (singles.Length > 0)
+            return findings.SpansPacket ? [.. singles, .. ofSlots] : singles;
+        if (ofSlots.Length > 0 || fillPacket || passingBits < 16 + (2 * Math.Log2(_all.Length)))
+            return ofSlots;
+
+        List<(SlotEquation[] Equations, uint[] All)> halves = [.. cleared.Select(at => (new[] { at }, findings.All[at]))];
+        halves.AddRange(
+            from slot in cleared.GroupBy(at => at.Slot, (_, equations) => equations.ToArray())
+            where _sent.Field.Order == 2 && slot.Length == 2 && _all.Count(at => at.Slot == slot[0].Slot) == 2
+            let sum = findings.All[slot[0]].Zip(findings.All[slot[1]], (a, b) => a ^ b).ToArray()
+            where sum.Any(symbol => symbol != 0)
+            select (slot, sum));
+        return [.. halves.Where(one => halves.Any(other => Explain(one.All, other.All))).SelectMany(one => one.Equations)];
+    }
+
+    /// <summary>The users that are still determined without any one slot.</summary>
+    private int[] VouchedFor(SlotEquation[] kept) => kept
+        .GroupBy(at => at.Slot)
+        .Aggregate(Recovered, (users, slot) => [.. users.Intersect(Determined([.. kept.Except(slot)], Recovered))]);
+
+    private int Rank(IEnumerable<uint[]> rows)
+    {
+        var system = new PlainSystem(_sent.Field, rows.FirstOrDefault()?.Length ?? 0);
+        system.Rows.AddRange(rows.Select(row => (row.ToArray(), Array.Empty<byte>())));
+        return system.Reduce().Count;
+    }
 
     private int[] Decode(SlotEquation[] equations)
     {
@@ -52,8 +107,7 @@ internal sealed class PlainRepair
         return decoder.Decode(frame).Recovered();
     }
 
-    private (SlotEquation[] Covered, SlotEquation[] Cleared, int Errors, int Passing) Examine(
-        SlotEquation[] equations, int[] recovered)
+    private Findings Examine(SlotEquation[] equations, int[] recovered)
     {
         uint[][] rows = Coefficients(equations, recovered, out int unknowns);
         int names = unknowns + Symbols(new byte[_sent.PacketBytes]).Length;
@@ -62,13 +116,14 @@ internal sealed class PlainRepair
             system.Rows.Add(([.. rows[i], .. Symbols(_sent.Payload(at)), .. equations.Select(e => e == at ? 1u : 0)], []));
         List<int> pivots = system.Reduce();
 
-        SlotEquation[] NamedFrom(int column) =>
-        [
-            .. equations.Where((_, i) => pivots.Index().Any(
-                pivot => pivot.Item >= column && system.Rows[pivot.Index].Coefficients[names + i] != 0)),
-        ];
+        uint[][] reduced = [.. system.Rows.Select(row => row.Coefficients)];
+        uint[][] parities = reduced[pivots.Count(pivot => pivot < unknowns)..];
         int passing = pivots.Count(pivot => pivot >= names);
-        return (NamedFrom(unknowns), NamedFrom(names), pivots.Count(pivot => pivot >= unknowns) - passing, passing);
+        return new Findings(
+            equations.Index().ToDictionary(at => at.Item, at => parities.Select(row => row[names + at.Index]).ToArray()),
+            Errors: parities.Length - passing,
+            passing,
+            SpansPacket: recovered.Any(user => !reduced[pivots.IndexOf(user)].AsSpan(unknowns..names).ContainsAnyExcept(0u)));
     }
 
     private int[] Determined(SlotEquation[] equations, int[] recovered)
@@ -114,5 +169,11 @@ internal sealed class PlainRepair
         for (int bit = 0; bit < payload.Length * 8; bit++)
             symbols[bit / bits] |= (uint)((payload[bit / 8] >> (bit % 8)) & 1) << (bit % bits);
         return symbols;
+    }
+
+    /// <summary>Each equation's share in each parity, failing ones first, and whether a packet is a sum of errors.</summary>
+    private sealed record Findings(Dictionary<SlotEquation, uint[]> All, int Errors, int PassingCount, bool SpansPacket)
+    {
+        public uint[] Passing(SlotEquation at) => All[at][Errors..];
     }
 }

@@ -59,19 +59,24 @@ public sealed class RepairTests
             SentFrame sent = RandomFrames.Unruly(seed);
             if (sent.Equations().Length > 120)
                 continue;
-            sent.Garble(i % 7, new Random(seed));
+            var random = new Random(seed);
+            int[] spoilt = sent.Spoil(random.GetItems(i % 2 == 0 ? [Fault.Noise] : Enum.GetValues<Fault>(), i % 7), random);
             using Frame frame = sent.ToFrame();
             DecodeResult result = decoder.Decode(frame);
 
             var expected = new PlainRepair(sent, kind);
             Assert.Equal(expected.Suspects, result.Suspects.ToArray());
+            Assert.Equal(expected.Suspects.Select(at => at.Slot).Distinct(), result.SuspectSlots.ToArray());
             Assert.Equal(expected.Agrees, result.EquationsAgree);
             Assert.Equal(expected.Confirmed, result.Confirmed());
             Assert.Equal(expected.Confirmed.Length, result.ConfirmedCount);
             Assert.Empty(result.Recovered().Except(expected.Recovered));
             Assert.Equal(expected.Recovered.Length, result.RecoveredCount + result.WithheldCount);
             Assert.True(result.WithheldCount == 0 || !result.EquationsAgree);
-            Assert.Empty(sent.WrongUsers(result).Intersect(result.Confirmed()));
+
+            // Two slots with the same error can forge a packet, which noise does not.
+            if (i % 2 == 0 || spoilt.Length < 2)
+                Assert.Empty(sent.WrongUsers(result).Intersect(result.Confirmed()));
             repaired += expected.Suspects.Length > 0 && expected.Confirmed.Length > 0 ? 1 : 0;
             failed += expected.Agrees ? 0 : 1;
             unconfirmed += expected.Confirmed.Length > 0 && expected.Confirmed.Length < expected.Recovered.Length ? 1 : 0;
@@ -110,7 +115,7 @@ public sealed class RepairTests
     [InlineData(DecoderKind.Batched, 1.5, 8, 100)]
     [InlineData(DecoderKind.Inactivation, 1.78, 1, 12)]
     [InlineData(DecoderKind.Inactivation, 1.78, 8, 100)]
-    public void More_errors_than_symbols_fail_and_no_wrong_packet_is_left_but_those_that_no_check_covers(
+    public void More_errors_than_symbols_fail_and_no_wrong_packet_is_left_but_those_that_no_parity_covers(
         DecoderKind kind, double load, int packetBytes, int errors)
     {
         SentFrame sent = Damage.Traffic(4000, load, packetBytes);
@@ -143,11 +148,19 @@ public sealed class RepairTests
 
     [Theory]
     [MemberData(nameof(Kinds))]
-    public void The_same_bit_flipped_twice_fails(DecoderKind kind)
+    public void The_same_bit_flipped_twice_is_repaired_and_three_times_fails(DecoderKind kind)
     {
         SentFrame sent = Damage.Traffic(4000, kind == DecoderKind.Batched ? 1.5 : 1.78, packetBytes: 32);
-        foreach (SlotEquation at in sent.Pick(2, new Random(4)))
+        SlotEquation[] wrong = sent.Pick(3, new Random(4));
+        foreach (SlotEquation at in wrong[..2])
             sent.Payload(at)[5] ^= 16;
+        using Frame frame = sent.ToFrame();
+        using FrameDecoder decoder = Repairing(kind);
+        DecodeResult result = decoder.Decode(frame);
+        Assert.Empty(wrong[..2].Except(result.Suspects.ToArray()));
+        Assert.InRange(sent.Check(result).Length, sent.DecodeWithout([wrong[0].Slot, wrong[1].Slot], kind).Length - 2, 4000);
+
+        sent.Payload(wrong[2])[5] ^= 16;
         AssertFails(sent, kind);
     }
 
@@ -257,8 +270,10 @@ public sealed class RepairTests
     public void Without_payloads_it_tells_who_would_be_confirmed()
     {
         using var frame = new Frame(GaloisField.Binary, packetBytes: 0, userCount: 3);
-        frame.AddSlot([0], [1, 1], []);
+        frame.AddSlot([0], [1], []);
+        frame.AddSlot([0], [1], []);
         frame.AddSlot([0, 1], [1, 1], []);
+        frame.AddSlot([2], [1, 1], []);
         using FrameDecoder decoder = Repairing(DecoderKind.Batched);
         Assert.Equal([0], decoder.Decode(frame).Confirmed());
     }
