@@ -92,6 +92,18 @@ public sealed class DegreeDistribution : IEquatable<DegreeDistribution>
         return new(parser.Parse()) { Notices = parser.Notices };
     }
 
+    /// <summary>A sender's number of copies, as <see cref="Decode.Tag.Seal"/> takes it. Nothing is allocated.</summary>
+    /// <param name="uniform">A random number from 0 up to 1, without 1, such as <see cref="Random.NextDouble"/> gives.</param>
+    public int Draw(double uniform)
+    {
+        if (uniform is not (>= 0 and < 1))
+            throw new ArgumentOutOfRangeException(nameof(uniform), uniform, "It takes a number from 0 up to 1, without 1.");
+        int term = 0;
+        while (term < _degrees.Length - 1 && (uniform -= _probabilities[term]) >= 0)
+            term++;
+        return _degrees[term];
+    }
+
     /// <summary>The polynomial, in a form that <see cref="Parse"/> reads back exactly.</summary>
     public override string ToString() => Format(_degrees.Zip(_probabilities, KeyValuePair.Create));
 

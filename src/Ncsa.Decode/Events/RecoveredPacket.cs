@@ -8,12 +8,11 @@ public readonly struct RecoveredPacket
 {
     private readonly PacketSource? _source;
     private readonly long _generation;
-    private readonly int _index;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal RecoveredPacket(PacketSource source, int index)
     {
-        (_source, _generation, _index) = (source, source.Generation, index);
+        (_source, _generation, Index) = (source, source.Generation, index);
         (User, Slot) = source.Label(index);
     }
 
@@ -26,12 +25,14 @@ public readonly struct RecoveredPacket
     public long Slot { get; }
 
     /// <summary>The packet.</summary>
-    public ReadOnlySpan<byte> Packet => Source is { } source ? source.Span(_index) : [];
+    public ReadOnlySpan<byte> Packet => Source is { } source ? source.Span(Index) : [];
 
     /// <summary>The same, for a call that is awaited.</summary>
-    public ReadOnlyMemory<byte> Memory => Source?.Memory(_index) ?? default;
+    public ReadOnlyMemory<byte> Memory => Source?.Memory(Index) ?? default;
 
-    private PacketSource? Source
+    internal int Index { get; }
+
+    internal PacketSource? Source
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get

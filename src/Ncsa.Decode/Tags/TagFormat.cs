@@ -17,14 +17,14 @@ internal static class TagFormat
 {
     public const int Bytes = 8;
 
-    /// <summary>Undoes the factor of a mark: a true mark times this is below <see cref="MarkCount"/>.</summary>
+    /// <summary>Undoes the factor of a mark: a true mark times this has only <see cref="MarkBits"/>.</summary>
     public const uint MarkInverse = 0x0E8B2F51;
 
-    public const uint MarkCount = 1 << 16;
+    public const int MarkBits = 16;
 
     private const uint MarkFactor = 0x9E3779B1;
 
-    public static bool IsMark(uint mark) => mark * MarkInverse < MarkCount;
+    public static bool IsMark(uint mark) => mark * MarkInverse < 1 << MarkBits;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Mark(ReadOnlySpan<byte> packet) => BinaryPrimitives.ReadUInt32LittleEndian(packet);

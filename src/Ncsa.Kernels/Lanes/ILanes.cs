@@ -32,6 +32,8 @@ internal unsafe interface ILanes<TSelf>
 
     static abstract TSelf operator -(TSelf left, TSelf right);
 
+    static abstract TSelf operator *(TSelf left, TSelf right);
+
     static abstract TSelf operator <<(TSelf lanes, int shift);
 
     static abstract TSelf operator >>>(TSelf lanes, int shift);

@@ -51,6 +51,9 @@ internal readonly unsafe struct Lanes128(Vector128<uint> lanes) : ILanes<Lanes12
     public static Lanes128 operator -(Lanes128 left, Lanes128 right) => new(left._lanes - right._lanes);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes128 operator *(Lanes128 left, Lanes128 right) => new(left._lanes * right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes128 operator <<(Lanes128 lanes, int shift) => new(lanes._lanes << shift);
 
     [MethodImpl(AggressiveInlining)]

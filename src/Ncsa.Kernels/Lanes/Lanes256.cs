@@ -52,6 +52,9 @@ internal readonly unsafe struct Lanes256(Vector256<uint> lanes) : ILanes<Lanes25
     public static Lanes256 operator -(Lanes256 left, Lanes256 right) => new(left._lanes - right._lanes);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes256 operator *(Lanes256 left, Lanes256 right) => new(left._lanes * right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes256 operator <<(Lanes256 lanes, int shift) => new(lanes._lanes << shift);
 
     [MethodImpl(AggressiveInlining)]

@@ -30,6 +30,8 @@ internal readonly unsafe struct Lanes32(uint lane) : ILanes<Lanes32>
 
     public static Lanes32 operator -(Lanes32 left, Lanes32 right) => new(left._lane - right._lane);
 
+    public static Lanes32 operator *(Lanes32 left, Lanes32 right) => new(left._lane * right._lane);
+
     public static Lanes32 operator <<(Lanes32 lanes, int shift) => new(lanes._lane << shift);
 
     public static Lanes32 operator >>>(Lanes32 lanes, int shift) => new(lanes._lane >>> shift);

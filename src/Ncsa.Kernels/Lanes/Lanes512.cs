@@ -54,6 +54,9 @@ internal readonly unsafe struct Lanes512(Vector512<uint> lanes) : ILanes<Lanes51
     public static Lanes512 operator -(Lanes512 left, Lanes512 right) => new(left._lanes - right._lanes);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes512 operator *(Lanes512 left, Lanes512 right) => new(left._lanes * right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes512 operator <<(Lanes512 lanes, int shift) => new(lanes._lanes << shift);
 
     [MethodImpl(AggressiveInlining)]
