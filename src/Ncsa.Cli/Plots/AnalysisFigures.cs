@@ -86,7 +86,7 @@ internal static class AnalysisFigures
     }
 
     private static PlotSeries Bound(IEnumerable<PlotPoint> points) =>
-        new("bound for any decoder", points, PlotStyle.Dotted) { Colour = PlotSeries.Black };
+        new(Wording.Bound, points, PlotStyle.Dotted) { Colour = PlotSeries.Black };
 
     public static IEnumerable<PlotPoint> Sample(double first, double last, Func<double, double> function) => Enumerable
         .Range(0, Samples + 1).Select(index => double.Lerp(first, last, (double)index / Samples))

@@ -5,12 +5,13 @@ namespace Ncsa.Cli;
 /// <summary>An axis fitted to its data: its range and ticks, in plotted coordinates (decades, if it is logarithmic).</summary>
 internal sealed class AxisScale
 {
-    private readonly bool _logarithmic;
-    private readonly int _mostLabels;
+    public const int MostLabels = 11;
 
-    public AxisScale(PlotAxis axis, IEnumerable<double> values, int mostLabels = 11)
+    private readonly bool _logarithmic;
+
+    public AxisScale(PlotAxis axis, IEnumerable<double> values)
     {
-        (_logarithmic, _mostLabels) = (axis.Logarithmic, mostLabels);
+        _logarithmic = axis.Logarithmic;
         double[] positions = [.. values.Select(Position).Where(double.IsFinite).DefaultIfEmpty(0)];
         double low = axis.Min is double min ? Position(min) : positions.Min();
         double high = axis.Max is double max ? Position(max) : positions.Max();
@@ -19,7 +20,7 @@ internal sealed class AxisScale
         Min = axis.Min is null ? Math.Min(low, high) - margin : low;
         Max = axis.Max is null ? Math.Max(low, high) + margin : high;
 
-        // An axis needs two labelled ticks.
+        // An axis needs two labelled ticks. Between limits that allow no two decades, it gets those of a linear one.
         if (_logarithmic && Math.Floor(Max) - Math.Ceiling(Min) < 1)
             (Min, Max) = (axis.Min is null ? Math.Floor(Min) : Min, axis.Max is null ? Math.Ceiling(Max) : Max);
     }
@@ -31,13 +32,24 @@ internal sealed class AxisScale
     /// <summary>Where a value is drawn. It is not finite for a value that the axis cannot show.</summary>
     public double Position(double value) => _logarithmic ? Math.Log10(value) : value;
 
-    /// <summary>Minor ticks have no label.</summary>
-    public IEnumerable<(double Position, string? Label)> Ticks() => (_logarithmic ? DecadeTicks() : LinearTicks())
-        .Where(tick => tick.Position >= Min - 1e-9 * (Max - Min) && tick.Position <= Max + 1e-9 * (Max - Min));
+    /// <summary>How far along the axis a position lies, from 0 to 1.</summary>
+    public double Share(double position) => (position - Min) / (Max - Min);
 
-    private IEnumerable<(double Position, string? Label)> DecadeTicks()
+    public bool Shows(double value) => Holds(Position(value));
+
+    /// <summary>Brings a position that is very far outside the axis near enough to be drawn in single precision.</summary>
+    public double Near(double position) => Math.Clamp(position, Min - (100 * (Max - Min)), Max + (100 * (Max - Min)));
+
+    /// <summary>Minor ticks have no label.</summary>
+    public IEnumerable<(double Position, string? Label)> Ticks(int mostLabels = MostLabels) =>
+        (_logarithmic && Math.Floor(Max + 1e-9) > Math.Ceiling(Min - 1e-9) ? DecadeTicks(mostLabels) : LinearTicks(mostLabels))
+        .Where(tick => Holds(tick.Position));
+
+    private bool Holds(double position) => Share(position) is >= -1e-9 and <= 1 + 1e-9;
+
+    private IEnumerable<(double Position, string? Label)> DecadeTicks(int mostLabels)
     {
-        int stride = (int)((Max - Min) / _mostLabels) + 1;
+        int stride = (int)((Max - Min) / mostLabels) + 1;
         for (int decade = (int)Math.Floor(Min); decade <= Max; decade++)
         {
             yield return (decade, decade % stride == 0 ? Superscripts.Raise($"10^{decade}") : null);
@@ -46,12 +58,16 @@ internal sealed class AxisScale
         }
     }
 
-    private IEnumerable<(double Position, string? Label)> LinearTicks()
+    private IEnumerable<(double Position, string? Label)> LinearTicks(int mostLabels)
     {
-        double least = (Max - Min) / _mostLabels, unit = Math.Pow(10, Math.Floor(Math.Log10(least)));
+        var (min, max) = _logarithmic ? (Math.Pow(10, Min), Math.Pow(10, Max)) : (Min, Max);
+        double least = (max - min) / mostLabels, unit = Math.Pow(10, Math.Floor(Math.Log10(least)));
         double step = unit * (least <= 2 * unit ? 2 : least <= 5 * unit ? 5 : 10);
         string format = $"F{Math.Max(0, (int)Math.Ceiling(-Math.Log10(step) - 1e-9))}";
-        for (long index = (long)Math.Floor(Min / step); index <= Math.Ceiling(Max / step); index++)
-            yield return (index * step, (index * step).ToString(format, CultureInfo.InvariantCulture));
+        for (long index = (long)Math.Floor(min / step); index <= Math.Ceiling(max / step); index++)
+        {
+            string label = (index * step).ToString(format, CultureInfo.InvariantCulture);
+            yield return (Position(index * step), label.Replace('-', '−'));
+        }
     }
 }

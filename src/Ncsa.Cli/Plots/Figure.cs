@@ -8,6 +8,9 @@ internal sealed record Figure(PlotAxis X, PlotAxis Y, IReadOnlyList<PlotSeries> 
 
     /// <summary>In points. By default, a figure is as tall as its caption and legend need.</summary>
     public (int Width, int Height)? Size { get; init; }
+
+    /// <summary>By default it is below the axes, or inside those of a small figure if it hides nothing there.</summary>
+    public LegendPlace? Legend { get; init; }
 }
 
 /// <summary>An axis. It fits the data except where <see cref="Min"/> or <see cref="Max"/> is given.</summary>
@@ -21,6 +24,12 @@ internal sealed record PlotSeries(string? Name, IEnumerable<PlotPoint> Points, P
 
     /// <summary>Curves with the same number share a colour and marker. By default it is the curve's place in the list.</summary>
     public int? Colour { get; init; }
+
+    /// <summary>
+    /// What kind of prediction the curve is, if any. It then has no markers, is left out if it misses the axes, and shares one
+    /// entry with all of its kind in a legend that is short of room.
+    /// </summary>
+    public string? Prediction { get; init; }
 }
 
 /// <summary>
@@ -28,6 +37,19 @@ internal sealed record PlotSeries(string? Name, IEnumerable<PlotPoint> Points, P
 /// logarithmic axis, where <paramref name="High"/> is then drawn as an upper limit.
 /// </summary>
 internal readonly record struct PlotPoint(double X, double Y, double Low = double.NaN, double High = double.NaN);
+
+internal enum LegendPlace
+{
+    Below,
+
+    /// <summary>Wherever inside the axes it hides least.</summary>
+    Inside,
+    TopLeft,
+    TopRight,
+    BottomLeft,
+    BottomRight,
+    None,
+}
 
 internal enum PlotStyle
 {

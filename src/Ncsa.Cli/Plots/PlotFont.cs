@@ -21,6 +21,8 @@ internal sealed class PlotFont : IFontResolver
         Fonts.Default = Family;
     }
 
+    public static SKTypeface Typeface => Installed.Value._typeface;
+
     public static void Install() => _ = Installed.Value;
 
     public SKTypeface CreateTypeface(string fontName, bool bold, bool italic) => _typeface;

@@ -26,7 +26,7 @@ internal static class RunFigure
             new PlotSeries(names[index], [.. curve.Points.Select(point => Measured(point, quantity))]) { Colour = index })];
         PlotAxis axis = Axis(quantity, [.. series.SelectMany(curve => curve.Points)]);
         if (quantity != PlotQuantity.Delay)
-            series.AddRange(new RunTheory(curves, names, quantity, axis.Min!.Value, terminal).Curves(predicts));
+            series.AddRange(new RunTheory(curves, names, quantity, terminal).Curves(predicts));
         return new(new(Wording.Load), axis, series) { Title = caption };
     }
 

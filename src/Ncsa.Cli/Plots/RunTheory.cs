@@ -8,9 +8,8 @@ namespace Ncsa.Cli;
 /// <param name="curves">The measurements, whose places are their colours.</param>
 /// <param name="names">Their names.</param>
 /// <param name="quantity">Loss or throughput.</param>
-/// <param name="bottom">Where the axis ends.</param>
 /// <param name="terminal">Is told of what had to be left out.</param>
-internal sealed class RunTheory(RunCurve[] curves, string[] names, PlotQuantity quantity, double bottom, Terminal terminal)
+internal sealed class RunTheory(RunCurve[] curves, string[] names, PlotQuantity quantity, Terminal terminal)
 {
     private const int Steps = 400, FloorSteps = 40;
 
@@ -24,12 +23,13 @@ internal sealed class RunTheory(RunCurve[] curves, string[] names, PlotQuantity 
             var (colour, curve) = run.FirstOrDefault(each => each.Item.Decoder == DecoderKind.Batched, run.First());
             bool isBatched = curve.Decoder is DecoderKind.Batched or DecoderKind.Reference;
             string subject = runs.Length == 1 ? "batched BP" : Wording.List(names[colour], isBatched ? null : "if batched BP");
-            Try("prediction", () => lines.AddRange(Predictions(curve, subject).Select(line => line with { Colour = colour })));
+            Try("prediction", () => lines.AddRange(Predictions(curve).Select(
+                line => line with { Name = $"{subject}, {line.Name}", Prediction = line.Name, Colour = colour })));
         }
 
         if (curves.DistinctBy(LayerOf).Count() == 1)
             Try("bound", () => lines.Add(Bound()));
-        return lines.FindAll(line => line.Points.Any(point => point.Y > bottom));
+        return lines;
     }
 
     private static (string, long) LayerOf(RunCurve curve) => (curve.Result.Experiment.PhyIdentity, curve.Result.Experiment.Field);
@@ -53,16 +53,16 @@ internal sealed class RunTheory(RunCurve[] curves, string[] names, PlotQuantity 
         }
     }
 
-    private IEnumerable<PlotSeries> Predictions(RunCurve curve, string subject)
+    private IEnumerable<PlotSeries> Predictions(RunCurve curve)
     {
         SimulationResult result = curve.Result;
         SlotResponse response = ResponseOf(curve);
         var (framed, coupled) = (new DensityEvolution(response, result.Degrees), new CoupledEvolution(response, result.Degrees));
         yield return result.Span is null
-            ? Line($"{subject}, limit of large frames", load => framed.LossRate(load, result.MaxIterations), PlotStyle.Dashed)
-            : Line($"{subject}, limit of long spans", coupled.LossRate, PlotStyle.Dashed);
+            ? Line("limit of large frames", load => framed.LossRate(load, result.MaxIterations), PlotStyle.Dashed)
+            : Line("limit of long spans", coupled.LossRate, PlotStyle.Dashed);
         if (quantity == PlotQuantity.Loss && result is { Span: null, MaxIterations: null, Arrivals: Arrivals.Fixed })
-            yield return new($"{subject}, error floor", [.. Floor(curve, response)], PlotStyle.Thin);
+            yield return new("error floor", [.. Floor(curve, response)], PlotStyle.Thin);
     }
 
     private static IEnumerable<PlotPoint> Floor(RunCurve curve, SlotResponse response)
@@ -84,14 +84,14 @@ internal sealed class RunTheory(RunCurve[] curves, string[] names, PlotQuantity 
         SlotResponse response = ResponseOf(curves[0]);
         double[] means = [.. curves.Select(curve => curve.Result.Degrees.Mean).Distinct()];
         double LeastLoss(double load) => 1 - means.Max(mean => response.Bound(load * mean)) / load;
-        return Line("bound for any decoder", LeastLoss, PlotStyle.Dotted) with { Colour = PlotSeries.Black };
+        return Line(Wording.Bound, LeastLoss, PlotStyle.Dotted) with { Colour = PlotSeries.Black, Prediction = Wording.Bound };
     }
 
-    // Losses below the axis are kept just below it, so that a cliff is drawn all the way down.
+    // A loss is kept above 0, so that a cliff is drawn all the way down.
     private PlotSeries Line(string name, Func<double, double> loss, PlotStyle style) => new(
         name,
         [.. Loads(curves, Steps).Select(load => new PlotPoint(
-            load, quantity == PlotQuantity.Loss ? Math.Max(loss(load), bottom / 2) : load * (1 - Math.Max(loss(load), 0))))],
+            load, quantity == PlotQuantity.Loss ? Math.Max(loss(load), 1e-300) : load * (1 - Math.Max(loss(load), 0))))],
         style);
 
     private static SlotResponse ResponseOf(RunCurve curve) => SlotResponse.Of(curve.Result.FindPhysicalLayer()

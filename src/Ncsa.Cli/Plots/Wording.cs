@@ -8,6 +8,7 @@ namespace Ncsa.Cli;
 internal static class Wording
 {
     public const string Load = "Load R (users per slot)", Loss = "Packet loss rate", Throughput = "Throughput (packets per slot)";
+    public const string Bound = "bound for any decoder";
 
     public static string Layer(string name) => name.Split(':') switch
     {
