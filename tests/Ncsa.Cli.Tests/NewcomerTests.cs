@@ -117,6 +117,6 @@ public sealed class NewcomerTests : IDisposable
     {
         Dictionary<string, string> array = new() { ["ID"] = task, ["MIN"] = "0", ["MAX"] = "4", ["COUNT"] = "3", ["STEP"] = "1" };
         var terminal = new Terminal(Stream.Null, Stream.Null, TextWriter.Null);
-        Assert.Equal(shard, ShardOption.FromSlurm(name => array[name["SLURM_ARRAY_TASK_".Length..]], terminal).ToString());
+        Assert.Equal(shard, ShardOption.FromSlurm(name => array[name["SLURM_ARRAY_TASK_".Length..]], null, terminal).ToString());
     }
 }

@@ -34,6 +34,14 @@ public sealed class PlotCommandTests : IDisposable
     public void Users_choose_the_words(string options, string expected) =>
         AssertShows(expected, $"{options} {Run("a", Crdsa)} {Run("b", $"{Irsa} --decoder batched,peeling")}");
 
+    [Theory]
+    [InlineData("--sweep erasure=0,0.1", "", "Load R (users per slot)|erasure 0|erasure 0.1")]
+    [InlineData("--sweep erasure=0,0.1", "--x erasure --predict", "Chance that a slot is erased|load 0.3|load 0.3, error floor")]
+    [InlineData("--sweep slots=20,40", "--x slots --y frame-errors", "Slots|Frame error rate|load 1.2")]
+    [InlineData("--sweep slots=20,40", "--x-limits 0:5 --y-limits 1e-7: --legend top-left", "frames of 20 slots|5.0|10⁻⁷")]
+    public void A_sweep_has_a_curve_for_each_value_that_is_not_on_the_axis(string sweep, string options, string expected) =>
+        AssertShows(expected, $"{Run("a", $"{Crdsa} {sweep}")} {options}");
+
     [Fact]
     public void Delay_is_drawn_for_the_runs_that_have_one()
     {
@@ -61,7 +69,11 @@ public sealed class PlotCommandTests : IDisposable
     [Theory]
     [InlineData("RUN", "--output")]
     [InlineData("--output OUT", "needs a FILE")]
-    [InlineData("RUN --output plot.pdf", ".png or .svg")]
+    [InlineData("RUN --output plot.eps", ".pdf, .png or .svg")]
+    [InlineData("RUN --output OUT --x snr", "its layer, xor, has none")]
+    [InlineData("RUN --output OUT --y frame-errors --predict", "predicts nothing else")]
+    [InlineData("RUN --output OUT --x-limits 2:1", "above the first")]
+    [InlineData("RUN --output OUT --y-limits -1:1", "logarithmic")]
     [InlineData("RUN missing.json --output OUT", "no such file")]
     [InlineData("RUN - --output OUT", "plot takes the --output files of simulate")]
     [InlineData("RUN --output OUT --label A --label B", "once for each file (1), not 2 times")]

@@ -57,10 +57,45 @@ public sealed class PlotTests : IDisposable
     [Fact]
     public void Long_text_is_broken_into_a_few_lines_that_fit()
     {
-        string[] lines = PlotText.Phrase(string.Concat(Enumerable.Repeat("😀", 500)), width: 320, fontSize: 15).Split('\n');
-        Assert.Equal(3, lines.Length);
-        Assert.All(lines, line => Assert.Matches("^(😀){15,20}…?$", line));
-        Assert.Equal("first part,\nsecond part", PlotText.Phrase("first part, second part", width: 150, fontSize: 15));
+        var text = new PlotText(size: 15, mostWidth: 320, string.Concat(Enumerable.Repeat("😀", 500)));
+        Assert.Equal(3, text.Lines.Count());
+        Assert.InRange(text.Width, 300, 320);
+        Assert.All(text.Lines, line => Assert.Matches("^(😀)+…?$", line));
+        Assert.Equal(["first part,", "second part"], new PlotText(size: 15, mostWidth: 150, "first part, second part").Lines);
+    }
+
+    [Theory]
+    [InlineData(@"$E_b/N_0$ (dB)", "Eb/N0 (dB)", "b0", "")]
+    [InlineData(@"$\lambda^{*}_{\mathrm{max}} \le 10^{-3}$", "λ*max ≤ 10−3", "max", "*−3")]
+    [InlineData(@"$\Lambda$ and $\omega$", "Λ and ω", "", "")]
+    [InlineData("run_1 costs $5 or $6", "run_1 costs $5 or $6", "", "")]
+    public void Formulas_have_scripts_and_Greek_and_other_text_stays(string text, string letters, string below, string above)
+    {
+        string At(params int[] levels) =>
+            string.Concat(MathText.Read(text).Where(letter => levels.Contains(letter.Level)).Select(letter => letter.Text));
+        Assert.Equal((letters, below, above), (At(-1, 0, 1), At(-1), At(1)));
+    }
+
+    [Fact]
+    public void A_pdf_is_one_page_of_vectors_with_its_font_inside()
+    {
+        string pdf = File.ReadAllText(Save(Sample with { Size = PlotPage.Column }, "plot.pdf"), System.Text.Encoding.Latin1);
+        Assert.Contains("/MediaBox [0 0 252 190]", pdf);
+        Assert.Contains("/FontFile2", pdf);
+        Assert.DoesNotMatch("/Subtype /(Image|Type3)", pdf);
+    }
+
+    [Theory]
+    [InlineData(252, 190)]
+    [InlineData(400, 300)]
+    [InlineData(160, 400)]
+    public void Nothing_reaches_the_edge_of_a_small_figure(int width, int height)
+    {
+        Figure wordy = Sample with { Y = Sample.Y with { Label = "The share of all users who were lost, $P_{loss}$, on average" } };
+        using var image = SKBitmap.Decode(Save(wordy with { Size = (width, height) }, "plot.png"));
+        Assert.Equal((2 * width, 2 * height), (image.Width, image.Height));
+        Assert.DoesNotContain(image.Pixels.Index(), pixel => pixel.Item != SKColors.White
+            && (pixel.Index < image.Width || pixel.Index >= image.Width * (image.Height - 1) || (pixel.Index + 1) % image.Width < 2));
     }
 
     [Fact]

@@ -131,7 +131,7 @@ public class SimulateTests
     {
         using var scratch = new Scratch();
         string run = $"{Sweep} --max-frames 5 --output {scratch.Write("out", "notes")}";
-        ToolRun.Of(run).FailedWith("not a result file", "--restart");
+        ToolRun.Of(run).FailedWith("not a result file", "another --output");
         Assert.Equal("notes", scratch.Read("out"));
 
         ToolRun.Of($"{run} --restart").Succeeded();
@@ -196,8 +196,8 @@ public class SimulateTests
     {
         var environment = ToolRun.Split(variables).Select(each => each.Split('='))
             .ToDictionary(pair => "SLURM_ARRAY_TASK_" + pair[0], pair => pair[1]);
-        string Read() =>
-            ShardOption.FromSlurm(environment.GetValueOrDefault, new(Stream.Null, Stream.Null, TextWriter.Null)).ToString();
+        string Read() => ShardOption.FromSlurm(
+            environment.GetValueOrDefault, output: null, new(Stream.Null, Stream.Null, TextWriter.Null)).ToString();
         if (shard is null)
             Assert.Contains("--shard", Assert.Throws<UsageException>(Read).Message);
         else

@@ -14,12 +14,12 @@ public sealed record SimulationPlan
     /// <summary>The largest <see cref="ListedFailures"/>.</summary>
     internal static int ListedFailureLimit => 100_000;
 
-    /// <summary>The points of a sweep. They may differ in users and slots, and in nothing else.</summary>
+    /// <summary>The points of a sweep. They may differ in users, slots, SNR and erasure, and in nothing else.</summary>
     public IReadOnlyList<Traffic> Traffic { get; init; } = [];
 
     /// <summary>
-    /// In place of <see cref="Traffic"/>, the points of a sweep without frames. They may differ in load and slots. Each run is
-    /// decoded by batched BP through a window, and counts as one frame in every limit and result.
+    /// In place of <see cref="Traffic"/>, the points of a sweep without frames. Each run is decoded by batched BP through a
+    /// window, and counts as one frame in every limit and result.
     /// </summary>
     public IReadOnlyList<AsynchronousTraffic> AsynchronousTraffic { get; init; } = [];
 
@@ -50,6 +50,9 @@ public sealed record SimulationPlan
     /// <summary>The share of the frames to run here.</summary>
     public Shard Shard { get; init; } = Shard.Whole;
 
+    /// <summary>What counts as swept even if it has one value.</summary>
+    internal Sweep Sweeps { get; init; }
+
     /// <summary>What all points share.</summary>
     internal DegreeDistribution Degrees => Traffic is [var first, ..] ? first.Degrees : AsynchronousTraffic[0].Degrees;
 
@@ -61,6 +64,7 @@ public sealed record SimulationPlan
 
     internal Experiment ToExperiment()
     {
+        SimulationWorker.Validate(this);
         Experiment[] points = (Traffic.Count, AsynchronousTraffic.Count) switch
         {
             (0, 0) => throw new ArgumentException("A simulation needs at least one point of traffic."),
@@ -70,7 +74,7 @@ public sealed record SimulationPlan
             _ => throw new ArgumentException("A simulation has frames or frame-asynchronous traffic, not both."),
         };
         if (points.Any(point => points[0].FindDifference(point with { Points = points[0].Points }) is not null))
-            throw new ArgumentException("The points of a simulation may differ only in users and slots.");
+            throw new ArgumentException("The points of a simulation may differ only in users, slots, SNR and erasure.");
 
         Experiment experiment = points[0] with { Points = [.. points.SelectMany(point => point.Points)] };
         return experiment.FindFault() is string fault ? throw new ArgumentException(fault) : experiment;
@@ -100,6 +104,7 @@ public sealed record SimulationPlan
 
     private Experiment Describe(PhysicalLayer layer, DegreeDistribution degrees, Arrivals arrivals, Experiment.Point point) =>
         new(
-            layer.Name, layer.Identity, layer.Field.Order, layer.Field.Polynomial, degrees.ToString(), arrivals, [point],
-            [.. Decoders], MaxIterations, Seed, MaxFrames, MaxFrameErrors, ListedFailures);
+            Experiment.WithoutSnr(layer.Name, layer), Experiment.WithoutSnr(layer.Identity, layer), layer.Field.Order,
+            layer.Field.Polynomial, degrees.ToString(), arrivals, [point with { Snr = layer.Snr, Erasure = layer.Erasure }],
+            [.. Decoders], MaxIterations, Seed, MaxFrames, MaxFrameErrors, ListedFailures, Runs: null, layer.Retries, Sweeps);
 }

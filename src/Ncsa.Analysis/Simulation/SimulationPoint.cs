@@ -30,7 +30,7 @@ public readonly record struct DegreeLoss
     public long Lost { get; }
 }
 
-/// <summary>What one decoder did at one load.</summary>
+/// <summary>What one decoder did at one point of a sweep.</summary>
 public sealed class SimulationPoint
 {
     private readonly Experiment.Point _traffic;
@@ -38,14 +38,15 @@ public sealed class SimulationPoint
     private readonly LossTally _losses;
     private readonly int _slotsAfterArrivals;
 
-    internal SimulationPoint(SimulationResult result, int point, int decoder)
+    internal SimulationPoint(SimulationResult result, Series[] series, int decoder)
     {
-        PointProgress progress = result.Progress[point];
-        (_traffic, _tally, _losses) = (result.Experiment.Points[point], progress.Total, progress.Total.Losses[decoder]);
-        _slotsAfterArrivals = result.Span - 1 ?? 0;
+        (_traffic, _tally) = (series[0].Point, Tally.Sum(series.Select(each => each.Progress.Total)));
+        (_losses, _slotsAfterArrivals) = (_tally.Losses[decoder], result.Span - 1 ?? 0);
         Decoder = result.Experiment.Decoders[decoder];
-        Stop = progress.StopOf(result.Experiment, result.Shard);
-        FailedFrames = progress.FailedFrames[decoder].AsReadOnly();
+        Stop = result.StopOf(series);
+        Seed = series[0].Seed;
+        FailedFrames = [.. series.Where(each => each.Seed == Seed).SelectMany(each => each.Progress.FailedFrames[decoder])
+            .Order().Take(result.Experiment.ListedFailures)];
         ByDegree = [.. result.Degrees.Degrees.Select((degree, i) =>
             new DegreeLoss(degree, _tally.UsersByDegree[i], _losses.LostByDegree[i]))];
     }
@@ -62,6 +63,12 @@ public sealed class SimulationPoint
     /// <summary>The slots in a frame, or the slots of a run in which users arrive.</summary>
     public int SlotsPerFrame => _traffic.Slots;
 
+    /// <summary>The layer's mean signal-to-noise ratio in dB, or null if it has none.</summary>
+    public double? Snr => _traffic.Snr;
+
+    /// <summary>The chance that a slot was erased.</summary>
+    public double Erasure => _traffic.Erasure;
+
     /// <summary>The frames that were run.</summary>
     public long Frames => _tally.Frames;
 
@@ -71,8 +78,8 @@ public sealed class SimulationPoint
     /// <summary>The users of all frames that were not recovered.</summary>
     public long Lost => _losses.LostByDegree.Sum();
 
-    /// <summary>The share of users lost, with an interval that takes the frame as the sample.</summary>
-    public Estimate LossRate => Estimate.OfLoss(_tally, _losses);
+    /// <summary>The share of users lost, with an interval that takes the frame as the sample. It is 0 at load 0.</summary>
+    public Estimate LossRate => Load == 0 ? default : Estimate.OfLoss(_tally, _losses);
 
     /// <summary>The frames in which at least one user was lost.</summary>
     public long FrameErrors => _losses.FrameErrors;
@@ -104,6 +111,11 @@ public sealed class SimulationPoint
     /// <summary>The indexes of the earliest frames in which a user was lost.</summary>
     public IReadOnlyList<long> FailedFrames { get; }
 
+    /// <summary>The seed of <see cref="FailedFrames"/>: the lowest, if the point was run with several.</summary>
+    public ulong Seed { get; }
+
     /// <summary>Why the point ended.</summary>
     public SimulationStop Stop { get; }
+
+    internal Experiment.Point Traffic => _traffic;
 }

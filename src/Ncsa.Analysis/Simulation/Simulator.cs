@@ -16,9 +16,12 @@ public sealed class Simulator : IDisposable
     private const int UsersPerChunk = 4096;
 
     private readonly SimulationPlan _plan;
-    private readonly Experiment _experiment;
-    private readonly PointProgress[] _progress;
+    private readonly Series[] _series;
     private readonly Lazy<SimulationWorker>[] _workers;
+    private Experiment _experiment;
+
+    // What a resumed result holds of other points and seeds.
+    private Series[] _kept = [];
     private int _nextPoint;
     private bool _disposed;
 
@@ -42,22 +45,25 @@ public sealed class Simulator : IDisposable
         _workers =
             [.. Enumerable.Range(0, threads).Select(_ => new Lazy<SimulationWorker>(() => SimulationWorker.For(_plan, kernel)))];
 
-        var nothing = Tally.Empty(_experiment, plan.Degrees.Degrees.Count);
-        var start = new PointProgress(nothing, Rounds: [], FailedFrames: [.. plan.Decoders.Select(_ => Array.Empty<long>())]);
-        _progress = [.. Enumerable.Repeat(start.CloseRounds(_experiment, plan.Shard), _experiment.Points.Length)];
+        var nothing = PointProgress.Empty(_experiment, plan.Degrees.Degrees.Count);
+        _series = [.. _experiment.Points.Select(point =>
+            new Series(point, plan.Seed, plan.Shard, _experiment.Limits, nothing).At(nothing))];
     }
 
-    /// <summary>What has been found so far.</summary>
-    public SimulationResult Result => new(_experiment, _plan.Degrees, _plan.Shard, [.. _progress]);
+    /// <summary>What has been found so far, with all that was resumed.</summary>
+    public SimulationResult Result => new(_experiment, _plan.Degrees, _plan.Shard, [.. _series, .. _kept]);
 
     /// <summary>The frames run so far at all points, resumed ones included.</summary>
-    public long FramesDone => _progress.Sum(point => point.Total.Frames);
+    public long FramesDone => _series.Concat(_kept).Sum(series => series.Frames);
 
     /// <summary>About how much of the work is done, from 0 to 1. It can fall, where a point ends on its errors.</summary>
     public double Progress => UsersLeft is > 0 and var left ? UsersDone / (UsersDone + left) : 1;
 
-    /// <summary>The users of the frames run so far.</summary>
-    internal long UsersDone => _progress.Sum(point => point.Total.UsersByDegree.Sum());
+    /// <summary>Whether the plan's own points have ended. Others that were resumed may not have.</summary>
+    internal bool IsFinished => !_series.Any(IsUnfinished);
+
+    /// <summary>The users of the plan's frames run so far.</summary>
+    internal long UsersDone => _series.Sum(series => series.Progress.Total.UsersByDegree.Sum());
 
     /// <summary>The users still to run, going by the frame error rates so far.</summary>
     internal double UsersLeft => UsersLeftIf(errors => errors);
@@ -65,21 +71,29 @@ public sealed class Simulator : IDisposable
     /// <summary>The users still to run if errors are as common as the counts so far allow.</summary>
     internal double FewestUsersLeft => UsersLeftIf(errors => errors + (2 * Math.Sqrt(errors)) + 3);
 
-    /// <summary>Continues from an earlier result of the same plan. Its frame limit alone may have been different.</summary>
-    /// <exception cref="ArgumentException">The result is from another plan, or is past the frame limit.</exception>
+    /// <summary>
+    /// Continues from an earlier result, whose points and limits may have been different. All its frames are kept, also those
+    /// of other points and those past the new limits.
+    /// </summary>
+    /// <exception cref="ArgumentException">The result is from another simulation, seed or shard.</exception>
     public void Resume(SimulationResult earlier)
     {
         ArgumentNullException.ThrowIfNull(earlier);
-        string? difference = earlier.Shard != _plan.Shard
-            ? $"shard is {earlier.Shard}, not {_plan.Shard}"
-            : _experiment.FindDifference(earlier.Experiment with { MaxFrames = _plan.MaxFrames });
+        var ofSeed = earlier.Series.Where(series => series.Seed == _plan.Seed).ToLookup(series => series.Point);
+        Shard shard = _series.SelectMany(series => ofSeed[series.Point]).Select(series => series.Shard)
+            .FirstOrDefault(other => other != _plan.Shard, earlier.Shard);
+        string? difference = _experiment.FindDifference(earlier.Experiment)
+            ?? (ofSeed.Count == 0 ? $"seed is {earlier.Seed}, not {_plan.Seed}" : null)
+            ?? (shard != _plan.Shard ? $"shard is {shard}, not {_plan.Shard}" : null);
         if (difference is not null)
             throw new ArgumentException($"It is from another simulation: its {difference}.");
-        if (!earlier.Progress.All(point => point.IsPossible(_experiment, _plan.Shard, earlier.Degrees.Degrees.Count)))
-            throw new ArgumentException($"It has already gone past the limit of {_plan.MaxFrames} frames.");
 
-        for (int point = 0; point < _progress.Length; point++)
-            _progress[point] = earlier.Progress[point].CloseRounds(_experiment, _plan.Shard);
+        for (int point = 0; point < _series.Length; point++)
+            _series[point] = ofSeed[_series[point].Point].FirstOrDefault()?.Under(_experiment.Limits) ?? _series[point];
+        _kept = [.. earlier.Series.Concat(_kept)
+            .ExceptBy(_series.Select(series => (series.Point, series.Seed, series.Shard)), series =>
+                (series.Point, series.Seed, series.Shard))];
+        _experiment = _experiment.WithPointsOf(earlier.Experiment);
     }
 
     /// <summary>Runs until every point has ended, or until cancelled, which is no error: the result is then incomplete.</summary>
@@ -107,13 +121,12 @@ public sealed class Simulator : IDisposable
         do
         {
             PointProgress[] added = RunFrames(point, ShouldPause, cancellation);
-            _progress[point] =
-                PointProgress.Sum([_progress[point], .. added], _plan.ListedFailures).CloseRounds(_experiment, _plan.Shard);
+            _series[point] = _series[point].At(PointProgress.Sum([_series[point].Progress, .. added], _plan.ListedFailures));
         }
-        while (IsUnfinished(_progress[point]) && !ShouldPause());
+        while (IsUnfinished(_series[point]) && !ShouldPause());
 
         _nextPoint = point + 1;
-        return FindUnfinishedPoint() is not null;
+        return !IsFinished;
     }
 
     /// <summary>Frees the frames and decoders. <see cref="Result"/> stays readable.</summary>
@@ -124,17 +137,18 @@ public sealed class Simulator : IDisposable
             worker.Value.Dispose();
     }
 
-    private bool IsUnfinished(PointProgress point) => point.StopOf(_experiment, _plan.Shard) == SimulationStop.Unfinished;
+    private static bool IsUnfinished(Series series) => series.Stop == SimulationStop.Unfinished;
 
-    private int? FindUnfinishedPoint() => Enumerable.Range(_nextPoint, _progress.Length)
-        .Select(point => (int?)(point % _progress.Length))
-        .FirstOrDefault(point => IsUnfinished(_progress[point!.Value]));
+    private int? FindUnfinishedPoint() => Enumerable.Range(_nextPoint, _series.Length)
+        .Select(point => (int?)(point % _series.Length))
+        .FirstOrDefault(point => IsUnfinished(_series[point!.Value]));
 
     // Workers take chunks in order and finish each one that they take, so the frames done never have a gap.
     private PointProgress[] RunFrames(int point, Func<bool> shouldPause, CancellationToken cancellation)
     {
-        long taken = _progress[point].Total.Frames, end = _progress[point].NextPause(_experiment, _plan.Shard);
-        long chunk = Math.Clamp((end - taken) / _workers.Length, 1, Math.Max(UsersPerChunk / _experiment.Points[point].Users, 1));
+        long taken = _series[point].Frames, end = _series[point].NextPause;
+        int framesPerChunk = Math.Max(UsersPerChunk / Math.Max(_series[point].Point.Users, 1), 1);
+        long chunk = Math.Clamp((end - taken) / _workers.Length, 1, framesPerChunk);
         var added = new PointProgress[Math.Min(_workers.Length, end - taken)];
         try
         {
@@ -163,21 +177,18 @@ public sealed class Simulator : IDisposable
     }
 
     private double UsersLeftIf(Func<double, double> errors) =>
-        _progress.Zip(_experiment.Points, (point, traffic) => FramesLeft(point, errors) * traffic.Users).Sum();
+        _series.Where(IsUnfinished).Sum(series => FramesLeft(series, errors) * series.Point.Users);
 
-    private double FramesLeft(PointProgress point, Func<double, double> errors)
+    private static double FramesLeft(Series series, Func<double, double> errors)
     {
-        if (!IsUnfinished(point))
-            return 0;
-
-        Tally total = point.Total;
+        var (_, _, shard, limits, (total, rounds, _)) = series;
         double forEnoughErrors =
-            (double)total.Frames * (_plan.MaxFrameErrors ?? 0) / errors(total.Losses.Min(losses => losses.FrameErrors));
-        for (int round = point.Rounds.Length; _experiment.EndOfRound(round) is long end; round++)
+            (double)total.Frames * (limits.MaxFrameErrors ?? 0) / errors(total.Losses.Min(losses => losses.FrameErrors));
+        for (int round = rounds.Length; limits.EndOfRound(round) is long end; round++)
         {
-            if (_plan.Shard.ShareOf(end) >= forEnoughErrors)
-                return _plan.Shard.ShareOf(end) - total.Frames;
+            if (shard.ShareOf(end) >= forEnoughErrors)
+                return shard.ShareOf(end) - total.Frames;
         }
-        return _plan.Shard.ShareOf(_plan.MaxFrames) - total.Frames;
+        return shard.ShareOf(limits.MaxFrames) - total.Frames;
     }
 }

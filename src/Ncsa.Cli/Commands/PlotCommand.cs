@@ -15,8 +15,12 @@ internal sealed class PlotCommand : ToolCommand
 
     private readonly PlotOptions _plot = new("the figure here", "--output");
 
+    private readonly Option<PlotVariable?> _variable = new ValueOption<PlotVariable?>(
+        "--x", "NAME", $"What to draw against: {Values.Names<PlotVariable>()}. Default: the load, or what is swept at one load.",
+        text => Values.Choice<PlotVariable>(text));
+
     private readonly Option<PlotQuantity> _quantity = new ValueOption<PlotQuantity>(
-        "--y", "NAME", $"What to draw against load: {Values.Names<PlotQuantity>()}.", Values.Choice<PlotQuantity>, "loss");
+        "--y", "NAME", $"What to draw: {Dashed.Names<PlotQuantity>()}.", Dashed.Choice<PlotQuantity>, "loss");
 
     private readonly Option<bool> _predict =
         CommonOptions.Flag("--predict", "Add each run's predicted error floor, and its limit in endless frames.");
@@ -26,7 +30,7 @@ internal sealed class PlotCommand : ToolCommand
     {
         _plot.Path.Required = true;
         Add(_files);
-        Option[] options = [_quantity, _predict, .. _plot.All];
+        Option[] options = [_variable, _quantity, _predict, .. _plot.All];
         foreach (Option option in options)
             Add(option);
     }
@@ -34,7 +38,7 @@ internal sealed class PlotCommand : ToolCommand
     public override IReadOnlyList<Example> Examples =>
     [
         new("Compare the loss of two schemes", "ncsa plot crdsa.json irsa.json --label CRDSA --label IRSA --output loss.svg"),
-        new("Throughput, sized for a column", "ncsa plot run-*.json --y throughput --size 560x460 --output throughput.png"),
+        new("For a journal", "ncsa plot capture.json cf.json --x snr --y throughput --size column --output throughput.pdf"),
     ];
 
     public override int Run(ParseResult arguments, Terminal terminal)
@@ -44,11 +48,14 @@ internal sealed class PlotCommand : ToolCommand
             throw new UsageException($"--output would replace the results in '{replaced}'.");
 
         PlotQuantity quantity = arguments.GetValue(_quantity);
-        if (quantity == PlotQuantity.Delay && arguments.GetValue(_predict))
-            throw new UsageException("--predict is for loss and throughput: the analysis predicts no delay.");
+        if (!RunTheory.Predicts(quantity) && arguments.GetValue(_predict))
+            throw new UsageException("--predict is for loss and throughput: the analysis predicts nothing else.");
 
         using PlotFile plot = _plot.Open(arguments, terminal)!;
-        RunCurve[] curves = Label([.. paths.Select(path => Read(path, terminal))], plot.Look.Labels);
+        SimulationResult[] results = [.. paths.Select(path => Read(path, terminal))];
+        PlotVariable variable = arguments.GetValue(_variable) ?? RunCurve.VariableOf(results);
+        RunCurve[] curves =
+            Label([.. results.Zip(paths, (result, path) => RunCurve.Of(result, variable, path).ToArray())], plot.Look.Labels);
         if (quantity == PlotQuantity.Delay)
             curves = WithDelays(curves, terminal);
         if (curves.Length > MostCurves)
@@ -59,24 +66,14 @@ internal sealed class PlotCommand : ToolCommand
         return ExitCode.Success;
     }
 
-    private static RunCurve[] Read(string path, Terminal terminal)
+    private SimulationResult Read(string path, Terminal terminal)
     {
-        SimulationResult result;
-        try
-        {
-            using Stream file = terminal.OpenInput(Values.Path(path));
-            result = SimulationResult.Read(file);
-        }
-        catch (InvalidDataException error)
-        {
-            throw new UsageException($"Cannot read '{path}'. {error.Message} plot takes the --output files of simulate.", error);
-        }
-
+        SimulationResult result = Checkpoint.Read(Values.Path(path), Name, terminal);
         if (result.Shard.Count > 1)
-            terminal.Notice($"'{path}' is shard {result.Shard} alone. 'ncsa merge --plot' draws all shards together.");
+            terminal.Notice($"'{path}' is shard {result.Shard} alone. 'ncsa merge --output' puts all shards together.");
         else if (!result.IsComplete)
             terminal.Notice($"The run in '{path}' is unfinished: these are its results so far.");
-        return [.. RunCurve.Of(result, path)];
+        return result;
     }
 
     private static RunCurve[] Label(RunCurve[][] files, string[] labels)

@@ -13,6 +13,8 @@ internal sealed class SimulateCommand : ToolCommand
 
     private readonly TrafficOptions _traffic = new(sweepsLoad: true, takesSpan: true);
 
+    private readonly SweepOption _sweep = new();
+
     private readonly Option<int?> _window = new ValueOption<int?>(
         "--window", "W", "With --span, how many slots the decoder keeps. Default: five spans.",
         text => Values.Integer(text, 1, Limits.MaxWindow));
@@ -23,7 +25,7 @@ internal sealed class SimulateCommand : ToolCommand
     private readonly Option<Shard?> _shard = ShardOption.Create();
 
     private readonly Option<string?> _output =
-        CommonOptions.File("--output", "Keep the results in this file, which a rerun resumes from and 'ncsa merge' reads.");
+        CommonOptions.File("--output", "Keep the results in this file. A rerun resumes it, or adds points and frames to it.");
 
     private readonly Option<bool> _restart = CommonOptions.Flag("--restart", "Replace the --output file, and do not resume.");
 
@@ -34,7 +36,7 @@ internal sealed class SimulateCommand : ToolCommand
         "--list-failures", "N", "How many failing frames to name for each load and decoder.",
         text => Values.Integer(text, 0, SimulationPlan.ListedFailureLimit), "10");
 
-    private readonly PlotOptions _plot = new("loss against load");
+    private readonly PlotOptions _plot = new("loss against load, or against what is swept");
     private readonly Option<ReportFormat> _format = CommonOptions.Format();
     private readonly Option<int> _threads = CommonOptions.Threads("all");
     private readonly Option<Kernel?> _kernel = CommonOptions.Kernel();
@@ -45,8 +47,8 @@ internal sealed class SimulateCommand : ToolCommand
         _traffic.AddTo(this);
         Option[] options =
         [
-            _window, _decoders, _iterations, .. _stop.All, _shard, _output, _restart, _saveSeconds, _listFailures,
-            .. _plot.All, _format, _threads, _kernel,
+            _sweep.Option, _window, _decoders, _iterations, .. _stop.All, _shard, _output, _restart, _saveSeconds,
+            _listFailures, .. _plot.All, _format, _threads, _kernel,
         ];
         foreach (Option option in options)
             Add(option);
@@ -56,6 +58,7 @@ internal sealed class SimulateCommand : ToolCommand
     [
         new("Loss against load for two decoders",
             "ncsa simulate --phy pnc:10 --degrees x^3 --users 200 --load 1:0.1:2 --decoder peeling,batched --plot loss.png"),
+        new("Loss against the frame's size", "ncsa simulate --phy xor --degrees x^3 --load 0.7 --sweep slots=100,200,400,800"),
         new("Loss and delay of traffic without frames",
             "ncsa simulate --phy pnc:10 --degrees x^3 --load 1.5:0.1:1.8 --slots 1e5 --span 1000 --max-frames 10"),
         new("A long run, which resumes if it is stopped and started again",
@@ -87,19 +90,19 @@ internal sealed class SimulateCommand : ToolCommand
         try
         {
             checkpoint?.Save();
-            if (!result.IsComplete)
+            if (!simulator.IsFinished)
             {
                 terminal.Say((interruption.ExitCode != 0 ? "Interrupted. " : "The time is up. ")
                     + (checkpoint is null ? "With --output, a rerun would resume." : "Run the same command again to resume."));
             }
-            plot?.Save(LossFigure.Of(result, terminal));
+            plot?.Save(RunFigure.OfLoss(result, terminal));
         }
         finally
         {
             // A full disk must not cost the results as well.
             SimulationReport.Print(result, terminal, arguments.GetValue(_format));
         }
-        return result.IsComplete ? ExitCode.Success : interruption.ExitCode;
+        return simulator.IsFinished ? ExitCode.Success : interruption.ExitCode;
     }
 
     private static int ThreadsThatFit(SimulationPlan plan, int threads) => plan.Traffic.Count > 0
@@ -136,13 +139,16 @@ internal sealed class SimulateCommand : ToolCommand
         bool hasSpan = _traffic.HasSpan(arguments);
         if (!hasSpan && arguments.Has(_window))
             throw new UsageException("--window is for frame-asynchronous traffic, and needs --span.");
-        Traffic[] frames = hasSpan ? [] : _traffic.Get(arguments, terminal);
-        AsynchronousTraffic[] runs = hasSpan ? _traffic.GetAsynchronous(arguments, terminal) : [];
-        int users = hasSpan ? Math.Max((int)runs.Max(run => run.Load * run.Slots), 1) : frames.Max(frame => frame.Users);
+        SweepGrid sweep = _sweep.Get(arguments);
+        Traffic[] frames = hasSpan ? [] : _traffic.Get(arguments, terminal, sweep.Slots);
+        AsynchronousTraffic[] runs = hasSpan ? _traffic.GetAsynchronous(arguments, terminal, sweep.Slots) : [];
+        int users = Math.Max(hasSpan ? (int)runs.Max(run => run.Load * run.Slots) : frames.Max(frame => frame.Users), 1);
+        string? resumed = arguments.GetValue(_restart) ? null : arguments.GetValue(_output);
         return new()
         {
-            Traffic = frames,
-            AsynchronousTraffic = runs,
+            Traffic = sweep.Over(frames),
+            AsynchronousTraffic = sweep.Over(runs),
+            Sweeps = sweep.Settings,
             Window = arguments.GetValue(_window),
             Decoders = arguments.GetValue(_decoders)!,
             MaxIterations = arguments.GetValue(_iterations),
@@ -150,7 +156,7 @@ internal sealed class SimulateCommand : ToolCommand
             MaxFrames = _stop.GetFrames(arguments, users),
             MaxFrameErrors = _stop.GetErrors(arguments),
             ListedFailures = arguments.GetValue(_listFailures),
-            Shard = arguments.GetValue(_shard) ?? ShardOption.FromSlurm(Environment.GetEnvironmentVariable, terminal),
+            Shard = arguments.GetValue(_shard) ?? ShardOption.FromSlurm(Environment.GetEnvironmentVariable, resumed, terminal),
         };
     }
 }

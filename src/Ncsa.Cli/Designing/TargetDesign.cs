@@ -92,7 +92,7 @@ internal static class TargetDesign
     private static Figure Draw(List<FrameDesign> designs, FrameTarget target, Terminal terminal)
     {
         terminal.Say("Simulating other loads for the figure.");
-        RunCurve[] curves = [.. designs.SelectMany(design => RunCurve.Of(Sweep(design, target)))];
+        RunCurve[] curves = [.. designs.SelectMany(design => RunCurve.Of(SweepLoads(design, target), PlotVariable.Load))];
         Figure figure = RunFigure.Of(curves, PlotQuantity.Loss, predicts: true, terminal);
         double[] loads = [.. curves.SelectMany(curve => curve.Points).Select(point => point.Load)];
         PlotSeries goal = new("target", [new(loads.Min(), target.LossRate), new(loads.Max(), target.LossRate)], PlotStyle.Thin);
@@ -103,7 +103,7 @@ internal static class TargetDesign
         };
     }
 
-    private static SimulationResult Sweep(FrameDesign design, FrameTarget target)
+    private static SimulationResult SweepLoads(FrameDesign design, FrameTarget target)
     {
         Traffic best = design.Traffic;
         IEnumerable<int> counts = Enumerable.Range(0, Loads)

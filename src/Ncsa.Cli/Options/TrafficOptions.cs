@@ -66,21 +66,26 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
     public bool HasSpan(ParseResult arguments) => arguments.Has(_span);
 
     /// <summary>The traffic for each user count and load, in the order given. There is always at least one.</summary>
-    public Traffic[] Get(ParseResult arguments, Terminal terminal)
+    /// <param name="arguments">The command line.</param>
+    /// <param name="terminal">For notices.</param>
+    /// <param name="sweptSlots">Several values that stand in for <c>--slots</c>.</param>
+    public Traffic[] Get(ParseResult arguments, Terminal terminal, long[]? sweptSlots = null)
     {
+        long[]? sizes = sweptSlots ?? GetSlots(arguments);
         if (arguments.Has(_firstCopy))
             throw new UsageException("--first-copy is for frame-asynchronous traffic, and needs --span.");
-        if (arguments.GetValue(_slots) > Limits.MaxSlots)
+        if (sizes?.Max() > Limits.MaxSlots)
             throw new UsageException($"--slots: a frame can have at most {Limits.MaxSlots}. With --span, a run can have more.");
         var (layer, degrees) = GetModel(arguments, terminal);
         Arrivals arrivals = arguments.GetValue(_poisson) ? Arrivals.Poisson : Arrivals.Fixed;
 
         T? Given<T>(Option<T?> option) => arguments.Has(option) ? arguments.GetValue(option) : default;
-        return (Given(_users), (int?)Given(_slots), Given(_load)) switch
+        return (Given(_users), sizes?.Select(slots => (int)slots), Given(_load)) switch
         {
-            ({ } counts, int slots, null) => [.. counts.Select(users => new Traffic(layer, degrees, users, slots, arrivals))],
-            (null, int slots, { } loads) =>
-                [.. loads.Select(load => Traffic.FromSlots(layer, degrees, slots, (double)load, arrivals))],
+            ({ } counts, { } frames, null) =>
+                [.. frames.SelectMany(_ => counts, (slots, users) => new Traffic(layer, degrees, users, slots, arrivals))],
+            (null, { } frames, { } loads) => [.. frames.SelectMany(slots =>
+                loads.Select(load => Traffic.FromSlots(layer, degrees, slots, (double)load, arrivals)))],
             ({ } counts, null, { } loads) => [.. counts.SelectMany(users =>
                 loads.Select(load => Traffic.FromUsers(layer, degrees, users, (double)load, arrivals)))],
             _ => throw new UsageException("Give exactly two of --users, --slots and --load."),
@@ -88,12 +93,13 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
     }
 
     /// <summary>The frame-asynchronous traffic for each load, in the order given. There is always at least one.</summary>
-    public AsynchronousTraffic[] GetAsynchronous(ParseResult arguments, Terminal terminal)
+    /// <inheritdoc cref="Get"/>
+    public AsynchronousTraffic[] GetAsynchronous(ParseResult arguments, Terminal terminal, long[]? sweptSlots = null)
     {
-        if (arguments.Has(_users) || !arguments.Has(_load) || arguments.GetValue(_slots) is not long slots)
+        if (arguments.Has(_users) || !arguments.Has(_load) || (sweptSlots ?? GetSlots(arguments)) is not { } lengths)
             throw new UsageException("With --span, give --load and --slots, and no --users: they arrive at random.");
         var (layer, degrees) = GetModel(arguments, terminal);
-        return [.. arguments.GetValue(_load)!.Select(load => new AsynchronousTraffic(
+        return [.. lengths.SelectMany(_ => arguments.GetValue(_load)!, (slots, load) => new AsynchronousTraffic(
             layer, degrees, (double)load, slots, arguments.GetValue(_span)!.Value, arguments.GetValue(_firstCopy)))];
     }
 
@@ -118,6 +124,8 @@ internal sealed class TrafficOptions(bool sweepsLoad = false, bool listsUsers = 
     }
 
     private static int UserCount(string text) => Values.Integer(text, 1, Limits.MaxUsers);
+
+    private long[]? GetSlots(ParseResult arguments) => arguments.GetValue(_slots) is long slots ? [slots] : null;
 
     private (PhysicalLayer Layer, DegreeDistribution Degrees) GetModel(ParseResult arguments, Terminal terminal)
     {

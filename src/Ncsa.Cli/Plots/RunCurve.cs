@@ -4,21 +4,28 @@ using Ncsa.Model;
 
 namespace Ncsa.Cli;
 
-/// <summary>What one decoder did over the loads of one simulation.</summary>
+internal enum PlotVariable
+{
+    Load,
+    Slots,
+    Snr,
+    Erasure,
+}
+
+/// <summary>What one decoder did in one simulation as one variable changed.</summary>
 /// <param name="Source">The name of the file that it came from.</param>
 /// <param name="Result">The simulation.</param>
-/// <param name="Decoder">The decoder.</param>
-internal sealed record RunCurve(string Source, SimulationResult Result, DecoderKind Decoder)
+/// <param name="Variable">What changed.</param>
+/// <param name="Points">The points, in the variable's order. There is at least one.</param>
+internal sealed record RunCurve(string Source, SimulationResult Result, PlotVariable Variable, SimulationPoint[] Points)
 {
     /// <summary>The user's name for the curve, if any.</summary>
     public string? Label { get; init; }
 
-    /// <summary>The points that have any users, in order of load.</summary>
-    public SimulationPoint[] Points { get; } =
-        [.. Result.Points.Where(point => point.Decoder == Decoder && point.Users > 0).OrderBy(point => point.Load)];
+    public DecoderKind Decoder => Points[0].Decoder;
 
-    /// <summary>The slots of a frame, if they are the same at every load.</summary>
-    public int? Slots => Result.Span is null ? Common(point => point.SlotsPerFrame) : null;
+    /// <summary>Whether the frames have the same users throughout, so that the load and the slots change together.</summary>
+    public bool HasFixedUsers => FixesUsers(Result);
 
     private string DecoderName => Wording.List(
         Wording.Decoder(Decoder),
@@ -27,21 +34,65 @@ internal sealed record RunCurve(string Source, SimulationResult Result, DecoderK
     /// <summary>All that can set two curves apart, in words, with the decoder last. Null where there is nothing to say.</summary>
     private string?[] Settings =>
     [
-        Wording.Layer(Result.PhysicalLayerName),
-        Result.Experiment.Field == 2 ? null : $"GF({Result.Experiment.Field})",
+        Wording.Layer(Variable == PlotVariable.Snr ? Result.Experiment.Phy : Result.PhysicalLayerName),
+        Variable != PlotVariable.Snr && Result.Experiment.Swept.HasFlag(Sweep.Snr) ? $"SNR {Points[0].Snr} dB" : null,
+        Points[0].Snr is null || Result.Experiment.Retries ? null : "no retries",
+        Variable != PlotVariable.Erasure && (Points[0].Erasure > 0 || Result.Experiment.Swept.HasFlag(Sweep.Erasure))
+            ? $"erasure {Points[0].Erasure}"
+            : null,
+        Result.Experiment.Field == 2 || Points[0].Snr is not null ? null : $"GF({Result.Experiment.Field})",
         Wording.Degrees(Result.Degrees),
-        Result.Span is int span ? $"span {span:N0}"
-            : Slots is int slots ? $"frames of {Wording.Count(slots, "slot")}"
-            : Common(point => point.UsersPerFrame) is int users ? $"frames of {Wording.Count(users, "user")}"
-            : "frames of several sizes",
+        Result.Span is int span ? $"span {span:N0}" : null,
+        Size,
+        Variable != PlotVariable.Load && Points.All(point => point.Load == Points[0].Load) ? $"load {Points[0].Load:G6}" : null,
         Result.Window is int window ? $"window {window:N0}" : null,
         Result.FirstCopy == FirstCopy.Now ? "first copy at once" : null,
         Result is { Span: null, Arrivals: Arrivals.Poisson } ? "Poisson arrivals" : null,
         DecoderName,
     ];
 
-    public static IEnumerable<RunCurve> Of(SimulationResult result, string source = "") =>
-        result.Experiment.Decoders.Select(decoder => new RunCurve(source, result, decoder));
+    private string? Size =>
+        Points.DistinctBy(point => point.SlotsPerFrame).Count() > 1 || Variable == PlotVariable.Slots
+            ? HasFixedUsers ? $"frames of {Wording.Count(Points[0].UsersPerFrame, "user")}" : null
+        : Result.Span is null ? $"frames of {Wording.Count(Points[0].SlotsPerFrame, "slot")}"
+        : Result.Experiment.Swept.HasFlag(Sweep.Slots) ? $"runs of {Wording.Count(Points[0].SlotsPerFrame, "slot")}"
+        : null;
+
+    /// <summary>A curve for each decoder, and for each value of what else is swept.</summary>
+    public static IEnumerable<RunCurve> Of(SimulationResult result, PlotVariable variable, string source = "")
+    {
+        if (variable == PlotVariable.Snr && result.Points[0].Snr is null)
+            throw new UsageException($"'{source}' cannot be drawn against SNR: its layer, {result.PhysicalLayerName}, has none.");
+
+        bool sizeMoves = variable is PlotVariable.Load or PlotVariable.Slots && FixesUsers(result);
+        double? Held(SimulationPoint point, PlotVariable setting) =>
+            setting == variable || (sizeMoves && setting is PlotVariable.Load or PlotVariable.Slots)
+                ? null
+                : ValueOf(point.Traffic, setting);
+        return result.Points
+            .GroupBy(point => (point.Decoder, Held(point, PlotVariable.Load), Held(point, PlotVariable.Slots),
+                Held(point, PlotVariable.Snr), Held(point, PlotVariable.Erasure)))
+            .Select(curve => new RunCurve(source, result, variable, [.. curve.OrderBy(point => ValueOf(point.Traffic, variable))]));
+    }
+
+    /// <summary>The load, unless every result has just one and something else is swept.</summary>
+    public static PlotVariable VariableOf(params SimulationResult[] results)
+    {
+        Sweep swept = results.Aggregate(Sweep.None, (all, result) => all | result.Experiment.Swept);
+        return results.Any(result => result.Experiment.Varies(point => point.Load)) ? PlotVariable.Load
+            : swept.HasFlag(Sweep.Snr) ? PlotVariable.Snr
+            : swept.HasFlag(Sweep.Erasure) ? PlotVariable.Erasure
+            : swept.HasFlag(Sweep.Slots) ? PlotVariable.Slots
+            : PlotVariable.Load;
+    }
+
+    public static double ValueOf(Experiment.Point point, PlotVariable variable) => variable switch
+    {
+        PlotVariable.Load => point.Load,
+        PlotVariable.Slots => point.Slots,
+        PlotVariable.Snr => point.Snr ?? 0,
+        _ => point.Erasure,
+    };
 
     /// <summary>
     /// A name for each curve, from the settings in which they differ, and a caption from those that they share. What a user's
@@ -76,6 +127,6 @@ internal sealed record RunCurve(string Source, SimulationResult Result, DecoderK
         ? char.ToUpperInvariant(first) + rest
         : text;
 
-    private int? Common(Func<SimulationPoint, int> size) =>
-        Result.Points.Select(size).Distinct().ToArray() is [var only] ? only : null;
+    private static bool FixesUsers(SimulationResult result) =>
+        result.Span is null && result.Experiment.Varies(point => point.Slots) && !result.Experiment.Varies(point => point.Users);
 }

@@ -13,10 +13,16 @@ internal sealed class RunTheory(RunCurve[] curves, string[] names, PlotQuantity 
 {
     private const int Steps = 400, FloorSteps = 40;
 
+    private readonly PlotVariable _variable = curves[0].Variable;
+    private readonly Dictionary<(SimulationResult, double?, double), SlotResponse> _responses = [];
+    private readonly HashSet<string> _noticed = [];
+
+    public static bool Predicts(PlotQuantity quantity) => quantity is PlotQuantity.Loss or PlotQuantity.Throughput;
+
     public List<PlotSeries> Curves(bool predicts)
     {
         List<PlotSeries> lines = [];
-        var runs = curves.Index().GroupBy(curve => curve.Item.Result).ToArray();
+        var runs = curves.Index().GroupBy(curve => (curve.Item.Result, curve.Item.Points[0].Traffic)).ToArray();
         foreach (var run in runs.Where(_ => predicts))
         {
             // The analysis is of batched BP, so it takes that curve's colour where there is one.
@@ -27,19 +33,13 @@ internal sealed class RunTheory(RunCurve[] curves, string[] names, PlotQuantity 
                 line => line with { Name = $"{subject}, {line.Name}", Prediction = line.Name, Colour = colour })));
         }
 
-        if (curves.DistinctBy(LayerOf).Count() == 1)
+        if (_variable == PlotVariable.Load && curves.DistinctBy(LayerOf).Count() == 1)
             Try("bound", () => lines.Add(Bound()));
         return lines;
     }
 
-    private static (string, long) LayerOf(RunCurve curve) => (curve.Result.Experiment.PhyIdentity, curve.Result.Experiment.Field);
-
-    private static IEnumerable<double> Loads(IEnumerable<RunCurve> over, int steps)
-    {
-        double[] loads = [.. over.SelectMany(curve => curve.Result.Points).Select(point => point.Load)];
-        var (first, last) = loads.Min() < loads.Max() ? (loads.Min(), loads.Max()) : (0.9 * loads[0], 1.1 * loads[0]);
-        return Enumerable.Range(0, steps + 1).Select(step => double.Lerp(first, last, (double)step / steps));
-    }
+    private static (string, long, bool, double?, double) LayerOf(RunCurve curve) => (curve.Result.Experiment.PhyIdentity,
+        curve.Result.Experiment.Field, curve.Result.Experiment.Retries, curve.Points[0].Snr, curve.Points[0].Erasure);
 
     private void Try(string what, Action add)
     {
@@ -49,51 +49,95 @@ internal sealed class RunTheory(RunCurve[] curves, string[] names, PlotQuantity 
         }
         catch (Exception error) when (error is NotSupportedException or ArgumentException)
         {
-            terminal.Notice($"The plot has no {what}. {Failure.Describe(error)}");
+            if (_noticed.Add(what + error.Message))
+                terminal.Notice($"The plot has no {what}. {Failure.Describe(error)}");
         }
     }
 
     private IEnumerable<PlotSeries> Predictions(RunCurve curve)
     {
         SimulationResult result = curve.Result;
-        SlotResponse response = ResponseOf(curve);
-        var (framed, coupled) = (new DensityEvolution(response, result.Degrees), new CoupledEvolution(response, result.Degrees));
-        yield return result.Span is null
-            ? Line("limit of large frames", load => framed.LossRate(load, result.MaxIterations), PlotStyle.Dashed)
-            : Line("limit of long spans", coupled.LossRate, PlotStyle.Dashed);
-        if (quantity == PlotQuantity.Loss && result is { Span: null, MaxIterations: null, Arrivals: Arrivals.Fixed })
-            yield return new("error floor", [.. Floor(curve, response)], PlotStyle.Thin);
+        Dictionary<SlotResponse, Func<double, double>> limits = [];
+        double Limit(SlotResponse response, double load)
+        {
+            if (!limits.TryGetValue(response, out Func<double, double>? limit))
+            {
+                var framed = new DensityEvolution(response, result.Degrees);
+                limits[response] = limit = result.Span is null
+                    ? load => framed.LossRate(load, result.MaxIterations)
+                    : new CoupledEvolution(response, result.Degrees).LossRate;
+            }
+
+            return limit(load);
+        }
+
+        yield return Line(result.Span is null ? "limit of large frames" : "limit of long spans", curve, Limit, PlotStyle.Dashed);
+        if (quantity == PlotQuantity.Loss && result is { Span: null, MaxIterations: null, Arrivals: Arrivals.Fixed }
+            && ResponseAt(curve, curve.Points[0].Traffic).HasErrorFloor)
+        {
+            yield return new("error floor", [.. Floor(curve)], PlotStyle.Thin);
+        }
     }
 
-    private static IEnumerable<PlotPoint> Floor(RunCurve curve, SlotResponse response)
-    {
-        DegreeDistribution degrees = curve.Result.Degrees;
-        int usersPerFrame = curve.Result.Points[0].UsersPerFrame;
-        return
-            from load in Loads([curve], FloorSteps)
-            let slots = curve.Slots ?? (int)Math.Round(usersPerFrame / load)
-            let users = curve.Slots is null ? usersPerFrame : (int)Math.Round(slots * load)
-            where users > 0 && slots >= degrees.MaxDegree
-            let floor = new ErrorFloor(response, degrees, slots)
-            select new PlotPoint((double)users / slots, floor.Holds(users) ? floor.LossRate(users) : double.NaN);
-    }
+    private IEnumerable<PlotPoint> Floor(RunCurve curve) =>
+        from point in Along(curve, [curve], FloorSteps)
+        where point.Users > 0 && point.Slots >= curve.Result.Degrees.MaxDegree
+        let floor = new ErrorFloor(ResponseAt(curve, point), curve.Result.Degrees, point.Slots)
+        let x = RunCurve.ValueOf(point with { Load = (double)point.Users / point.Slots }, _variable)
+        select new PlotPoint(x, floor.Holds(point.Users) ? floor.LossRate(point.Users) : double.NaN);
 
     // With several distributions, the one that gives the most equations bounds them all.
     private PlotSeries Bound()
     {
-        SlotResponse response = ResponseOf(curves[0]);
         double[] means = [.. curves.Select(curve => curve.Result.Degrees.Mean).Distinct()];
-        double LeastLoss(double load) => 1 - means.Max(mean => response.Bound(load * mean)) / load;
-        return Line(Wording.Bound, LeastLoss, PlotStyle.Dotted) with { Colour = PlotSeries.Black, Prediction = Wording.Bound };
+        double LeastLoss(SlotResponse response, double load) => 1 - means.Max(mean => response.Bound(load * mean)) / load;
+        PlotSeries line = Line(Wording.Bound, curves[0], LeastLoss, PlotStyle.Dotted);
+        return line with { Colour = PlotSeries.Black, Prediction = Wording.Bound };
     }
 
     // A loss is kept above 0, so that a cliff is drawn all the way down.
-    private PlotSeries Line(string name, Func<double, double> loss, PlotStyle style) => new(
-        name,
-        [.. Loads(curves, Steps).Select(load => new PlotPoint(
-            load, quantity == PlotQuantity.Loss ? Math.Max(loss(load), 1e-300) : load * (1 - Math.Max(loss(load), 0))))],
-        style);
+    private PlotSeries Line(string name, RunCurve curve, Func<SlotResponse, double, double> lossAt, PlotStyle style)
+    {
+        var points =
+            from point in Along(curve, curves, _variable == PlotVariable.Load ? Steps : FloorSteps)
+            let loss = point.Load > 0 ? Math.Max(lossAt(ResponseAt(curve, point), point.Load), 1e-300) : 0
+            select new PlotPoint(
+                RunCurve.ValueOf(point, _variable), quantity == PlotQuantity.Loss ? loss : point.Load * (1 - loss));
+        return new(name, [.. points], style);
+    }
 
-    private static SlotResponse ResponseOf(RunCurve curve) => SlotResponse.Of(curve.Result.FindPhysicalLayer()
-        ?? throw new NotSupportedException($"The layer file '{curve.Result.PhysicalLayerName}' has gone or changed."));
+    /// <summary>A curve's traffic at even steps of the variable, over the range of some curves.</summary>
+    private IEnumerable<Experiment.Point> Along(RunCurve curve, RunCurve[] over, int steps)
+    {
+        Experiment.Point start = curve.Points[0].Traffic;
+        double[] values = [.. over.SelectMany(each => each.Points).Select(point => RunCurve.ValueOf(point.Traffic, _variable))];
+        var (first, last) = (values.Min(), values.Max());
+        if (first == last && _variable == PlotVariable.Load)
+            (first, last) = (0.9 * first, 1.1 * first);
+
+        // Each SNR of a sampled layer costs a sample of its own.
+        if (first == last || (_variable == PlotVariable.Snr && ResponseAt(curve, start).SamplingError > 0))
+            return curve.Points.Select(point => point.Traffic);
+
+        int Round(double count) => (int)Math.Round(count);
+        return Enumerable.Range(0, steps + 1).Select(step => (double)step / steps).Select(share =>
+            (_variable, curve.HasFixedUsers, double.Lerp(first, last, share), Round(first * Math.Pow(last / first, share))) switch
+            {
+                (PlotVariable.Load, true, var load, _) => start with { Load = load, Slots = Round(start.Users / load) },
+                (PlotVariable.Load, _, var load, _) => start with { Load = load, Users = Round(start.Slots * load) },
+                (PlotVariable.Slots, true, _, var slots) => start with { Slots = slots, Load = (double)start.Users / slots },
+                (PlotVariable.Slots, _, _, var slots) => start with { Slots = slots, Users = Round(slots * start.Load) },
+                (PlotVariable.Snr, _, var snr, _) => start with { Snr = snr },
+                (_, _, var erasure, _) => start with { Erasure = erasure },
+            });
+    }
+
+    private SlotResponse ResponseAt(RunCurve curve, Experiment.Point point)
+    {
+        var key = (curve.Result, point.Snr, point.Erasure);
+        return _responses.TryGetValue(key, out SlotResponse? response)
+            ? response
+            : _responses[key] = SlotResponse.Of(curve.Result.FindPhysicalLayer(point)
+                ?? throw new NotSupportedException($"The layer file '{curve.Result.PhysicalLayerName}' has gone or changed."));
+    }
 }

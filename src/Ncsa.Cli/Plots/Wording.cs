@@ -18,6 +18,8 @@ internal static class Wording
         ["mud", _] when IsBuiltIn(name) => $"Multiuser detection ({name})",
         ["mds", var packets, ..] when IsBuiltIn(name) => $"{packets}-packet reception ({name})",
         ["random", _, ..] when IsBuiltIn(name) => $"Random equations ({name})",
+        ["capture", _, _] => $"Capture ({name})",
+        ["cf", _, _] => $"Compute-and-forward ({name})",
         _ => $"Layer {Path.GetFileName(name)}",
     };
 

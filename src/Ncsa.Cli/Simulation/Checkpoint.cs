@@ -25,7 +25,8 @@ internal sealed class Checkpoint(string path, Simulator simulator, double second
             }
             catch (Exception error) when (error is ArgumentException or InvalidDataException)
             {
-                throw new UsageException($"Cannot resume from '{path}'. {error.Message} --restart replaces the file.", error);
+                throw new UsageException(
+                    $"Cannot resume from '{path}'. {error.Message} The file is unchanged: give this run another --output.", error);
             }
             terminal.Say($"Resuming from '{path}', which holds {ProgressDisplay.Frames(simulator.FramesDone)}.");
         }
@@ -35,7 +36,8 @@ internal sealed class Checkpoint(string path, Simulator simulator, double second
         return checkpoint;
     }
 
-    public static SimulationResult Read(string path, Terminal terminal)
+    /// <summary>Reads an input of the named command.</summary>
+    public static SimulationResult Read(string path, string command, Terminal terminal)
     {
         try
         {
@@ -44,7 +46,20 @@ internal sealed class Checkpoint(string path, Simulator simulator, double second
         catch (InvalidDataException error)
         {
             throw new UsageException(
-                $"Cannot read '{path}'. {error.Message} merge takes the --output files of simulate.", error);
+                $"Cannot read '{path}'. {error.Message} {command} takes the --output files of simulate.", error);
+        }
+    }
+
+    /// <summary>The result in a file, or null if there is no such file or it holds something else.</summary>
+    public static SimulationResult? TryRead(string path, Terminal terminal)
+    {
+        try
+        {
+            return new FileInfo(path) is { Exists: true, Length: > 0 } ? Parse(path, terminal) : null;
+        }
+        catch (Exception error) when (error is InvalidDataException or IOException)
+        {
+            return null;
         }
     }
 

@@ -11,6 +11,7 @@ internal static class SimulationReport
     public static void Print(SimulationResult result, Terminal terminal, ReportFormat format)
     {
         string load = LoadFormat(result.Points);
+        var (swept, first, hasSeeds) = (result.Experiment.Swept, result.Experiment.Points[0], result.Seeds.Count > 1);
         var report = new Report()
             .Add("phy", null, result.PhysicalLayerName)
             .Add("degrees", null, result.Degrees.ToString())
@@ -19,15 +20,24 @@ internal static class SimulationReport
             .Add("seed", null, result.Seed)
             .Add("shard", null, result.Shard.ToString())
             .Add("complete", null, result.IsComplete);
+        if (hasSeeds)
+            report.Add("seeds", "Seeds", result.Seeds);
+        if (first.Snr is not null)
+            report.Add("retries", null, result.Experiment.Retries);
+        if (first.Erasure > 0 && !swept.HasFlag(Sweep.Erasure))
+            report.Add("erasure", null, first.Erasure);
         if (result.Span is not null)
             report.Add("span", null, result.Span).Add("firstCopy", null, result.FirstCopy).Add("window", null, result.Window);
         report.AddTable("points", result.Points, point =>
         {
-            Report row = Describe(point, load, ofRuns: result.Span is not null);
+            Report row = AddCounts(Identify(point, swept, load), point, ofRuns: result.Span is not null);
+            if (hasSeeds)
+                row.Add("failureSeed", "Its seed", point.Seed);
+            row.Add("stop", "Stop", point.Stop);
             return format == ReportFormat.Json ? WithLists(row, point) : row;
         });
         if (format == ReportFormat.Table && result.Degrees.Degrees.Count > 1)
-            report.AddTable("byDegree", result.Points, point => DescribeDegrees(point, load));
+            report.AddTable("byDegree", result.Points, point => AddDegrees(Identify(point, swept, load), point));
         report.Print(terminal, format);
 
         if (result.Points.Sum(point => point.BudgetStops) is > 0 and long stops)
@@ -39,12 +49,21 @@ internal static class SimulationReport
         .Range(FewestLoadDecimals, MostLoadDecimals - FewestLoadDecimals + 1)
         .FirstOrDefault(decimals => points.All(point => ((decimal)point.Load).Scale <= decimals), OddLoadDecimals);
 
-    private static Report Describe(SimulationPoint point, string loadFormat, bool ofRuns)
+    private static Report Identify(SimulationPoint point, Sweep swept, string loadFormat)
     {
-        Report row = new Report()
-            .Add("decoder", "Decoder", point.Decoder)
-            .Add("load", "Load", point.Load, loadFormat)
-            .Add("usersPerFrame", null, point.UsersPerFrame)
+        Report row = new Report().Add("decoder", "Decoder", point.Decoder);
+        if (swept.HasFlag(Sweep.Slots))
+            row.Add("slots", "Slots", point.SlotsPerFrame);
+        if (swept.HasFlag(Sweep.Snr))
+            row.Add("snr", "SNR", point.Snr);
+        if (swept.HasFlag(Sweep.Erasure))
+            row.Add("erasure", "Erasure", point.Erasure);
+        return row.Add("load", "Load", point.Load, loadFormat);
+    }
+
+    private static Report AddCounts(Report row, SimulationPoint point, bool ofRuns)
+    {
+        row.Add("usersPerFrame", null, point.UsersPerFrame)
             .Add("slotsPerFrame", null, point.SlotsPerFrame)
             .Add("frames", ofRuns ? "Runs" : "Frames", point.Frames)
             .Add("users", null, point.Users)
@@ -65,8 +84,7 @@ internal static class SimulationReport
             .Add("frameErrorLow", null, point.FrameErrorRate.Low)
             .Add("frameErrorHigh", null, point.FrameErrorRate.High)
             .Add("budgetStops", null, point.BudgetStops)
-            .Add("firstFailedFrame", "First failure", point.FailedFrames is [var first, ..] ? first : null)
-            .Add("stop", "Stop", point.Stop);
+            .Add("firstFailedFrame", "First failure", point.FailedFrames is [var first, ..] ? first : null);
     }
 
     private static Report WithLists(Report row, SimulationPoint point) => row
@@ -77,7 +95,6 @@ internal static class SimulationReport
             .Add("lost", null, loss.Lost)
             .Add("lossRate", null, (double)loss.Lost / loss.Users));
 
-    private static Report DescribeDegrees(SimulationPoint point, string loadFormat) => point.ByDegree.Aggregate(
-        new Report().Add("decoder", "Decoder", point.Decoder).Add("load", "Load", point.Load, loadFormat),
-        (row, loss) => row.Add($"{loss.Degree}", $"Loss of x^{loss.Degree}", (double)loss.Lost / loss.Users, Rate));
+    private static Report AddDegrees(Report start, SimulationPoint point) => point.ByDegree.Aggregate(
+        start, (row, loss) => row.Add($"{loss.Degree}", $"Loss of x^{loss.Degree}", (double)loss.Lost / loss.Users, Rate));
 }

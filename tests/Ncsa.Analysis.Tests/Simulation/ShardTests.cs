@@ -29,8 +29,10 @@ public class ShardTests
         Assert.Contains("Duplicate shard 0/2: in 'shard-0' and in 'copy'", Refusal(first, ("copy", first.Result)));
         Assert.Contains("Unfinished shards: 1/2 in 'late'", Refusal(first, ("late", unstarted.Result)));
         Assert.Contains("number of shards is 3, not 2", Refusal(first, RunShard(plan, 1, 3)));
-        Assert.Contains("seed is 1, not 7", Refusal(first, RunShard(plan with { Seed = 1 }, 1, 2)));
-        Assert.Contains("frame limit is 21, not 20", Refusal(first, RunShard(plan with { MaxFrames = 21 }, 1, 2)));
+        Assert.Contains(
+            "Missing shards: 1 (of 2, counted from 0) of seed 7",
+            Refusal(first, RunShard(plan with { Seed = 1 }, 1, 2)));
+        Assert.Contains("0/2 in 'shard-0'. Run them again", Refusal(first, RunShard(plan with { MaxFrames = 22 }, 1, 2)));
         Assert.Contains("iteration cap is 3, not none", Refusal(first, RunShard(plan with { MaxIterations = 3 }, 1, 2)));
     }
 

@@ -95,7 +95,7 @@ public class SimulatorTests
     }
 
     [Fact]
-    public void A_finished_run_can_be_extended_but_not_cut_short_or_changed()
+    public void A_finished_run_can_be_extended_but_not_changed()
     {
         SimulationPlan plan = Plans.Sweep with { MaxFrameErrors = 20 };
         using var simulator = new Simulator(plan);
@@ -103,7 +103,6 @@ public class SimulatorTests
         Assert.Equal(plan.Run().Text(), simulator.Run(TestContext.Current.CancellationToken).Text());
 
         string Refusal(SimulationPlan other) => Assert.Throws<ArgumentException>(() => simulator.Resume(other.Run())).Message;
-        Assert.Contains("past the limit of 300 frames", Refusal(plan with { MaxFrames = 301 }));
         Assert.Contains("seed is 8, not 7", Refusal(plan with { Seed = 8 }));
         Assert.Contains("shard is 1/2, not 0/1", Refusal(plan with { Shard = new(1, 2) }));
     }
