@@ -36,7 +36,7 @@ public sealed class PlotCommandTests : IDisposable
 
     [Theory]
     [InlineData("--sweep erasure=0,0.1", "", "Load R (users per slot)|erasure 0|erasure 0.1")]
-    [InlineData("--sweep erasure=0,0.1", "--x erasure --predict", "Chance that a slot is erased|load 0.3|load 0.3, error floor")]
+    [InlineData("--sweep erasure=0,0.1", "--x erasure --predict", "Chance that a slot is erased|load 0.3|error floor")]
     [InlineData("--sweep slots=20,40", "--x slots --y frame-errors", "Slots|Frame error rate|load 1.2")]
     [InlineData("--sweep slots=20,40", "--x-limits 0:5 --y-limits 1e-7: --legend top-left", "frames of 20 slots|5.0|10⁻⁷")]
     public void A_sweep_has_a_curve_for_each_value_that_is_not_on_the_axis(string sweep, string options, string expected) =>

@@ -88,7 +88,7 @@ public sealed class SweepTests : IDisposable
     [Theory]
     [InlineData("snr=loud", "'loud' is not a number")]
     [InlineData("snr=nan", "is not a number")]
-    [InlineData("snr=900", "from -60 to 60 dB")]
+    [InlineData("snr=900", "dB, not 900")]
     [InlineData("erasure=0:0.5:1.5", "at most 1")]
     [InlineData("erasure=-0.1", "at least 0")]
     [InlineData("slots=20.5", "whole number")]

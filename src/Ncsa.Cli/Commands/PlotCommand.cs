@@ -16,7 +16,7 @@ internal sealed class PlotCommand : ToolCommand
     private readonly PlotOptions _plot = new("the figure here", "--output");
 
     private readonly Option<PlotVariable?> _variable = new ValueOption<PlotVariable?>(
-        "--x", "NAME", $"What to draw against: {Values.Names<PlotVariable>()}. Default: the load, or what is swept at one load.",
+        "--x", "NAME", $"What to draw against: {Values.Names<PlotVariable>()}. Default: the one with the most values.",
         text => Values.Choice<PlotVariable>(text));
 
     private readonly Option<PlotQuantity> _quantity = new ValueOption<PlotQuantity>(

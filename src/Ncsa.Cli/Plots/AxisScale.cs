@@ -38,7 +38,7 @@ internal sealed class AxisScale
     public bool Shows(double value) => Holds(Position(value));
 
     /// <summary>Brings a position that is very far outside the axis near enough to be drawn in single precision.</summary>
-    public double Near(double position) => Math.Clamp(position, Min - (100 * (Max - Min)), Max + (100 * (Max - Min)));
+    public double Near(double position) => Math.Clamp(position, Min - (10 * (Max - Min)), Max + (10 * (Max - Min)));
 
     /// <summary>Minor ticks have no label.</summary>
     public IEnumerable<(double Position, string? Label)> Ticks(int mostLabels = MostLabels) =>

@@ -12,6 +12,7 @@ internal sealed class PlotPage : IDisposable
     public static readonly (int Width, int Height) Column = (252, 190);
 
     private const int UsualWidth = 760, UsualHeight = 560, UsualAxesHeight = 320, LeastAxesHeight = 80, MostCaptionPhrases = 30;
+    private const int MostNamedPredictions = 7;
     private const float TextSize = 17, SmallTextSize = PlotCurves.TickTextSize, ColumnScale = 8 / SmallTextSize;
     private const float Margin = 4, TickRoom = 10;
 
@@ -28,7 +29,8 @@ internal sealed class PlotPage : IDisposable
         (Width, Height) = figure.Size ?? (UsualWidth, UsualHeight);
         _scale = Math.Min(ColumnScale * Math.Min((float)Width / Column.Width, (float)Height / Column.Height), 1);
         _page = new(Width / _scale, Height / _scale);
-        _curves = new(figure, isTerse: _scale < 1 || figure.Legend is not (null or LegendPlace.Below));
+        bool isCrowded = figure.Series.Count(series => series.Prediction is not null) > MostNamedPredictions;
+        _curves = new(figure, isTerse: isCrowded || _scale < 1 || figure.Legend is not (null or LegendPlace.Below));
 
         PlotText xTicks = TickLabels(_curves.X), yTicks = TickLabels(_curves.Y);
         _yLabel = new(TextSize, _page.Height - (2 * Margin), figure.Y.Label);

@@ -61,7 +61,7 @@ internal sealed class PlotText
             if (end < rest.Length)
             {
                 int[] spaces = [.. Enumerable.Range(1, end).Where(place => rest[place].Text == " ")];
-                end = spaces.LastOrDefault(place => place > end / 2 && rest[place - 1].Text == ",", spaces.LastOrDefault(end));
+                end = spaces.LastOrDefault(place => place >= end / 2 && rest[place - 1].Text == ",", spaces.LastOrDefault(end));
             }
 
             _lines.Add(rest[..end]);

@@ -75,16 +75,9 @@ internal sealed record RunCurve(string Source, SimulationResult Result, PlotVari
             .Select(curve => new RunCurve(source, result, variable, [.. curve.OrderBy(point => ValueOf(point.Traffic, variable))]));
     }
 
-    /// <summary>The load, unless every result has just one and something else is swept.</summary>
-    public static PlotVariable VariableOf(params SimulationResult[] results)
-    {
-        Sweep swept = results.Aggregate(Sweep.None, (all, result) => all | result.Experiment.Swept);
-        return results.Any(result => result.Experiment.Varies(point => point.Load)) ? PlotVariable.Load
-            : swept.HasFlag(Sweep.Snr) ? PlotVariable.Snr
-            : swept.HasFlag(Sweep.Erasure) ? PlotVariable.Erasure
-            : swept.HasFlag(Sweep.Slots) ? PlotVariable.Slots
-            : PlotVariable.Load;
-    }
+    /// <summary>The variable that has the most values in any one result, or the first of several that do.</summary>
+    public static PlotVariable VariableOf(params SimulationResult[] results) => Enum.GetValues<PlotVariable>().MaxBy(variable =>
+        results.Max(result => result.Experiment.Points.DistinctBy(point => ValueOf(point, variable)).Count()));
 
     public static double ValueOf(Experiment.Point point, PlotVariable variable) => variable switch
     {
