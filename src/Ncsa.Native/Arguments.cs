@@ -59,6 +59,9 @@ internal static unsafe class Arguments
     public static ReadOnlySpan<T> Array<T>(T* items, int count, string name)
         where T : unmanaged => items is null && count > 0 ? throw new ArgumentException($"{name} is null.") : new(items, count);
 
+    public static ReadOnlySpan<T> Optional<T>(T* items, int count)
+        where T : unmanaged => new(items, items is null ? 0 : count);
+
     public static void OneOf(void* first, void* second, int count, string names)
     {
         if (count > 0 && first is null == second is null)

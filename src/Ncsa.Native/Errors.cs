@@ -44,7 +44,7 @@ internal static unsafe class Errors
             RefusalException refusal => refusal.Status,
             ObjectDisposedException => Status.Handle,
             InvalidSlotException { ExceedsLimit: true } or FrameTooLargeException => Status.Limit,
-            InvalidSlotException => Status.Slot,
+            InvalidSlotException or InvalidRowException => Status.Slot,
             OutOfMemoryException => Status.Memory,
             ArgumentException or FormatException or IOException or UnauthorizedAccessException => Status.Argument,
             InvalidOperationException => Status.State,

@@ -35,14 +35,11 @@ internal unsafe struct NativeBatch
         {
             UserOffsets = slots == 0 ? [0] : Arguments.Array(given.UserOffsets, slots + 1, "user_offsets"),
             EquationOffsets = slots == 0 ? [0] : Arguments.Array(given.EquationOffsets, slots + 1, "equation_offsets"),
-            Users = Optional(given.Users, transmissions),
-            Ids = Optional(given.Ids, transmissions),
-            Coefficients = Optional(given.Coefficients, coefficients),
-            WideCoefficients = Optional(given.WideCoefficients, coefficients),
+            Users = Arguments.Optional(given.Users, transmissions),
+            Ids = Arguments.Optional(given.Ids, transmissions),
+            Coefficients = Arguments.Optional(given.Coefficients, coefficients),
+            WideCoefficients = Arguments.Optional(given.WideCoefficients, coefficients),
             Payloads = Arguments.Rows(given.Payloads, equations, packetBytes, given.PayloadStride, "payloads"),
         };
     }
-
-    private static ReadOnlySpan<T> Optional<T>(T* items, int count)
-        where T : unmanaged => new(items, items is null ? 0 : count);
 }

@@ -1,6 +1,5 @@
 using CommunityToolkit.HighPerformance;
 using Ncsa.Decode;
-using Ncsa.Native.Matrices;
 
 namespace Ncsa.Native;
 
@@ -44,11 +43,11 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
     {
         using Occupancy.Visit visit = _occupancy.Enter();
         _matrix ??= new MatrixFrame();
-        NativeResult summary = Summarise(Fill(_matrix.Load(matrix, _decoder), arrays));
+        NativeResult summary = Summarise(Fill(matrix.Load(_matrix, _decoder), arrays));
         foreach (ref int slot in new Span<int>(summary.ContradictingSlots, (int)summary.ContradictingSlotCount))
-            slot = (int)_matrix.NameOf(slot);
+            slot = (int)_matrix.SlotName(slot);
         foreach (ref NativeEquation each in new Span<NativeEquation>(summary.Suspects, (int)summary.SuspectCount))
-            each = new NativeEquation(_matrix.NameOf((int)each.Slot), _matrix.RowOf((int)each.Slot, (int)each.Equation));
+            each = new((uint)_matrix.SlotName((int)each.Slot), (uint)_matrix.RowOf(new((int)each.Slot, (int)each.Equation)));
         Arguments.WriteResult(result, summary);
     }
 

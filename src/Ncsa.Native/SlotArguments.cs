@@ -27,7 +27,7 @@ internal readonly unsafe ref struct SlotArguments
         return Arguments.Array(payloads, _equations * packetBytes, "payloads");
     }
 
-    public static void CheckLimit(long slot, nuint count, int limit, string what)
+    private static void CheckLimit(long slot, nuint count, int limit, string what)
     {
         if (count > (nuint)limit)
             throw new RefusalException(Status.Limit, $"Slot {slot}: {count} {what} in a slot pass the limit of {limit}.");

@@ -76,26 +76,6 @@ internal unsafe struct NativeArrays
 }
 
 [StructLayout(LayoutKind.Sequential)]
-internal unsafe struct NativeMatrix
-{
-    public nuint Size;
-    public ulong Field;
-    public ulong Polynomial;
-    public nuint PacketBytes;
-    public nuint RowCount;
-    public nuint ColumnCount;
-    public nuint EntryCount;
-    public int* RowOffsets;
-    public int* Columns;
-    public byte* Coefficients;
-    public uint* WideCoefficients;
-    public uint* Slots;
-    public byte* Payloads;
-    public nuint PayloadStride;
-    public nuint CountFrom;
-}
-
-[StructLayout(LayoutKind.Sequential)]
 internal unsafe struct NativeStreamOptions
 {
     public nuint Size;

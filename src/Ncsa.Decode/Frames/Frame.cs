@@ -90,6 +90,8 @@ public sealed class Frame : IDisposable
 
     internal UseGuard Guard => _guard;
 
+    internal Arena Arena => _arena;
+
     /// <summary>Removes all slots and ids, and lets go of any memory that payloads were read from in place.</summary>
     public void Clear() => Reshape(Field, PacketBytes, _store.IndexLimit);
 

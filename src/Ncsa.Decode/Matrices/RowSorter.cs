@@ -1,66 +1,63 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Ncsa.Decode.Memory;
+using Ncsa.Kernels;
 
-namespace Ncsa.Native.Matrices;
+namespace Ncsa.Decode.Matrices;
 
 /// <summary>Copies a matrix with its rows in order of slot, since a slot's payloads must follow each other.</summary>
-internal sealed unsafe class RowSorter : IDisposable
+internal sealed unsafe class RowSorter(Arena arena)
 {
+    /// <summary>How many items ahead to ask for, in a loop of scattered reads.</summary>
+    public const int Lookahead = 24;
+
     private const int DigitBits = 11, Digits = 1 << DigitBits;
 
-    private readonly Scratch<ulong> _keys = new();
-    private readonly Scratch<int> _origins = new(), _starts = new(), _offsets = new(), _columns = new();
-    private readonly Scratch<uint> _slots = new(), _coefficients = new();
-    private readonly Scratch<byte> _payloads = new();
+    private readonly NativeBuffer<ulong> _keys = new(arena);
+    private readonly NativeBuffer<int> _origins = new(arena), _starts = new(arena), _offsets = new(arena), _columns = new(arena);
+    private readonly NativeBuffer<uint> _slots = new(arena), _coefficients = new(arena);
+    private readonly NativeBuffer<byte> _payloads = new(arena);
 
-    public SparseRows<T> Sort<T>(SparseRows<T> rows)
-        where T : unmanaged, IBinaryInteger<T>
+    public SparseMatrix Sort<T>(in SparseMatrix matrix)
+        where T : unmanaged
     {
-        ReadOnlySpan<ulong> keys = SortKeys(rows.Slots);
-        Span<int> origins = _origins.AsSpan(rows.Count), starts = _starts.AsSpan(rows.Count);
-        Span<int> offsets = _offsets.AsSpan(rows.Count + 1);
-        Span<uint> slots = _slots.AsSpan(rows.Count);
+        int rows = matrix.RowCount;
+        ReadOnlySpan<ulong> keys = SortKeys(matrix.Slots);
+        Span<int> origins = _origins.AsSpan(rows), starts = _starts.AsSpan(rows), offsets = _offsets.AsSpan(rows + 1);
+        Span<uint> slots = _slots.AsSpan(rows);
         offsets[0] = 0;
         for (int row = 0; row < keys.Length; row++)
         {
             int origin = origins[row] = (int)keys[row];
             slots[row] = (uint)(keys[row] >> 32);
-            starts[row] = rows.Offsets[origin];
-            offsets[row + 1] = offsets[row] + (rows.Offsets[origin + 1] - starts[row]);
+            starts[row] = matrix.RowOffsets[origin];
+            offsets[row + 1] = offsets[row] + (matrix.RowOffsets[origin + 1] - starts[row]);
         }
 
-        Span<int> columns = _columns.AsSpan(rows.Columns.Length);
-        var coefficients = new Span<T>(_coefficients.Reserve(columns.Length), columns.Length);
-        Gather(rows.Columns, starts, offsets, columns);
-        Gather(rows.Coefficients, starts, offsets, coefficients);
+        Span<int> columns = _columns.AsSpan(matrix.Columns.Length);
+        uint* coefficients = _coefficients.Reserve(columns.Length);
+        Gather(matrix.Columns, starts, offsets, columns);
+        Gather(matrix.Values<T>(), starts, offsets, new Span<T>(coefficients, columns.Length));
 
-        int width = rows.Payloads.Width;
-        byte* payloads = _payloads.Reserve((long)rows.Count * width);
-        fixed (byte* source = rows.Payloads)
-            GatherPayloads(source, rows.PayloadStride, width, origins, payloads);
+        int width = matrix.Payloads.IsEmpty ? 0 : matrix.Payloads.Width;
+        byte* payloads = _payloads.Reserve((long)rows * width);
+        fixed (byte* pinned = matrix.Payloads)
+            GatherPayloads(Rows.Of(matrix.Payloads), width, origins, payloads);
 
-        return rows with
+        return matrix with
         {
-            Offsets = offsets,
+            RowOffsets = offsets,
             Columns = columns,
-            Coefficients = coefficients,
+            Coefficients = new(coefficients, matrix.Coefficients.Length),
+            WideCoefficients = new(coefficients, matrix.WideCoefficients.Length),
             Slots = slots,
-            Payloads = Arguments.Rows(payloads, rows.Count, width, stride: 0, "payloads"),
-            PayloadStride = width,
-            Origins = origins,
+            Payloads = new(payloads, rows, width, pitch: 0),
         };
     }
 
     /// <summary>Where a row of the last copy came from.</summary>
-    public int OriginOf(int row) => _origins.Items[row];
-
-    public void Dispose()
-    {
-        ReadOnlySpan<IDisposable> parts = [_keys, _origins, _starts, _offsets, _columns, _slots, _coefficients, _payloads];
-        foreach (IDisposable part in parts)
-            part.Dispose();
-    }
+    public int OriginOf(int row) => _origins.Pointer[row];
 
     // A short row is copied as a whole vector, whose excess the next row overwrites. A branch on its length would be
     // mispredicted, and then the cache misses of successive rows could not overlap.
@@ -71,8 +68,8 @@ internal sealed unsafe class RowSorter : IDisposable
         var first = (T*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(source));
         for (int row = 0; row < starts.Length; row++)
         {
-            if (row + Cache.Lookahead < starts.Length)
-                Cache.Prefetch(first + starts[row + Cache.Lookahead]);
+            if (row + Lookahead < starts.Length)
+                Prefetch.Line(first + starts[row + Lookahead]);
             (int from, int to, int length) = (starts[row], offsets[row], offsets[row + 1] - offsets[row]);
             if (length <= Vector<T>.Count && from <= lastStart && to <= lastStart)
                 new Vector<T>(source[from..]).CopyTo(target[to..]);
@@ -81,18 +78,18 @@ internal sealed unsafe class RowSorter : IDisposable
         }
     }
 
-    private static void GatherPayloads(byte* source, long stride, int width, ReadOnlySpan<int> origins, byte* target)
+    private static void GatherPayloads(Rows source, int width, ReadOnlySpan<int> origins, byte* target)
     {
         for (int row = 0; width > 0 && row < origins.Length; row++, target += width)
         {
-            if (row + Cache.Lookahead < origins.Length)
+            if (row + Lookahead < origins.Length)
             {
-                byte* later = source + (origins[row + Cache.Lookahead] * stride);
-                Cache.Prefetch(later);
-                Cache.Prefetch(later + width - 1);
+                byte* later = source[origins[row + Lookahead]];
+                Prefetch.Line(later);
+                Prefetch.Line(later + width - 1);
             }
 
-            Buffer.MemoryCopy(source + (origins[row] * stride), target, width, width);
+            Buffer.MemoryCopy(source[origins[row]], target, width, width);
         }
     }
 
@@ -100,7 +97,7 @@ internal sealed unsafe class RowSorter : IDisposable
     private Span<ulong> SortKeys(ReadOnlySpan<uint> slots)
     {
         var keys = new Span<ulong>(_keys.Reserve(2L * slots.Length), slots.Length);
-        var spare = new Span<ulong>(_keys.Items + slots.Length, slots.Length);
+        var spare = new Span<ulong>(_keys.Pointer + slots.Length, slots.Length);
         ulong used = 0;
         for (int row = 0; row < slots.Length; row++)
             used |= keys[row] = ((ulong)slots[row] << 32) | (uint)row;

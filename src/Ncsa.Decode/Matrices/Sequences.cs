@@ -1,6 +1,6 @@
 using System.Numerics;
 
-namespace Ncsa.Native.Matrices;
+namespace Ncsa.Decode.Matrices;
 
 internal static class Sequences
 {
