@@ -103,7 +103,7 @@ internal sealed unsafe class Examiner(Arena arena, long maxBytes)
         int alone = _locator.Suspects.Length;
         _locator.SearchSlots();
 
-        // An equation and a slot may explain the same error. The slot shares the blame only if a user may have been misheard.
+        // Where single equations explain errors, whole slots share the blame only if a user may have been misheard.
         if (alone > 0 && _locator.Suspects.Length > alone && !DoErrorsSpanAPacket())
             return _locator.Suspects[..alone];
 

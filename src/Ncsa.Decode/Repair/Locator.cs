@@ -24,7 +24,7 @@ internal sealed unsafe class Locator(Arena arena)
     private Rows _signatures;
     private int _half;
 
-    /// <summary>What the searches since <see cref="Reset"/> found, each after the last and in no order.</summary>
+    /// <summary>What the searches since <see cref="Reset"/> found, each after the last.</summary>
     public ReadOnlySpan<int> Suspects => _suspects.Span;
 
     public void Reset(Decoding decoding, Weights weights) =>
@@ -46,25 +46,27 @@ internal sealed unsafe class Locator(Arena arena)
         }
     }
 
-    /// <summary>Finds the equations that explain an error with others of their slot, as when a user was missed there.</summary>
+    /// <summary>
+    /// Finds the equations that explain an error with others of their slot, as when a user was missed there. Beside any suspect,
+    /// it also adds the equations that no parity contains, since they may have the same error.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SearchSlots()
     {
         SlotTable slots = _decoding.Slots;
         _combinations.Reset(_decoding, _half);
-        for (int segment = 0; segment < slots.SegmentCount; segment = slots.Next(segment))
+        for (int segment = 0, next = 0, alone = _suspects.Count; segment < slots.SegmentCount; segment = slots.Next(segment))
         {
             (int first, int count) = (slots.Segments[segment].FirstRow, slots.Segments[segment].Equations);
             Rows own = _signatures.From(first);
-            if (count is < 2 or > SlotCombinations.MaxEquations
-                || _combinations.Rank(own, count, 2 * _half) == _combinations.Rank(own, count, _half))
+            bool explains = count is > 1 and <= SlotCombinations.MaxEquations
+                && _combinations.Rank(own, count, 2 * _half) > _combinations.Rank(own, count, _half);
+            bool isSuspect = explains || (count > 0 && next < alone && Suspects[next] < first + count);
+            for (int i = 0; isSuspect && i < count; i++)
             {
-                continue;
-            }
-
-            for (int i = 0; i < count; i++)
-            {
-                if (IsCleared(first + i) && !Weights.IsZero(_combinations.Weights[i], _half))
+                if (next < alone && Suspects[next] == first + i)
+                    next++;
+                else if (!IsCleared(first + i) || (explains && !Weights.IsZero(_combinations.Weights[i], _half)))
                     _suspects.Add(first + i);
             }
         }

@@ -111,6 +111,20 @@ public sealed class MisheardSlotTests
         Assert.Equal([1, 2], result.Confirmed());
     }
 
+    [Fact]
+    public void A_misheard_slot_also_loses_the_equation_that_nothing_contradicts()
+    {
+        var sent = new SentFrame(GaloisField.Binary, packetBytes: 8, userCount: 3, new Random(1));
+        sent.Add([0, 1, 2], [1, 0, 1], [0, 1, 1]);
+        sent.Miss(slot: 0, user: 2);
+        foreach (int user in (int[])[0, 0, 2, 2])
+            sent.Add([user], [1]);
+
+        using Frame frame = sent.ToFrame();
+        using var decoder = new FrameDecoder(new DecoderOptions { Repair = true });
+        Assert.Equal([0, 2], sent.Check(decoder.Decode(frame)));
+    }
+
     [Theory]
     [InlineData(2, 2)]
     [InlineData(2, 5)]

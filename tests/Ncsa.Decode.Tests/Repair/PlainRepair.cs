@@ -65,6 +65,7 @@ internal sealed class PlainRepair
                where Rank(slot.Except([at]).Select(findings.Passing)) == Rank(slot.Select(findings.Passing))
                select at,
         ];
+        ofSlots = [.. ofSlots, .. kept.Except(cleared).Where(at => singles.Concat(ofSlots).Any(other => other.Slot == at.Slot))];
         if (singles.Length > 0)
             return findings.SpansPacket ? [.. singles, .. ofSlots] : singles;
         if (ofSlots.Length > 0 || fillPacket || passingBits < 16 + (2 * Math.Log2(_all.Length)))
