@@ -59,6 +59,13 @@ public sealed class ArchitectureTests
     }
 
     [Fact]
+    public void Only_the_files_know_of_text_and_it_knows_nothing_of_them()
+    {
+        Assert.Equal([("Files", "Text")], Uses.Where(use => use.User == "Text" || use.Used == "Text"));
+        Assert.DoesNotContain(Uses, use => use.Used == "Files");
+    }
+
+    [Fact]
     public void Internal_types_take_their_folders_namespace() => Assert.DoesNotContain(
         Library.GetTypes().Where(
             type => type.IsNotPublic && type.Namespace?.StartsWith("Ncsa.Decode", StringComparison.Ordinal) == true),

@@ -1,8 +1,7 @@
 using System.Buffers;
 using System.Text.Json;
-using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using Ncsa.Model;
+using Ncsa.Decode.Text;
 
 namespace Ncsa.Analysis;
 
@@ -10,42 +9,40 @@ namespace Ncsa.Analysis;
 /// Undoes what MATLAB, R and other tools do to JSON that passes through them, guided by the type that is to be read from it.
 /// What fits no spelling is left as it is, for the serialiser to refuse.
 /// </summary>
-internal static partial class JsonRespeller
+internal static class JsonRespeller
 {
     public static JsonElement Read(Stream file, JsonTypeInfo type)
     {
-        // Unlike a document, this stops reading at the first fault, such as the second line of a huge frame file.
-        using Stream source = LooseJson.OpenText(file);
-        JsonElement value = JsonSerializer.Deserialize(source, Syntax.Default.JsonElement);
-
+        using var source = new TextSource(file);
         var text = new ArrayBufferWriter<byte>();
         using (var writer = new Utf8JsonWriter(text))
-            Write(writer, value, type);
+            Write(writer, LooseValue.Read(new(source)), type);
         return JsonElement.Parse(text.WrittenSpan);
     }
 
-    private static void Write(Utf8JsonWriter writer, JsonElement value, JsonTypeInfo type)
+    private static void Write(Utf8JsonWriter writer, LooseValue value, JsonTypeInfo type)
     {
         if (Nullable.GetUnderlyingType(type.Type) is { } inner)
             type = type.Options.GetTypeInfo(inner);
 
         if (type.Kind == JsonTypeInfoKind.Enumerable)
             WriteList(writer, value, type.Options.GetTypeInfo(type.ElementType!));
-        else if (type.Kind == JsonTypeInfoKind.Object && value.Lone() is { ValueKind: JsonValueKind.Object } lone)
-            WriteObject(writer, lone, type);
-        else if (type.Type == typeof(double) && value.AsNumber() is var number && double.IsFinite(number))
+        else if (type.Kind == JsonTypeInfoKind.Object && value.Lone.IsObject)
+            WriteObject(writer, value.Lone, type);
+        else if (type.Type == typeof(double) && value.Lone.Real is var number && double.IsFinite(number))
             writer.WriteNumberValue(number);
-        else if (type.Type != typeof(string) && value.AsWhole() is ulong whole)
+        else if (type.Type != typeof(string) && value.Lone.Whole is ulong whole)
             writer.WriteNumberValue(whole);
         else
-            WriteAsItIs(writer, value.Lone());
+            WriteAsItIs(writer, value.Lone);
     }
 
-    private static void WriteAsItIs(Utf8JsonWriter writer, JsonElement value)
+    private static void WriteAsItIs(Utf8JsonWriter writer, LooseValue value)
     {
         try
         {
-            value.WriteTo(writer);
+            Utf8JsonReader reader = value.Open();
+            JsonElement.ParseValue(ref reader).WriteTo(writer);
         }
         catch (InvalidOperationException notUnicode)
         {
@@ -53,38 +50,31 @@ internal static partial class JsonRespeller
         }
     }
 
-    private static void WriteList(Utf8JsonWriter writer, JsonElement list, JsonTypeInfo item)
+    private static void WriteList(Utf8JsonWriter writer, LooseValue list, JsonTypeInfo item)
     {
         // A matrix of one row loses its outer brackets.
-        bool isRow = item.Kind == JsonTypeInfoKind.Enumerable && list.Items().Any()
-            && list.Items().All(each => each.ValueKind is JsonValueKind.Number or JsonValueKind.String);
+        List<LooseValue> items = list.Items.ToList();
+        bool isRow = item.Kind == JsonTypeInfoKind.Enumerable && items.Count > 0 && items.All(each => each.IsNumber || each.IsString);
         writer.WriteStartArray();
-        foreach (JsonElement each in isRow ? [list] : list.Items())
+        foreach (LooseValue each in isRow ? [list] : items)
             Write(writer, each, item);
         writer.WriteEndArray();
     }
 
-    private static void WriteObject(Utf8JsonWriter writer, JsonElement value, JsonTypeInfo type)
+    private static void WriteObject(Utf8JsonWriter writer, LooseValue value, JsonTypeInfo type)
     {
         writer.WriteStartObject();
-        foreach (JsonProperty given in value.EnumerateObject())
+        var keys = LooseObject.Of(value, [.. type.Properties.Select(property => property.Name)]);
+        foreach (JsonPropertyInfo known in type.Properties.Where(property => keys.CountOf(property.Name) > 0))
         {
-            if (type.Properties.FirstOrDefault(property => given.IsNamed(property.Name)) is not { } known)
-                continue;
-
-            JsonTypeInfo held = type.Options.GetTypeInfo(known.PropertyType);
-            bool isEmptyList = held.Kind == JsonTypeInfoKind.Enumerable && given.Value.ValueKind == JsonValueKind.Array;
+            (LooseValue given, JsonTypeInfo held) = (keys[known.Name], type.Options.GetTypeInfo(known.PropertyType));
             writer.WritePropertyName(known.Name);
-            if (known.IsGetNullable && given.Value.IsNothing() && !isEmptyList)
+            if (known.IsGetNullable && given.IsNothing && !(held.Kind == JsonTypeInfoKind.Enumerable && given.IsList))
                 writer.WriteNullValue();
             else
-                Write(writer, given.Value, held);
+                Write(writer, given, held);
         }
 
         writer.WriteEndObject();
     }
-
-    [JsonSourceGenerationOptions(AllowTrailingCommas = true, ReadCommentHandling = JsonCommentHandling.Skip)]
-    [JsonSerializable(typeof(JsonElement))]
-    private sealed partial class Syntax : JsonSerializerContext;
 }

@@ -1,9 +1,10 @@
-using Ncsa.Input;
+using Ncsa.Decode.Text;
 
 namespace Ncsa.Decode.Files;
 
 /// <summary>Follows how much of a file has passed a gzip checksum, which comes only at the end of each member.</summary>
-internal sealed class ChecksumWatch : IDisposable
+/// <remarks>The one rule for damaged gzip: whatever follows the last checksum that held cannot be trusted.</remarks>
+internal sealed class ChecksumWatch
 {
     // A pipe may never end, and its writer should still learn of a fault.
     private const long MostSkippedInPipe = 1 << 30;
@@ -30,25 +31,24 @@ internal sealed class ChecksumWatch : IDisposable
 
     public void StartRead() => _earlierObjects = ObjectCount;
 
-    /// <summary>The error for gzip data that broke off at a line.</summary>
-    public FrameFileException Explain(GzipException fault, long line) =>
-        fault.IsCutShort ? new(line, "the gzip data is truncated") : Damage("damaged");
-
-    /// <summary>Damage can show as a fault in the text long before the checksum, so this reads on to see which it is.</summary>
-    public FrameFileException Explain(FrameFileException fault)
+    /// <summary>The error for a fault. Damage can show in the text long before the checksum, so this reads on to see.</summary>
+    /// <param name="fault">A fault in the text or in the gzip data.</param>
+    /// <param name="line">The line that the text has reached.</param>
+    public FrameFileException Explain(FormatException fault, long line)
     {
+        if (fault is not FrameFileException inText)
+            return fault is GzipException { IsCutShort: true } ? new(line, "the gzip data is truncated") : Damage("damaged");
+
         try
         {
             Text.Gzip?.SkipToChecksum(_file.CanSeek ? long.MaxValue : MostSkippedInPipe);
-            return fault;
+            return inText;
         }
         catch (GzipException damage)
         {
-            return Damage(damage.IsCutShort ? $"damaged, or cut short after a fault on line {fault.Line}" : "damaged");
+            return Damage(damage.IsCutShort ? $"damaged, or cut short after a fault on line {inText.Line}" : "damaged");
         }
     }
-
-    public void Dispose() => Text.Dispose();
 
     private FrameFileException Damage(string state) =>
         new(_uncheckedLine, $"the gzip data is {state}, and nothing from this line on can be trusted") { IsDamaged = true };

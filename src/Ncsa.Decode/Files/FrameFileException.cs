@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json;
-using Ncsa.Input;
+using Ncsa.Decode.Text;
 
 namespace Ncsa.Decode.Files;
 

@@ -12,8 +12,8 @@ namespace Ncsa.Decode.Files;
 /// </remarks>
 internal sealed class FrameFiller : IDisposable
 {
-    private PooledList<int> _users = new();
-    private PooledList<byte> _bytes = new();
+    private readonly List<int> _users = [];
+    private readonly List<byte> _bytes = [];
     private bool _guessesIndexes = true;
 
     public Frame Frame { get; private set; } = new(GaloisField.Binary, packetBytes: 0);
@@ -31,23 +31,23 @@ internal sealed class FrameFiller : IDisposable
     /// <exception cref="InvalidSlotException">A slot is refused, and none was added.</exception>
     public void Add(SlotBuffer slots, int count)
     {
-        ReadOnlySpan<ulong> ids = slots.Ids.Span[..slots.UserOffsets[count]];
-        if (!Frame.HasIds && !TryNarrow(ids, (ulong)Frame.UserCount, ref _users))
+        ReadOnlySpan<ulong> ids = slots.Ids.From(0)[..slots.UserOffsets[count]];
+        if (!Frame.HasIds && !TryNarrow(ids, (ulong)Frame.UserCount, _users))
             Refill(byIndex: false, retries: null);
 
         ReadOnlySpan<uint> coefficients = slots.CoefficientsOf(count);
-        bool fitBytes = Frame.Field.Order <= 256 && TryNarrow(coefficients, 256u, ref _bytes);
+        bool fitBytes = Frame.Field.Order <= 256 && TryNarrow(coefficients, 256u, _bytes);
         Frame.AddSlots(new SlotBatch
         {
             UserOffsets = slots.UserOffsets[..(count + 1)],
             EquationOffsets = slots.EquationOffsets[..(count + 1)],
-            Users = Frame.HasIds ? [] : _users.Span,
+            Users = Frame.HasIds ? [] : _users.From(0),
             Ids = Frame.HasIds ? ids : [],
-            Coefficients = fitBytes ? _bytes.Span : [],
+            Coefficients = fitBytes ? _bytes.From(0) : [],
             WideCoefficients = fitBytes ? [] : coefficients,
             Payloads = Frame.PacketBytes == 0
                 ? default
-                : new ReadOnlySpan2D<byte>(slots.Payloads.Items, slots.EquationOffsets[count], Frame.PacketBytes),
+                : slots.Payloads.From(0).AsSpan2D(slots.EquationOffsets[count], Frame.PacketBytes),
         });
     }
 
@@ -61,20 +61,14 @@ internal sealed class FrameFiller : IDisposable
         retries.Clear();
     }
 
-    public void Dispose()
-    {
-        Frame.Dispose();
-        _users.Dispose();
-        _bytes.Dispose();
-    }
+    public void Dispose() => Frame.Dispose();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool TryNarrow<TWide, TNarrow>(ReadOnlySpan<TWide> wide, TWide limit, ref PooledList<TNarrow> list)
+    private static bool TryNarrow<TWide, TNarrow>(ReadOnlySpan<TWide> wide, TWide limit, List<TNarrow> list)
         where TWide : unmanaged, IBinaryInteger<TWide>
         where TNarrow : unmanaged, IBinaryInteger<TNarrow>
     {
-        list.Count = 0;
-        Span<TNarrow> narrow = list.Extend(wide.Length);
+        Span<TNarrow> narrow = list.Resize(wide.Length);
         for (int i = 0; i < wide.Length; i++)
         {
             if (wide[i] >= limit)
@@ -91,7 +85,7 @@ internal sealed class FrameFiller : IDisposable
         Frame = byIndex ? new(old.Field, old.PacketBytes, old.UserCount) : new(old.Field, old.PacketBytes);
         _guessesIndexes &= byIndex || old.HasIds;
 
-        using var copy = new SlotBuffer();
+        var copy = new SlotBuffer();
         foreach (Slot slot in old)
         {
             copy.StartSlot();

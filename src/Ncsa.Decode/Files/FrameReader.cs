@@ -1,9 +1,23 @@
 using System.Runtime.CompilerServices;
 using System.Text.Json;
-using Ncsa.Input;
+using Ncsa.Decode.Text;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Files;
+
+// bytes ─▶ TextSource ─▶ ObjectSplitter ─┬▶ PlainSlotParser ─┬▶ SlotBuffer ─┬▶ SlotReport
+//          gzip,         one {…} at      │  the usual line   │              └▶ KeptSlots ─▶ Frame
+//          encodings     a time          └▶ ObjectParser ────┘
+//                                           any spelling, and headers
+//
+// Nothing marks the end of a frame but the next header, so the reader finds one while it looks for a slot:
+//
+//   line        1 header    2 slot    3 slot    4 header    (waits)      5 slot
+//   call        ReadHeader  ReadSlot  ReadSlot  ReadSlot    ReadHeader   ReadSlot
+//   returns     true        true      true      false       true         true
+//
+// Invariant: while a header waits, in _nextHeader or as its fault in _badHeader, no input is read and the frame has no more slots.
+// So a bad header does not cost the frame before it.
 
 /// <summary>Reads a frame file from a stream, a frame or a slot at a time. Memory is bounded by one frame.</summary>
 /// <remarks>
@@ -25,11 +39,10 @@ public sealed class FrameReader : IDisposable
     private readonly ObjectSplitter _objects;
     private readonly SlotBuffer _slots = new();
     private readonly KeptSlots _kept;
-    private readonly IgnoredKeys _ignoredKeys = new();
-    private readonly Action<string> _notice;
+    private readonly IgnoredKeys _ignoredKeys;
+    private FrameHeader _header = new(GaloisField.Binary, PacketBytes: 0);
     private long _line = 1;
     private long _nextSlot;
-    private FrameHeader _header = new(GaloisField.Binary, PacketBytes: 0);
     private FrameHeader? _nextHeader;
     private FrameFileException? _badHeader;
     private FrameFileException? _error;
@@ -46,17 +59,17 @@ public sealed class FrameReader : IDisposable
 
         // A bad slot is refused before the reader waits for more input.
         _objects = new ObjectSplitter(_checksums.Text, beforeRead: _kept.Flush);
-        _notice = message => OnNotice?.Invoke($"line {_line}: {message}");
+        _ignoredKeys = new((notice, value) => OnNotice?.Invoke($"line {_line}: {notice}{ObjectParser.Hint(value)}"));
         _ownedStream = leaveOpen ? null : stream;
     }
 
     /// <summary>Is told of what is doubtful but not refused, such as an ignored key. Each message starts with its line.</summary>
     public Action<string>? OnNotice { get; init; }
 
-    /// <summary>Whether slots go into <see cref="Frame"/>, as they do by default.</summary>
+    /// <summary>Whether slots go into <see cref="Frame"/>, as they do by default, unless they are anonymous.</summary>
     /// <remarks>
-    /// If not, a frame may go on for ever in constant memory, and its <c>userCount</c> is ignored. The checks that a frame makes
-    /// are then left to the decoder that takes the slots from <see cref="ReadSlot"/>: see <see cref="Refuse"/>.
+    /// If not, a frame may go on for ever in constant memory, and its <c>userCount</c> may pass the limit. To validate the slots
+    /// is then left to the decoder that takes them from <see cref="ReadSlot"/>: see <see cref="Refuse"/>.
     /// </remarks>
     public bool KeepsSlots { get; init; } = true;
 
@@ -64,8 +77,8 @@ public sealed class FrameReader : IDisposable
     /// The slots read since the last header. The reader owns and reuses its frames: get this again after each read.
     /// </summary>
     /// <remarks>
-    /// A user's index need not be its id: see <see cref="Frame.GetUserId"/>. Users that no slot names may have no index, so take
-    /// a loss rate from <see cref="UserCount"/>.
+    /// Retries join their slots when the frame ends. A user's index need not be its id: see <see cref="Frame.GetUserId"/>. Users
+    /// that no slot names may have no index, so take a loss rate from <see cref="UserCount"/>.
     /// </remarks>
     public Frame Frame => _kept.Frame;
 
@@ -84,60 +97,62 @@ public sealed class FrameReader : IDisposable
     /// </summary>
     public bool EarlierSlotsAreChecked => _checksums.EarlierSlotsAreChecked;
 
+    private bool Keeps => KeepsSlots && !_header.IsAnonymous;
+
     /// <summary>Reads the next whole frame into <see cref="Frame"/>. Returns false at the end of the file.</summary>
-    /// <exception cref="FrameFileException">The frame is malformed or past a limit, or the file is empty.</exception>
+    /// <exception cref="FrameFileException">The frame is malformed, past a limit or anonymous, or the file is empty.</exception>
     public bool ReadFrame()
     {
         RequireKeptSlots();
         if (!ReadHeader())
             return false;
-        ReadInBatches();
+        FillFrame();
         return true;
-    }
-
-    /// <summary>Reads the rest of the current frame into <see cref="Frame"/>, faster than a slot at a time.</summary>
-    /// <exception cref="FrameFileException">The frame is malformed, past a limit, or anonymous.</exception>
-    public void ReadSlots()
-    {
-        RequireKeptSlots();
-        _checksums.StartRead();
-        ReadInBatches();
-    }
-
-    private void ReadInBatches()
-    {
-        if (_header.IsAnonymous)
-            throw Refuse("these slots are anonymous, and a frame needs their users and coefficients");
-
-        _kept.ExpectBatches();
-        try
-        {
-            Read(toEndOfFrame: true);
-        }
-        finally
-        {
-            _kept.EndFrame();
-        }
     }
 
     /// <summary>Moves to the next frame, and empties <see cref="Frame"/> for it. Returns false at the end of the file.</summary>
     /// <exception cref="FrameFileException">The file is malformed or empty.</exception>
-    public bool ReadHeader() => StartFrame();
+    public bool ReadHeader()
+    {
+        StartRead();
+        Read(toEndOfFrame: true);
+        if (_nextHeader is not { } header)
+        {
+            if (FrameIndex < 0)
+                _badHeader ??= new FrameFileException(1, "the file is empty: expected a header");
+            return _badHeader is null ? false : throw (_error = _checksums.Explain(_badHeader, _objects.Line));
+        }
+
+        _kept.StartFrame(header);
+        (_header, _nextHeader, _nextSlot) = (header, null, 0);
+        _checksums.ObjectCount++;
+        FrameIndex++;
+        return true;
+    }
 
     /// <summary>
-    /// Reads one more slot of the current frame and adds it to <see cref="Frame"/>, without waiting for any input after it.
-    /// Returns false at the next header or the end of the file.
+    /// Reads one more slot or retry of the current frame and adds it to <see cref="Frame"/>, without waiting for any input after
+    /// it. Returns false at the next header or the end of the file.
     /// </summary>
     /// <exception cref="FrameFileException">The slot is malformed or past a limit.</exception>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool ReadSlot(out SlotReport slot)
     {
-        _checksums.StartRead();
+        StartRead();
         bool found = Read(toEndOfFrame: false);
+        slot = found ? _slots.Report : default;
         if (!found)
             _kept.EndFrame();
-        slot = found ? _slots.Report : default;
         return found;
+    }
+
+    /// <summary>Reads the rest of the current frame into <see cref="Frame"/>, faster than a slot at a time.</summary>
+    /// <exception cref="FrameFileException">The frame is malformed, past a limit or anonymous.</exception>
+    public void ReadSlots()
+    {
+        RequireKeptSlots();
+        StartRead();
+        FillFrame();
     }
 
     /// <summary>Ends the reading because the slot read last was found to be bad, and returns the error to throw.</summary>
@@ -146,7 +161,7 @@ public sealed class FrameReader : IDisposable
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
         ArgumentNullException.ThrowIfNull(reason);
-        return _error ??= _checksums.Explain(new FrameFileException(_line, reason));
+        return _error ??= _checksums.Explain(new FrameFileException(_line, reason), _objects.Line);
     }
 
     /// <summary>The line, counted from 1, on which a slot of <see cref="Frame"/> starts.</summary>
@@ -160,13 +175,9 @@ public sealed class FrameReader : IDisposable
     {
         _disposed = true;
         _kept.Dispose();
-        _slots.Dispose();
-        _objects.Dispose();
-        _checksums.Dispose();
+        _checksums.Text.Dispose();
         _ownedStream?.Dispose();
     }
-
-    private bool Keeps => KeepsSlots && !_header.IsAnonymous;
 
     private int Validated(int slot)
     {
@@ -177,64 +188,61 @@ public sealed class FrameReader : IDisposable
 
     private void RequireKeptSlots()
     {
-        ObjectDisposedException.ThrowIf(_disposed, this);
         if (!KeepsSlots)
             throw new InvalidOperationException("A reader that keeps no slots is read with ReadHeader and ReadSlot.");
     }
 
-    private bool StartFrame()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void StartRead()
     {
+        ObjectDisposedException.ThrowIf(_disposed, this);
         _checksums.StartRead();
-        Read(toEndOfFrame: true);
-        if (_nextHeader is not { } header)
-        {
-            if (FrameIndex < 0)
-                _badHeader ??= new FrameFileException(1, "the file is empty: expected a header");
-            if (_badHeader is not null)
-                _error ??= _checksums.Explain(_badHeader);
-            return _error is null ? false : throw _error;
-        }
+        if (_error is not null)
+            throw _error;
+    }
 
-        _kept.StartFrame(header);
-        (_header, _nextHeader, _nextSlot) = (header, null, 0);
-        _checksums.ObjectCount++;
-        FrameIndex++;
-        return true;
+    private void FillFrame()
+    {
+        if (_header.IsAnonymous)
+            throw Refuse("these slots are anonymous, and a frame needs their users and coefficients");
+
+        _kept.ExpectBatches();
+        try
+        {
+            Read(toEndOfFrame: true);
+        }
+        catch (FrameFileException fault) when (fault.IsDamaged && _checksums.IsAllChecked)
+        {
+            // Like a bad header, a damaged gzip member does not cost the slots in sound ones before it. The next read throws.
+        }
+        finally
+        {
+            _kept.EndFrame();
+        }
     }
 
     /// <summary>Reads one slot and returns whether there was one, or reads all that the frame has left.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Read(bool toEndOfFrame)
     {
-        ObjectDisposedException.ThrowIf(_disposed, this);
-        if (_error is not null)
-            throw _error;
-
         try
         {
             if (toEndOfFrame)
-                ReadRemainingSlots();
+                QueueRemainingSlots();
             if (toEndOfFrame || !ParseSlot())
                 return false;
             if (Keeps)
                 _kept.Add(_line);
             return true;
         }
-        catch (FrameFileException fault)
+        catch (FormatException fault) when (fault is FrameFileException or GzipException)
         {
-            _error = _checksums.Explain(fault);
+            throw _error = _checksums.Explain(fault, _objects.Line);
         }
-        catch (GzipException fault)
-        {
-            _error = _checksums.Explain(fault, _objects.Line);
-        }
-
-        // Like a bad header, a damaged gzip member does not cost the frame that lies in sound ones before it.
-        return _error.IsDamaged && _checksums.IsAllChecked ? false : throw _error;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ReadRemainingSlots()
+    private void QueueRemainingSlots()
     {
         try
         {
@@ -251,7 +259,7 @@ public sealed class FrameReader : IDisposable
         }
     }
 
-    /// <summary>Parses a slot and returns true, or keeps a header or its fault for later.</summary>
+    /// <summary>Parses a slot or a retry and returns true, or has a header wait.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool ParseSlot()
     {
@@ -264,18 +272,14 @@ public sealed class FrameReader : IDisposable
             _objects.Skip(length);
         else if (!ParseInFull())
             return false;
-        NumberSlot();
-        _checksums.ObjectCount++;
-        return true;
-    }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void NumberSlot()
-    {
+        // A retry looks back and a slot does not.
         long number = _slots.Number = _slots.Number < 0 ? _nextSlot : _slots.Number;
         if (_slots.IsRetry != number < _nextSlot || number >= _header.SlotCount)
             throw OutOfOrder(number);
         _nextSlot = Math.Max(_nextSlot, number + 1);
+        _checksums.ObjectCount++;
+        return true;
     }
 
     private FrameFileException OutOfOrder(long number) => new(
@@ -286,16 +290,16 @@ public sealed class FrameReader : IDisposable
 
     private bool ParseInFull()
     {
-        ReadOnlySpan<byte> text = _objects.TakeObject(out bool truncated);
-        var parser = new ObjectParser(text, _ignoredKeys, _notice);
+        ReadOnlyMemory<byte> text = _objects.TakeObject(out bool truncated);
+        var parser = new ObjectParser(text, _ignoredKeys);
         try
         {
             parser.FindKeys();
             if (parser.IsHeader)
             {
                 _nextHeader = parser.ParseHeader(countsUsers: KeepsSlots);
-                if (parser.InnerSlots is Range slots)
-                    _objects.Enter(text, slots);
+                if (parser.InnerSlots is { } slots)
+                    _objects.Enter(text.Span, slots.Json.Span);
                 return false;
             }
 

@@ -35,7 +35,7 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
         {
             _slot.StartSlot();
             _slot.Copy(frame, slots.Current);
-            WriteLine(retryOf: null, _slot.Ids.Span, _slot.EquationCount, _slot.Coefficients.Span, _slot.Payloads.Span);
+            WriteLine(retryOf: null, _slot.Ids.From(0), _slot.EquationCount, _slot.Coefficients.From(0), _slot.Payloads.From(0));
         }
     }
 
@@ -66,7 +66,7 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
         _text.Write(",\"userCount\":"u8, header.UserCount);
         _text.Write(",\"anonymous\":true,\"slotCount\":"u8, header.SlotCount);
         _text.Write(",\"anonymous\":true,\"span\":"u8, header.Span);
-        _text.Write("}\n"u8);
+        _text.EndLine();
     }
 
     /// <summary>Appends slots to the frame that was started last.</summary>
@@ -91,7 +91,7 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
                 coefficient = slots.Coefficients.IsEmpty ? slots.WideCoefficients[at++] : slots.Coefficients[at++];
             for (int equation = 0; equation < equations && _header.PacketBytes > 0; equation++)
                 slots.Payloads.GetRowSpan(row++).CopyTo(_slot.Payloads.Extend(_header.PacketBytes));
-            WriteSlot(_slot.Ids.Span, _slot.Coefficients.Span, _slot.Payloads.Span);
+            WriteSlot(_slot.Ids.From(0), _slot.Coefficients.From(0), _slot.Payloads.From(0));
         }
     }
 
@@ -141,7 +141,6 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
     public void Dispose()
     {
         _trial.Dispose();
-        _slot.Dispose();
         _text.Dispose();
     }
 
@@ -220,7 +219,8 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
                 _text.Write("}"u8);
         }
 
-        _text.Write("]}\n"u8);
+        _text.Write("]"u8);
+        _text.EndLine();
         if (retryOf is null)
             _afterLastWritten = ++_nextSlot;
     }

@@ -11,8 +11,8 @@ internal sealed class KeptRetries : IDisposable
     private readonly TrialFrame _trial = new();
     private readonly List<Sizes> _slots = [];
     private readonly List<Retry> _retries = [];
-    private PooledList<uint> _coefficients = new();
-    private PooledList<byte> _payloads = new();
+    private readonly List<uint> _coefficients = [];
+    private readonly List<byte> _payloads = [];
 
     public bool IsEmpty => _retries.Count == 0;
 
@@ -46,8 +46,8 @@ internal sealed class KeptRetries : IDisposable
 
         _slots[slot] = sizes with { Equations = (ushort)equations, LastRetry = _retries.Count };
         _retries.Add(new(sizes.LastRetry, parsed.EquationCount, _coefficients.Count, _payloads.Count));
-        retry.Coefficients.CopyTo(_coefficients.Extend(retry.Coefficients.Length));
-        retry.Payloads.CopyTo(_payloads.Extend(retry.Payloads.Length));
+        _coefficients.AddRange(retry.Coefficients);
+        _payloads.AddRange(retry.Payloads);
         return null;
     }
 
@@ -66,23 +66,19 @@ internal sealed class KeptRetries : IDisposable
         {
             Retry retry = _retries[at];
             added -= retry.Equations;
-            _coefficients.Span.Slice(retry.Coefficients, retry.Equations * degree).CopyTo(coefficients[(added * degree)..]);
-            _payloads.Span.Slice(retry.Payloads, retry.Equations * packetBytes).CopyTo(payloads[(added * packetBytes)..]);
+            _coefficients.From(retry.Coefficients)[..(retry.Equations * degree)].CopyTo(coefficients[(added * degree)..]);
+            _payloads.From(retry.Payloads)[..(retry.Equations * packetBytes)].CopyTo(payloads[(added * packetBytes)..]);
         }
     }
 
     public void Clear()
     {
         _retries.Clear();
-        _coefficients.Count = _payloads.Count = 0;
+        _coefficients.Clear();
+        _payloads.Clear();
     }
 
-    public void Dispose()
-    {
-        _trial.Dispose();
-        _coefficients.Dispose();
-        _payloads.Dispose();
-    }
+    public void Dispose() => _trial.Dispose();
 
     private readonly record struct Sizes(ushort Degree, ushort Equations, int LastRetry);
 

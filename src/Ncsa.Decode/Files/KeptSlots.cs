@@ -123,7 +123,7 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
         // Ids are numbered in order of appearance, so the first that is too many has the declared count for its index.
         for (int slot = 0; HasTooManyIds; slot++)
         {
-            foreach (ulong id in parsed.Ids.Span[parsed.UserOffsets[slot]..parsed.UserOffsets[slot + 1]])
+            foreach (ulong id in parsed.Ids.From(0)[parsed.UserOffsets[slot]..parsed.UserOffsets[slot + 1]])
             {
                 if (Frame.IndexOfUser(id) == _declaredUserCount)
                     throw TooManyIds(Lines[first + slot]);

@@ -1,37 +1,47 @@
 using System.Buffers;
 using System.Text;
 using System.Text.Json;
-using Ncsa.Input;
+using Ncsa.Decode.Text;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Files;
 
 /// <summary>
-/// Parses one header or slot in any accepted spelling. Refusals are <see cref="FormatException"/>s without a line.
+/// Parses one header, slot or retry in any accepted spelling, and so defines the format. Refusals are
+/// <see cref="FormatException"/>s without a line.
 /// </summary>
-/// <remarks>Keys come in any order, so a first pass checks the syntax and notes where each value lies.</remarks>
-internal ref struct ObjectParser(ReadOnlySpan<byte> text, IgnoredKeys ignored, Action<string> notice)
+internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
 {
     private static readonly SearchValues<byte> HexDigits = SearchValues.Create("0123456789abcdefABCDEF"u8);
+    private static readonly string[] HeaderKeys = ["format", "version", "field", "polynomial", "packetBytes", "userCount"];
+    private static readonly string[] SlotKeys = ["users", "equations"], EquationKeys = ["coefficients", "payload"];
+    private static readonly string[] NumberedKeys = [.. SlotKeys, "slot", "retryOf"], AnonymousKeys = ["payloads", "slot", "retryOf"];
+    private static readonly string[] AllKeys = [.. NumberedKeys, "payloads", .. HeaderKeys, "slots", "anonymous", "slotCount", "span"];
 
-    private readonly ReadOnlySpan<byte> _text = text;
-    private ObjectKeys _top;
+    private LooseObject _top = new(new(text), AllKeys);
 
     /// <summary>Whether the object starts a frame. After a failed <see cref="FindKeys"/>, whether its sound part does.</summary>
-    public readonly bool IsHeader =>
-        _top.HasAny(Key.OfSlot) ? NamesOurFormat : _top.HasAny(Key.Format | Key.Version | Key.Field | Key.PacketBytes);
+    public readonly bool IsHeader => _top.CountOf("users", "equations", "payloads") > 0
+        ? NamesOurFormat
+        : _top.CountOf("format", "version", "field", "packetBytes") > 0;
 
     /// <summary>Where a header holds its frame's slots, if it does. Its <c>"slots"</c> may as well be a count.</summary>
-    public readonly Range? InnerSlots => ObjectKeys.Mentions(Value(Key.Slots), Key.OfSlot) ? _top[Key.Slots] : null;
+    public readonly LooseValue? InnerSlots => Mentions(_top["slots"], "users", "equations", "payloads") ? _top["slots"] : null;
 
-    private readonly bool NamesOurFormat =>
-        Ascii.EqualsIgnoreCase(JsonValue.Text(JsonValue.OpenSingle(Value(Key.Format))), FrameHeader.Format);
+    private readonly bool NamesOurFormat => Ascii.EqualsIgnoreCase(_top["format"].Lone.Text, FrameHeader.Format);
+
+    /// <summary>What a notice adds about the value of a key that is ignored.</summary>
+    public static string Hint(LooseValue ignored) =>
+        Mentions(ignored, EquationKeys) ? " So are the equations in it: slots follow their header, or stand in its \"slots\"." : "";
+
+    public static string WrongWidth(int equation, int coefficients, int users) =>
+        $"equation {equation} has {Count(coefficients, "coefficient")} for {Count(users, "user")}";
 
     /// <exception cref="JsonException">The text is not one JSON object.</exception>
     public void FindKeys()
     {
-        Utf8JsonReader reader = JsonValue.Open(_text);
-        _top.Find(ref reader);
+        _top.Find(new() { AllowTrailingCommas = true });
+        RefuseTwice(_top);
     }
 
     /// <param name="countsUsers">Whether <c>userCount</c> applies. If not, it may be of any size.</param>
@@ -40,180 +50,179 @@ internal ref struct ObjectParser(ReadOnlySpan<byte> text, IgnoredKeys ignored, A
         if (!NamesOurFormat)
             throw new FormatException($"a header needs \"format\":\"{FrameHeader.Format}\"");
 
-        ulong version = Required(Key.Version, ulong.MaxValue);
+        ulong version = Required("version", ulong.MaxValue);
         if (version is < 1 or > FrameHeader.NewestVersion)
         {
             string problem = version > 1 ? "is newer than this program" : "does not exist";
             throw new FormatException($"frame file version {version} {problem}; it reads up to {FrameHeader.NewestVersion}");
         }
 
-        bool ignoresSlots = Value(Key.Slots).ContainsAny("{\""u8) && InnerSlots is null;
-        bool isAnonymous = version > 1 && !JsonValue.IsNothing(Value(Key.Anonymous))
-            && JsonValue.Coefficient(JsonValue.OpenSingle(Value(Key.Anonymous))) != 0;
-        Key read = Key.OfHeader | (ignoresSlots ? 0 : Key.Slots) | (version > 1 ? Key.Anonymous : 0);
-        NameIgnored(_text, _top, isAnonymous ? read | Key.SlotCount | Key.Span : read, "a header");
+        bool isAnonymous = version > 1 && (_top["anonymous"].Lone.Truth ?? Optional("anonymous", 1)) == 1;
+        bool readsSlots = InnerSlots is not null || !_top["slots"].Json.Span.ContainsAny("{\""u8);
+        ReadOnlySpan<string> read = AllKeys.AsSpan(NumberedKeys.Length + 1)[..^(isAnonymous ? 0 : version > 1 ? 2 : 3)];
+        ignored.Name(_top, readsSlots ? read : [.. read.ToArray().Except(["slots"])], "a header");
 
-        long order = (long)Required(Key.Field, long.MaxValue);
-        var field = GaloisField.Create(order, (long)(Optional(Key.Polynomial, long.MaxValue) ?? 0));
-        int packetBytes = (int)Required(Key.PacketBytes, (ulong)Limits.MaxPacketBytes);
-        var header = new FrameHeader(field, packetBytes)
+        var field = GaloisField.Create((long)Required("field", long.MaxValue), (long)(Optional("polynomial", long.MaxValue) ?? 0));
+        var header = new FrameHeader(field, (int)Required("packetBytes", (ulong)Limits.MaxPacketBytes))
         {
             Version = (int)version,
-            SlotCount = isAnonymous ? (int?)Optional(Key.SlotCount, int.MaxValue) : null,
-            Span = isAnonymous ? (int?)Optional(Key.Span, int.MaxValue) : null,
+            UserCount = countsUsers ? (int?)Optional("userCount", (ulong)Limits.MaxUsers) : null,
+            SlotCount = isAnonymous ? (int?)Optional("slotCount", int.MaxValue) : null,
+            Span = isAnonymous ? (int?)Optional("span", int.MaxValue) : null,
         };
         if (isAnonymous && !header.IsAnonymous)
             throw new FormatException("an anonymous header needs \"slotCount\", or without frames \"span\"");
-        return header.FindFault() is { } fault
-            ? throw new FormatException(fault)
-            : header with { UserCount = countsUsers ? (int?)Optional(Key.UserCount, (ulong)Limits.MaxUsers) : null };
+        return header.FindFault() is { } fault ? throw new FormatException(fault) : header;
     }
 
     public readonly void ParseSlot(in FrameHeader header, SlotBuffer slot)
     {
-        int packetBytes = header.PacketBytes;
-        Key numbers = header.Version > 1 ? Key.Slot | Key.RetryOf : 0;
+        string[] read = header.IsAnonymous ? AnonymousKeys : header.Version > 1 ? NumberedKeys : SlotKeys;
+        RefuseMisplacedKeys(header, read);
+        ignored.Name(_top, read, "a slot");
+
         slot.StartSlot();
         if (header.Version > 1)
         {
-            ulong? retryOf = Optional(Key.RetryOf, FrameHeader.MaxSlotNumber);
-            slot.Number = (long?)(retryOf ?? Optional(Key.Slot, FrameHeader.MaxSlotNumber)) ?? -1;
-            slot.IsRetry = retryOf is not null;
+            ulong? number = Optional("slot", FrameHeader.MaxSlotNumber), retryOf = Optional("retryOf", FrameHeader.MaxSlotNumber);
+            if (retryOf is not null && (number is not null || !_top["users"].IsNothing))
+                throw new FormatException("a retry has the number and users of its \"retryOf\", so leave out \"slot\" and \"users\"");
+            (slot.Number, slot.IsRetry) = ((long?)(retryOf ?? number) ?? -1, retryOf is not null);
         }
 
-        if (header.IsAnonymous)
-        {
-            NameIgnored(_text, _top, Key.Payloads | numbers, "a slot");
-            ReadOnlySpan<byte> payloads = Value(Key.Payloads);
-            for (Utf8JsonReader item = JsonValue.Open(payloads); JsonValue.NextItem(ref item, slot.EquationCount); slot.EquationCount++)
-                ParseDigits(JsonValue.Text(item), packetBytes, slot);
-            return;
-        }
-
-        // Either key may be left out, but a misspelt or misplaced one must not pass for a slot with nothing in it.
-        if (!_top.HasAny(Key.Equations) && ObjectKeys.Mentions(_text, Key.OfEquation))
-            throw new FormatException("a slot's coefficients and payloads belong in a list named \"equations\"");
-        if (!_top.HasAny(Key.OfSlot | numbers) && _top.Count > 0)
-            throw new FormatException("this is neither a header, with \"format\", nor a slot, with \"users\" and \"equations\"");
-        NameIgnored(_text, _top, Key.OfSlot | numbers, "a slot");
-
-        for (Utf8JsonReader users = JsonValue.Open(Value(Key.Users)); JsonValue.NextItem(ref users, slot.Degree);)
+        foreach (LooseValue user in (header.IsAnonymous ? default : _top["users"]).Items)
         {
             if (slot.Degree == Limits.MaxSlotUsers)
                 throw new FormatException($"the slot has more users than the limit of {Limits.MaxSlotUsers}");
-            slot.AddUser(JsonValue.Number(users, "user id", ulong.MaxValue));
+            slot.AddUser(Number(user, "user id", ulong.MaxValue));
         }
 
-        ReadOnlySpan<byte> list = Value(Key.Equations);
-        for (Utf8JsonReader item = JsonValue.Open(list); JsonValue.NextItem(ref item, slot.EquationCount); slot.EquationCount++)
+        // MATLAB drops the outer brackets of a matrix that has one row.
+        LooseValue list = _top[header.IsAnonymous ? "payloads" : "equations"];
+        if (header.IsAnonymous && list.Items is var items && items.MoveNext() && items.Current.IsNumber)
+        {
+            ParsePayload(list, header.PacketBytes, slot);
+            return;
+        }
+
+        foreach (LooseValue item in list.Items)
         {
             if (slot.EquationCount == Limits.MaxSlotEquations)
                 throw new FormatException($"the slot has more equations than the limit of {Limits.MaxSlotEquations}");
-            if (item.TokenType != JsonTokenType.StartObject)
-                throw new FormatException($"equation {slot.EquationCount} must be an object, not {JsonValue.Describe(item)}");
-
-            var (keys, start) = (default(ObjectKeys), (int)item.TokenStartIndex);
-            keys.Find(ref item);
-            NameIgnored(list[start..], keys, Key.OfEquation, "an equation");
-            ParseCoefficients(list[keys[Key.Coefficients]], slot);
-            ParsePayload(list[keys[Key.Payload]], packetBytes, slot);
+            ParsePayload(header.IsAnonymous ? item : ParseEquation(item, slot), header.PacketBytes, slot);
         }
     }
 
-    public static string WrongWidth(int equation, int coefficients, int users) =>
-        $"equation {equation} has {Count(coefficients, "coefficient")} for {Count(users, "user")}";
-
-    private static void ParseCoefficients(ReadOnlySpan<byte> list, SlotBuffer slot)
+    /// <summary>Whether one of the keys stands anywhere in a value, at any depth.</summary>
+    private static bool Mentions(LooseValue value, params ReadOnlySpan<string> keys)
     {
-        int count = 0;
-        for (Utf8JsonReader reader = JsonValue.Open(list); JsonValue.NextItem(ref reader, count); count++)
+        for (Utf8JsonReader reader = value.Json.IsEmpty ? default : value.Open(); !value.Json.IsEmpty && reader.Read();)
         {
-            uint coefficient = JsonValue.Coefficient(reader);
-            if (slot.IsRetry && slot.EquationCount == 0 && count < Limits.MaxSlotUsers)
-                slot.Degree++;
-            if (count < slot.Degree)
-                slot.Coefficients.Add(coefficient);
+            if (reader.TokenType == JsonTokenType.PropertyName && LooseObject.Identify(reader, keys) >= 0)
+                return true;
         }
 
-        if (count != slot.Degree)
-            throw new FormatException(WrongWidth(slot.EquationCount, count, slot.Degree));
+        return false;
     }
 
-    private static void ParsePayload(ReadOnlySpan<byte> value, int packetBytes, SlotBuffer slot)
+    private static void RefuseTwice(in LooseObject keys)
     {
-        Utf8JsonReader reader = JsonValue.OpenSingle(value);
-        if (reader.TokenType == JsonTokenType.String)
-            ParseDigits(JsonValue.Text(reader), packetBytes, slot);
-        else if (packetBytes > 0 && JsonValue.IsNothing(value))
-            throw new FormatException($"equation {slot.EquationCount} has no \"payload\"");
-        else
-            ParseBytes(value, packetBytes, slot);
+        if (keys.Twice is { } key)
+            throw new FormatException($"the key \"{key}\" appears twice");
     }
 
-    private static void ParseDigits(ReadOnlySpan<byte> digits, int packetBytes, SlotBuffer slot)
+    private static ulong Number(LooseValue value, string what, ulong limit)
+    {
+        if (!value.IsNumber && !value.IsString)
+            throw new FormatException($"{what} must be a whole number, not {value}");
+        if (WholeNumber.Parse(value.Text, out ulong number) is { } problem)
+            throw new FormatException($"{what} {value} {problem}");
+        return number <= limit ? number : throw new FormatException($"{what} {number} is above the limit of {limit}");
+    }
+
+    /// <summary>Parses a payload, which ends its equation.</summary>
+    private static void ParsePayload(LooseValue value, int packetBytes, SlotBuffer slot)
+    {
+        if (packetBytes > 0 && value.IsNothing)
+            throw new FormatException($"equation {slot.EquationCount} has no \"payload\"");
+        string? problem = value.Lone.IsString ? ParseDigits(value.Lone.Text, packetBytes, slot) : ParseBytes(value, packetBytes, slot);
+        if (problem is not null)
+            throw new FormatException($"the payload of equation {slot.EquationCount} {problem}");
+        slot.EquationCount++;
+    }
+
+    private static string? ParseDigits(ReadOnlySpan<byte> digits, int packetBytes, SlotBuffer slot)
     {
         if (digits.Length == (2L * packetBytes) + 2 && Ascii.EqualsIgnoreCase(digits[..2], "0x"u8))
             digits = digits[2..];
         if (digits.Length == 2L * packetBytes && Hex.TryDecode(digits, slot.Payloads.Extend(packetBytes)))
-            return;
+            return null;
 
-        int bad = digits.IndexOfAnyExcept(HexDigits);
-        throw PayloadError(slot, bad >= 0
+        return digits.IndexOfAnyExcept(HexDigits) is >= 0 and int bad
             ? $"is not hexadecimal: character {bad + 1} is {Excerpt.Quote(digits.Slice(bad, 1))}"
-            : $"has length {digits.Length}, but packetBytes {packetBytes} needs {2L * packetBytes} hex digits");
+            : $"has length {digits.Length}, but packetBytes {packetBytes} needs {2L * packetBytes} hex digits";
     }
 
     // Unlike other numbers, a byte may not be a string: "10" could be ten or sixteen.
-    private static void ParseBytes(ReadOnlySpan<byte> list, int packetBytes, SlotBuffer slot)
+    private static string? ParseBytes(LooseValue list, int packetBytes, SlotBuffer slot)
     {
-        int count = 0;
-        for (Utf8JsonReader reader = JsonValue.Open(list); JsonValue.NextItem(ref reader, count); count++)
+        int before = slot.Payloads.Count;
+        foreach (LooseValue item in list.Items)
         {
-            if (reader.TokenType != JsonTokenType.Number || WholeNumber.Parse(reader.ValueSpan, out ulong number) is not null
-                || number > byte.MaxValue)
-            {
-                throw PayloadError(
-                    slot, $"must be a hexadecimal string or a list of numbers from 0 to 255, not {JsonValue.Describe(reader)}");
-            }
-
+            if (!item.IsNumber || item.Whole is not (<= byte.MaxValue and ulong number))
+                return $"must be a hexadecimal string or a list of numbers from 0 to 255, not {item}";
             slot.Payloads.Add((byte)number);
         }
 
-        if (count != packetBytes)
-            throw PayloadError(slot, $"lists {Count(count, "byte")}, but packetBytes is {packetBytes}");
+        int count = slot.Payloads.Count - before;
+        return count == packetBytes ? null : $"lists {Count(count, "byte")}, but packetBytes is {packetBytes}";
     }
-
-    private static FormatException PayloadError(SlotBuffer slot, string problem) =>
-        new($"the payload of equation {slot.EquationCount} {problem}");
 
     private static string Count(int count, string noun) => count == 1 ? $"1 {noun}" : $"{count} {noun}s";
 
-    /// <summary>Gives notice of the keys that are not read, in the object at the start of the text.</summary>
-    private readonly void NameIgnored(ReadOnlySpan<byte> json, in ObjectKeys keys, Key read, string place)
+    // Any key may be left out, but a misspelt or misplaced one must not pass for a slot with nothing in it.
+    private readonly void RefuseMisplacedKeys(in FrameHeader header, string[] read)
     {
-        if (keys.HasOnly(read))
-            return;
-
-        for (Utf8JsonReader reader = JsonValue.Open(json); reader.Read() && reader.TokenType == JsonTokenType.PropertyName;)
+        string list = header.IsAnonymous ? "payloads" : "equations";
+        if (_top.CountOf(list) == 0 && Mentions(_top.Whole, EquationKeys))
+            throw new FormatException($"a slot's {(header.IsAnonymous ? "" : "coefficients and ")}payloads belong in a list named \"{list}\"");
+        if (_top.CountOf(list) == 0 && _top.CountOf("payloads") > 0 && (header.Version > 1 || _top.CountOf(read) == 0))
+            throw new FormatException("a slot of \"payloads\" needs a header with \"version\":2 and \"anonymous\":true");
+        if (_top.CountOf(read) == 0 && _top.Count > 0)
         {
-            bool isRead = (ObjectKeys.Identify(reader) & read) != 0;
-            ReadOnlySpan<byte> key = reader.ValueSpan, value = json[JsonValue.SkipValue(ref reader)];
-            if (isRead || !ignored.IsNews(key, value))
-                continue;
-
-            string hint = ObjectKeys.Mentions(value, Key.OfEquation)
-                ? " So are the equations in it: slots follow their header, or stand in its \"slots\"."
-                : "";
-            notice(ignored.Notice(place, keys.Absent(read)) + hint);
+            throw new FormatException("this is neither a header, with \"format\", nor a slot, with "
+                + (header.IsAnonymous ? "\"payloads\"" : "\"users\" and \"equations\""));
         }
+
+        if (header.Version == 1 && _top.CountOf("users") == 0 && Mentions(_top[list], "coefficients") && _top.CountOf("retryOf") > 0)
+            throw new FormatException("a retry needs a header with \"version\":2");
     }
 
-    private readonly ReadOnlySpan<byte> Value(Key key) => _text[_top[key]];
+    /// <summary>Parses the coefficients, and returns the payload.</summary>
+    private readonly LooseValue ParseEquation(LooseValue equation, SlotBuffer slot)
+    {
+        if (!equation.IsObject)
+            throw new FormatException($"equation {slot.EquationCount} must be an object, not {equation}");
+        var keys = LooseObject.Of(equation, EquationKeys);
+        RefuseTwice(keys);
+        ignored.Name(keys, EquationKeys, "an equation");
 
-    private readonly ulong Required(Key key, ulong limit) =>
-        Optional(key, limit) ?? throw new FormatException($"the header has no \"{ObjectKeys.NameOf(key)}\"");
+        // A retry does not list its users, so its first equation tells how many there are.
+        bool setsDegree = slot.IsRetry && slot.EquationCount == 0;
+        int count = 0;
+        foreach (LooseValue item in keys["coefficients"].Items)
+        {
+            uint coefficient = item.Truth ?? (uint)Number(item, "coefficient", uint.MaxValue);
+            slot.Degree += setsDegree && count < Limits.MaxSlotUsers ? 1 : 0;
+            if (count++ < slot.Degree)
+                slot.Coefficients.Add(coefficient);
+        }
 
-    private readonly ulong? Optional(Key key, ulong limit) => JsonValue.IsNothing(Value(key))
-        ? null
-        : JsonValue.Number(JsonValue.OpenSingle(Value(key)), ObjectKeys.NameOf(key), limit);
+        return count == slot.Degree ? keys["payload"] : throw new FormatException(WrongWidth(slot.EquationCount, count, slot.Degree));
+    }
+
+    private readonly ulong Required(string key, ulong limit) =>
+        Optional(key, limit) ?? throw new FormatException($"the header has no \"{key}\"");
+
+    private readonly ulong? Optional(string key, ulong limit) => _top[key].IsNothing ? null : Number(_top[key].Lone, key, limit);
 }

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Ncsa.Input;
+using Ncsa.Decode.Text;
 
 namespace Ncsa.Decode.Files;
 
@@ -11,14 +11,10 @@ namespace Ncsa.Decode.Files;
 /// <param name="beforeRead">Called before each read of the source, which may block.</param>
 /// <param name="maxObjectBytes">The longest object.</param>
 internal sealed class ObjectSplitter(Stream source, Action? beforeRead = null, int maxObjectBytes = FrameReader.MaxObjectBytes)
-    : IDisposable
 {
     // Large enough to make system calls rare, small enough to stay in the second-level cache.
-    private const int InitialBytes = 128 * 1024;
-
+    private readonly ReadAhead _text = new(source, Math.Min(64 * 1024, maxObjectBytes));
     private readonly Stack<(int Start, int End, long Line)> _entered = new();
-    private PooledList<byte> _buffer = new(Math.Min(InitialBytes, maxObjectBytes));
-    private int _start;
     private long _openLists;
     private byte _lastMark;
 
@@ -26,18 +22,15 @@ internal sealed class ObjectSplitter(Stream source, Action? beforeRead = null, i
     public long Line { get; private set; } = 1;
 
     /// <summary>What has arrived and has not been taken.</summary>
-    public ReadOnlySpan<byte> Buffered => _buffer.Items.AsSpan(_start, _buffer.Count - _start);
-
-    private static ReadOnlySpan<byte> ByteOrderMark => [0xEF, 0xBB, 0xBF];
+    public ReadOnlySpan<byte> Buffered => _text.Buffered;
 
     /// <summary>Moves to the opening brace of the next object. False at the end of the file.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool MoveToObject()
     {
-        byte previous = 0;
-        while (_start < _buffer.Count || Leave() || Fill())
+        for (byte previous = 0; _text.Start < _text.End || Leave() || Fill(); _text.Start++)
         {
-            byte next = _buffer.Items[_start];
+            byte next = Buffered[0];
             if (next == '{')
             {
                 _lastMark = (byte)'}';
@@ -51,45 +44,43 @@ internal sealed class ObjectSplitter(Stream source, Action? beforeRead = null, i
             else if (next is not ((byte)' ' or (byte)'\t' or (byte)'\n'))
                 PassRareMark(next);
             previous = next;
-            _start++;
         }
 
         return _openLists == 0 ? false : throw new FrameFileException(Line, "the file ends inside a list: it is truncated");
     }
 
     /// <summary>Takes bytes that the caller has parsed in <see cref="Buffered"/>. They hold no line break.</summary>
-    public void Skip(int count) => _start += count;
+    public void Skip(int count) => _text.Start += count;
 
     /// <summary>Takes the object that starts here, or as much of it as there is. It is valid until the next call.</summary>
-    public ReadOnlySpan<byte> TakeObject(out bool truncated)
+    public ReadOnlyMemory<byte> TakeObject(out bool truncated)
     {
         var scanner = default(ObjectScanner);
         truncated = false;
         while (!truncated && !scanner.TryFindEnd(Buffered))
             truncated = !Fill();
 
-        ReadOnlySpan<byte> text = truncated ? Buffered : Buffered[..scanner.Length];
-        _start += text.Length;
-        Line += text.Count((byte)'\n');
+        ReadOnlyMemory<byte> text = truncated ? _text.Memory : _text.Memory[..scanner.Length];
+        _text.Start += text.Length;
+        Line += text.Span.Count((byte)'\n');
         return text;
     }
 
-    /// <summary>Has the objects in a value of the object just taken come next. Its syntax must have been checked.</summary>
-    public void Enter(ReadOnlySpan<byte> taken, Range value)
+    /// <summary>Has the objects in a value of the object just taken come next. Its syntax must have been validated.</summary>
+    public void Enter(ReadOnlySpan<byte> taken, ReadOnlySpan<byte> value)
     {
-        _entered.Push((_start, _buffer.Count, Line));
-        Line -= taken[value.Start..].Count((byte)'\n');
-        int start = _start - taken.Length;
-        (_start, _buffer.Count) = (start + value.Start.Value, start + value.End.Value);
+        _entered.Push((_text.Start, _text.End, Line));
+        taken.Overlaps(value, out int offset);
+        Line -= taken[offset..].Count((byte)'\n');
+        _text.Start -= taken.Length - offset;
+        _text.End = _text.Start + value.Length;
     }
-
-    public void Dispose() => _buffer.Dispose();
 
     private bool Leave()
     {
-        while (_start == _buffer.Count && _entered.TryPop(out var outside))
-            (_start, _buffer.Count, Line) = outside;
-        return _start < _buffer.Count;
+        while (_text.Start == _text.End && _entered.TryPop(out var outside))
+            (_text.Start, _text.End, Line) = outside;
+        return _text.Start < _text.End;
     }
 
     private void PassRareMark(byte mark)
@@ -107,13 +98,14 @@ internal sealed class ObjectSplitter(Stream source, Action? beforeRead = null, i
     // Files that were joined with cat keep a mark at each seam, so one is allowed before any object.
     private void SkipStartOfByteOrderMark()
     {
-        while (Buffered.Length < ByteOrderMark.Length && ByteOrderMark.StartsWith(Buffered) && Fill())
+        ReadOnlySpan<byte> mark = ReadAhead.ByteOrderMark;
+        while (Buffered.Length < mark.Length && mark.StartsWith(Buffered) && Fill())
         {
         }
 
-        if (!Buffered.StartsWith(ByteOrderMark))
+        if (!Buffered.StartsWith(mark))
             throw new FrameFileException(Line, $"expected '{{' to start a header or a slot, found {Excerpt.Quote(Buffered)}");
-        _start += ByteOrderMark.Length - 1;
+        _text.Start += mark.Length - 1;
     }
 
     private bool Fill()
@@ -122,19 +114,8 @@ internal sealed class ObjectSplitter(Stream source, Action? beforeRead = null, i
             return false;
 
         beforeRead?.Invoke();
-        if (_start > 0)
-        {
-            Buffered.CopyTo(_buffer.Items);
-            (_start, _buffer.Count) = (0, _buffer.Count - _start);
-        }
-
-        if (_buffer.Count >= maxObjectBytes)
-            throw new FrameFileException(Line, $"this object is longer than the limit of {maxObjectBytes >> 20} MiB");
-        if (_buffer.Free.IsEmpty)
-            _buffer.Reserve(_buffer.Count);
-
-        int read = source.Read(_buffer.Free);
-        _buffer.Count += read;
-        return read > 0;
+        return Buffered.Length < maxObjectBytes
+            ? _text.Fill()
+            : throw new FrameFileException(Line, $"this object is longer than the limit of {maxObjectBytes >> 20} MiB");
     }
 }

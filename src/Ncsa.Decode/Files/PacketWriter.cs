@@ -12,7 +12,8 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
     private const int PrefetchDistance = 16;
 
     private readonly TextBuffer _text = new(stream, leaveOpen);
-    private readonly IdOrder _order = new();
+    private readonly List<ulong> _ids = [];
+    private readonly List<int> _users = [];
 
     /// <summary>The length of the lines written so far, with those that are still buffered.</summary>
     public long BytesWritten => _text.Position;
@@ -37,7 +38,7 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
     public void WriteLost(long frameIndex, ulong id, long slot)
     {
         StartLine(frameIndex, id, slot);
-        _text.Write("}\n"u8);
+        _text.EndLine();
     }
 
     /// <summary>Writes the packets that were recovered from <paramref name="frame"/>, in order of user id.</summary>
@@ -49,9 +50,16 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
         if (result.UserCount != frame.UserCount)
             throw new ArgumentException("The result is not of this frame.", nameof(result));
 
-        _order.Sort(frame, result);
-        ReadOnlySpan<ulong> ids = _order.Ids;
-        ReadOnlySpan<int> users = _order.Users;
+        Span<ulong> ids = _ids.Resize(result.RecoveredCount);
+        Span<int> users = _users.Resize(result.RecoveredCount);
+        for (int user = 0, count = 0; user < frame.UserCount; user++)
+        {
+            if (result.IsRecovered(user))
+                (ids[count], users[count++]) = (frame.GetUserId(user), user);
+        }
+
+        if (frame.HasIds)
+            ids.Sort(users);
         for (int i = 0; i < users.Length; i++)
         {
             // Indexes given in order of appearance scatter the packets over memory.
@@ -69,19 +77,14 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
     }
 
     /// <summary>Flushes, and closes the stream unless it was to be left open.</summary>
-    public void Dispose()
-    {
-        _order.Dispose();
-        _text.Dispose();
-    }
+    public void Dispose() => _text.Dispose();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void StartLine(long frameIndex, ulong id)
     {
         ObjectDisposedException.ThrowIf(_text.IsDisposed, this);
         ArgumentOutOfRangeException.ThrowIfNegative(frameIndex);
-        _text.Write("{\"frame\":"u8);
-        _text.Write((ulong)frameIndex);
+        _text.Write("{\"frame\":"u8, frameIndex);
         _text.Write(",\"user\":"u8);
         _text.Write(id);
     }
@@ -91,8 +94,7 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
     {
         ArgumentOutOfRangeException.ThrowIfNegative(slot);
         StartLine(frameIndex, id);
-        _text.Write(",\"slot\":"u8);
-        _text.Write((ulong)slot);
+        _text.Write(",\"slot\":"u8, slot);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -100,6 +102,6 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
     {
         _text.Write(",\"payload\":"u8);
         _text.WriteHex(packet);
-        _text.Write("}\n"u8);
+        _text.EndLine();
     }
 }

@@ -6,17 +6,17 @@ namespace Ncsa.Decode.Files;
 /// Slots that have been parsed, laid out as a <see cref="SlotBatch"/> wants them, and after them the one being parsed.
 /// It grows only with data that was read.
 /// </summary>
-internal sealed class SlotBuffer : IDisposable
+internal sealed class SlotBuffer
 {
     // Few enough for the batch to be in the second-level cache when the frame copies it.
     private const int MostSlots = 2048, MostItems = 64 * 1024;
 
-    public PooledList<ulong> Ids = new();
-    public PooledList<uint> Coefficients = new();
-    public PooledList<byte> Payloads = new();
+    public readonly List<ulong> Ids = [];
+    public readonly List<uint> Coefficients = [];
+    public readonly List<byte> Payloads = [];
 
-    private PooledList<int> _userOffsets = new();
-    private PooledList<int> _equationOffsets = new();
+    private readonly List<int> _userOffsets = [];
+    private readonly List<int> _equationOffsets = [];
     private (int Ids, int Coefficients, int Payloads, int Equations) _start;
 
     public SlotBuffer() => Clear();
@@ -37,9 +37,9 @@ internal sealed class SlotBuffer : IDisposable
     /// <summary>The equations of the slot being parsed.</summary>
     public int EquationCount { get; set; }
 
-    public ReadOnlySpan<int> UserOffsets => _userOffsets.Span;
+    public ReadOnlySpan<int> UserOffsets => _userOffsets.From(0);
 
-    public ReadOnlySpan<int> EquationOffsets => _equationOffsets.Span;
+    public ReadOnlySpan<int> EquationOffsets => _equationOffsets.From(0);
 
     /// <summary>The slot being parsed.</summary>
     public SlotReport Report
@@ -49,9 +49,9 @@ internal sealed class SlotBuffer : IDisposable
         {
             Slot = Number,
             IsRetry = IsRetry,
-            Ids = Ids.Span[_start.Ids..],
-            Coefficients = Coefficients.Span[_start.Coefficients..],
-            Payloads = Payloads.Span[_start.Payloads..],
+            Ids = Ids.From(_start.Ids),
+            Coefficients = Coefficients.From(_start.Coefficients),
+            Payloads = Payloads.From(_start.Payloads),
             EquationCount = EquationCount,
         };
     }
@@ -60,7 +60,9 @@ internal sealed class SlotBuffer : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void StartSlot()
     {
-        (Ids.Count, Coefficients.Count, Payloads.Count) = (_start.Ids, _start.Coefficients, _start.Payloads);
+        Ids.Resize(_start.Ids);
+        Coefficients.Resize(_start.Coefficients);
+        Payloads.Resize(_start.Payloads);
         (Degree, EquationCount, Number, IsRetry) = (0, 0, -1, false);
     }
 
@@ -103,22 +105,15 @@ internal sealed class SlotBuffer : IDisposable
         int count = _start.Coefficients;
         for (int slot = slots; slot < Count; slot++)
             count -= (UserOffsets[slot + 1] - UserOffsets[slot]) * (EquationOffsets[slot + 1] - EquationOffsets[slot]);
-        return Coefficients.Span[..count];
+        return Coefficients.From(0)[..count];
     }
 
     public void Clear()
     {
-        (_start, _userOffsets.Count, _equationOffsets.Count) = (default, 0, 0);
+        _start = default;
+        _userOffsets.Clear();
+        _equationOffsets.Clear();
         StartSlot();
         EndSlot();
-    }
-
-    public void Dispose()
-    {
-        Ids.Dispose();
-        Coefficients.Dispose();
-        Payloads.Dispose();
-        _userOffsets.Dispose();
-        _equationOffsets.Dispose();
     }
 }

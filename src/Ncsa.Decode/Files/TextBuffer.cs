@@ -4,32 +4,33 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode.Files;
 
-/// <summary>Gathers UTF-8 text and hands it to a stream in large writes.</summary>
+/// <summary>Gathers lines of UTF-8 text for a stream. Each write is of whole lines, so a process that is killed tears none.</summary>
 internal sealed class TextBuffer(Stream stream, bool leaveOpen) : IDisposable
 {
-    private const int MaxDigits = 20, Capacity = 128 * 1024;
+    private const int MaxDigits = 20, WriteBytes = 64 * 1024;
 
     private readonly Stream _stream = stream ?? throw new ArgumentNullException(nameof(stream));
-    private PooledList<byte> _text = new(Capacity);
+    private byte[] _text = new byte[WriteBytes + 4096];
+    private int _count;
     private long _drained;
 
     public bool IsDisposed { get; private set; }
 
     /// <summary>The bytes written so far, whether or not the stream has them yet.</summary>
-    public long Position => _drained + _text.Count;
+    public long Position => _drained + _count;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(ReadOnlySpan<byte> literal)
     {
         literal.CopyTo(Reserve(literal.Length));
-        _text.Count += literal.Length;
+        _count += literal.Length;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(ulong number)
     {
         Utf8Formatter.TryFormat(number, Reserve(MaxDigits), out int written);
-        _text.Count += written;
+        _count += written;
     }
 
     /// <summary>Writes a key and its number, which is not negative, or nothing if there is no number.</summary>
@@ -62,15 +63,18 @@ internal sealed class TextBuffer(Stream stream, bool leaveOpen) : IDisposable
     public void WriteHex(ReadOnlySpan<byte> bytes)
     {
         Write("\""u8);
-        while (!bytes.IsEmpty)
-        {
-            int count = Math.Min(bytes.Length, Capacity / 2);
-            Hex.Encode(bytes[..count], Reserve(2 * count));
-            _text.Count += 2 * count;
-            bytes = bytes[count..];
-        }
-
+        Hex.Encode(bytes, Reserve(checked(2 * bytes.Length)));
+        _count += 2 * bytes.Length;
         Write("\""u8);
+    }
+
+    /// <summary>Closes the line's object.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EndLine()
+    {
+        Write("}\n"u8);
+        if (_count >= WriteBytes)
+            Drain();
     }
 
     public void Flush()
@@ -86,30 +90,23 @@ internal sealed class TextBuffer(Stream stream, bool leaveOpen) : IDisposable
 
         IsDisposed = true;
         using Stream? owned = leaveOpen ? null : _stream;
-        try
-        {
-            if (_text.Count > 0)
-                Flush();
-        }
-        finally
-        {
-            _text.Dispose();
-        }
+        if (_count > 0)
+            Flush();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<byte> Reserve(int count)
     {
-        if (count > Capacity - _text.Count)
-            Drain();
-        return _text.Free;
+        if (count > _text.Length - _count)
+            Array.Resize(ref _text, checked(_count + count + (_count / 2) + WriteBytes));
+        return _text.AsSpan(_count);
     }
 
     // Emptied first, so that disposal after a failed write does not write and fail again.
     private void Drain()
     {
-        int length = _text.Count;
-        (_text.Count, _drained) = (0, _drained + length);
-        _stream.Write(_text.Items, 0, length);
+        int length = _count;
+        (_count, _drained) = (0, _drained + length);
+        _stream.Write(_text, 0, length);
     }
 }

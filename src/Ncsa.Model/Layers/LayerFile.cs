@@ -2,7 +2,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Json;
 using Ncsa.Decode;
-using Ncsa.Input;
+using Ncsa.Decode.Text;
 using Ncsa.Kernels;
 
 namespace Ncsa.Model;
@@ -25,17 +25,18 @@ internal static class LayerFile
     {
         try
         {
-            using JsonDocument document = Parse(ReadText(json));
-            var root = new JsonPlace(document.RootElement.Lone(), "");
+            var root = new JsonPlace(Parse(json).Lone, "");
             CheckFormat(root);
             field = ReadField(root, field);
             JsonPlace[] matrices = [.. root.Required("matrices").Items()];
             ListedMatrix[] listed = Normalise([.. matrices.Select(matrix => ReadMatrix(matrix, field))]);
 
-            var ignored = new IgnoredKeys();
-            IEnumerable<string> notices = root.NameIgnored(FileKeys, ignored)
-                .Concat(matrices.SelectMany(matrix => matrix.NameIgnored(MatrixKeys, ignored)));
-            return new(name, field, listed) { Notices = [.. notices.Select(notice => $"{name}: {notice}")] };
+            List<string> notices = [];
+            var ignored = new IgnoredKeys((notice, _) => notices.Add($"{name}: {notice}"));
+            ignored.Name(LooseObject.Of(root.Value, FileKeys), FileKeys, root.Name);
+            foreach (JsonPlace matrix in matrices)
+                ignored.Name(LooseObject.Of(matrix.Value, MatrixKeys), MatrixKeys, matrix.Name);
+            return new(name, field, listed) { Notices = [.. notices] };
         }
         catch (FormatException error)
         {
@@ -43,45 +44,34 @@ internal static class LayerFile
         }
     }
 
-    private static JsonDocument Parse(string text)
+    private static LooseValue Parse(Stream json)
     {
+        using var source = new TextSource(json);
+        var text = new ReadAhead(source);
+        if (text.Has(32) && text.Buffered[..32].IndexOf("\"ncsa-frame\""u8) is >= 0 and < 16)
+            throw new FormatException("this is a frame file. 'ncsa layer' estimates a layer file from one.");
+        if (text.Has(MaxBytes + 1))
+            throw new FormatException($"the file is longer than the limit of {MaxBytes >> 20} MiB.");
         try
         {
-            return JsonDocument.Parse(text, LooseJson.Syntax);
+            return LooseValue.Read(text);
         }
         catch (JsonException error)
         {
-            byte[] line = Encoding.UTF8.GetBytes(text.Split('\n').ElementAtOrDefault((int)(error.LineNumber ?? 0)) ?? "");
+            string[] lines = Encoding.UTF8.GetString(text.Buffered).Split('\n');
+            byte[] line = Encoding.UTF8.GetBytes(lines.ElementAtOrDefault((int)(error.LineNumber ?? 0)) ?? "");
             ReadOnlySpan<byte> rest = line.AsSpan((int)Math.Min(error.BytePositionInLine ?? 0, line.Length));
             throw new FormatException(
-                string.IsNullOrWhiteSpace(text) ? "the file is empty."
+                lines.All(string.IsNullOrWhiteSpace) ? "the file is empty."
                 : $"line {error.LineNumber + 1} is not valid JSON at {(rest.IsEmpty ? "its end" : Excerpt.Quote(rest))}.",
                 error);
         }
     }
 
-    private static string ReadText(Stream json)
-    {
-        using var bytes = new MemoryStream();
-        using Stream text = LooseJson.OpenText(json);
-        Span<byte> block = stackalloc byte[4096];
-        for (int read; (read = text.ReadAtLeast(block, block.Length, throwOnEndOfStream: false)) > 0;)
-        {
-            if (bytes.Length == 0 && block[..read].IndexOf("\"ncsa-frame\""u8) is >= 0 and < 16)
-                throw new FormatException("this is a frame file. 'ncsa layer' estimates a layer file from one.");
-            bytes.Write(block[..read]);
-            if (bytes.Length > MaxBytes)
-                throw new FormatException($"the file is longer than the limit of {MaxBytes >> 20} MiB.");
-        }
-        bytes.Position = 0;
-        using var reader = new StreamReader(bytes);
-        return reader.ReadToEnd();
-    }
-
     private static void CheckFormat(JsonPlace root)
     {
         JsonPlace format = root.Required("format");
-        if (!Ascii.EqualsIgnoreCase(format.Value.RawText(), Format))
+        if (!Ascii.EqualsIgnoreCase(format.Value.Lone.Text, Format))
             throw format.Error($"must be \"{Format}\"");
         long version = root.Required("version").Integer(1, int.MaxValue);
         if (version != Version)
@@ -111,8 +101,8 @@ internal static class LayerFile
         int users = (int)matrix.Required("users").Integer(1, Limits.MaxSlotUsers);
 
         // The key of an empty list may be left out, but a misspelt one must not pass for a failed slot.
-        JsonPlace equations = matrix.Value.GetPropertyCount() < MatrixKeys.Length
-            ? matrix.Optional("equations") ?? JsonPlace.Nothing
+        JsonPlace equations = LooseObject.Of(matrix.Value, []).Count < MatrixKeys.Length
+            ? matrix.Optional("equations") ?? default
             : matrix.Required("equations");
         List<uint> coefficients = [];
         foreach (JsonPlace equation in EquationsOf(equations, users))
@@ -120,7 +110,7 @@ internal static class LayerFile
             if (coefficients.Count / users == Limits.MaxSlotEquations)
                 throw equations.Error($"has more than the limit of {Limits.MaxSlotEquations} equations");
             int before = coefficients.Count;
-            coefficients.AddRange(equation.Items().Select(coefficient => coefficient.Coefficient(field.Order)));
+            coefficients.AddRange(equation.Items().Select(each => each.Value.Truth ?? (uint)each.Integer(0, field.Order - 1)));
             if (coefficients.Count - before != users)
                 throw equation.Error($"has {coefficients.Count - before} coefficients, but the matrix has {users} users");
         }
@@ -130,10 +120,10 @@ internal static class LayerFile
     // MATLAB drops the outer brackets of a matrix that has one row, and the inner ones of a matrix that has one column.
     private static IEnumerable<JsonPlace> EquationsOf(JsonPlace equations, int users)
     {
-        bool isFlat = equations.Items().All(item => item.Value.ValueKind != JsonValueKind.Array && !item.IsObject);
-        return isFlat && users > 1 && !equations.Value.IsNothing()
+        bool isFlat = equations.Items().All(item => !item.Value.IsList && !item.Value.IsObject);
+        return isFlat && users > 1 && !equations.Value.IsNothing
             ? [equations]
-            : equations.Items().Select(item => item.IsObject ? item.Required("coefficients") : item);
+            : equations.Items().Select(item => item.Value.IsObject ? item.Required("coefficients") : item);
     }
 
     private static ListedMatrix[] Normalise(ListedMatrix[] matrices)

@@ -1,7 +1,7 @@
 using System.Text;
 using CsCheck;
 using Ncsa.Decode.Files;
-using Ncsa.Input;
+using Ncsa.Decode.Text;
 using Ncsa.Kernels;
 using static Ncsa.Decode.Tests.Files.FrameText;
 
@@ -183,18 +183,18 @@ public class FrameReaderTests
 
     private static bool FastPathAgrees(byte[] line)
     {
-        using SlotBuffer fast = new(), general = new();
+        SlotBuffer fast = new(), general = new();
         line = line.AsSpan().TrimStart((byte)' ').ToArray();
         int length = PlainSlotParser.TryParse(line, new(GaloisField.Binary, 2), fast);
         if (length == 0)
             return false;
 
-        using var objects = new ObjectSplitter(new MemoryStream(line), maxObjectBytes: 1024);
+        var objects = new ObjectSplitter(new MemoryStream(line), maxObjectBytes: 1024);
         Assert.True(objects.MoveToObject());
-        ReadOnlySpan<byte> text = objects.TakeObject(out _);
+        ReadOnlyMemory<byte> text = objects.TakeObject(out _);
         Assert.Equal((length, 1), (text.Length, objects.Line));
 
-        var parser = new ObjectParser(text, new IgnoredKeys(), notice: Assert.Fail);
+        var parser = new ObjectParser(text, new IgnoredKeys((notice, _) => Assert.Fail(notice)));
         parser.FindKeys();
         parser.ParseSlot(new(GaloisField.Binary, 2), general);
         Assert.Equal(general.Report.Ids, fast.Report.Ids);

@@ -1,5 +1,7 @@
+using System.IO.Compression;
 using System.Text;
 using Ncsa.Decode.Files;
+using Ncsa.Decode.Text;
 using static Ncsa.Decode.Tests.Files.FrameText;
 
 namespace Ncsa.Decode.Tests.Files;
@@ -21,6 +23,46 @@ public class GzipTests
         byte[] zeros = new byte[count];
         byte[] file = [.. EmptyMember, .. zeros, .. Member, .. zeros, .. Member, .. EmptyMember, .. zeros];
         Assert.All([1, 2, 7, 1 << 20], bytesPerRead => Assert.Equal(Clean + Clean, Rewrite(new SlowPipe(file, bytesPerRead))));
+    }
+
+    [Theory]
+    [InlineData("04", "0600000000001f8b")]
+    [InlineData("1e", "0600000000001f8b" + "1f8b00" + "00" + "1f8b")]
+    public void A_header_may_hold_what_looks_like_the_end_of_a_member(string flags, string fields)
+    {
+        byte[] member = [.. Convert.FromHexString($"1f8b08{flags}000000000003{fields}"), .. Member[10..]];
+        Assert.All([1, 1 << 20], bytesPerRead => Assert.Equal(Clean + Clean, Rewrite(new SlowPipe([.. member, .. member], bytesPerRead))));
+    }
+
+    [Fact]
+    public void A_member_is_not_vouched_for_by_an_equal_one_after_it()
+    {
+        byte[] file = [.. Member, .. Member];
+        file[Member.Length - 6] ^= 1;
+        Assert.True(Refusal(new MemoryStream(file)).IsDamaged);
+    }
+
+    [Fact]
+    public void Random_members_are_read_whole_however_they_arrive()
+    {
+        var random = new Random(18);
+        for (int trial = 0; trial < 200; trial++)
+        {
+            var (text, file) = (new MemoryStream(), new MemoryStream());
+            for (int members = random.Next(1, 5); members > 0; members--)
+            {
+                byte[] piece = random.GetItems<byte>([0, 0x1F, 0x8B, 8], random.Next(1, 1 << random.Next(1, 17)));
+                text.Write(piece);
+                using (var gzip = new GZipStream(file, (CompressionLevel)random.Next(4), leaveOpen: true))
+                    gzip.Write(piece);
+                file.Write(new byte[random.Next(3)]);
+            }
+
+            var read = new MemoryStream();
+            using var source = new StrictGzipStream(new(new SlowPipe(file.ToArray(), 1 << random.Next(16))), onChecked: null);
+            source.CopyTo(read, random.Next(1, 5000));
+            Assert.True(text.ToArray().AsSpan().SequenceEqual(read.ToArray()));
+        }
     }
 
     [Fact]

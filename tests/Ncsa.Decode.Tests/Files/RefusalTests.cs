@@ -144,7 +144,7 @@ public class RefusalTests
     [Fact]
     public void An_object_that_never_ends_is_refused_at_the_limit()
     {
-        using var objects = new ObjectSplitter(Open("{\"note\":\"" + new string('x', 3 << 20)), maxObjectBytes: 1 << 20);
+        var objects = new ObjectSplitter(Open("{\"note\":\"" + new string('x', 3 << 20)), maxObjectBytes: 1 << 20);
         Assert.True(objects.MoveToObject());
         Assert.Contains("limit of 1 MiB", Assert.Throws<FrameFileException>(() => objects.TakeObject(out _)).Message);
     }

@@ -1,4 +1,4 @@
-using Ncsa.Input;
+using Ncsa.Decode.Text;
 
 namespace Ncsa.Decode.Tests.Files;
 

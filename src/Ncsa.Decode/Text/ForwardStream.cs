@@ -1,4 +1,4 @@
-namespace Ncsa.Input;
+namespace Ncsa.Decode.Text;
 
 /// <summary>A forward-only source of bytes: all that a decompressor or a transcoder needs of a stream.</summary>
 internal abstract class ForwardStream : Stream

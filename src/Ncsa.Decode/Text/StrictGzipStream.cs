@@ -1,27 +1,24 @@
 using System.IO.Compression;
+using System.IO.Hashing;
 
-namespace Ncsa.Input;
+namespace Ncsa.Decode.Text;
 
 /// <summary>Decompresses gzip, and throws <see cref="GzipException"/> unless every member is whole.</summary>
-/// <param name="file">The compressed data, which stays open.</param>
+/// <param name="file">The compressed data.</param>
 /// <param name="onChecked">Called whenever all the text returned so far has passed its checksum.</param>
-internal sealed class StrictGzipStream(Stream file, Action? onChecked) : ForwardStream
+internal sealed class StrictGzipStream(ReadAhead file, Action? onChecked) : ForwardStream
 {
     private readonly GzipFeed _feed = new(file);
-    private GZipStream? _member;
+    private readonly Crc32 _crc = new();
+    private uint _length;
+    private DeflateStream? _member;
 
     public override int Read(Span<byte> buffer)
     {
-        while (!buffer.IsEmpty && (_member is not null || _feed.StartMember()))
-        {
-            _member ??= new GZipStream(_feed, CompressionMode.Decompress, leaveOpen: true);
-            if (ReadMember(_member, buffer) is > 0 and int read)
-                return read;
-            if (!_feed.EndsInZero)
-                throw new GzipException(isCutShort: false);
-        }
-
-        return 0;
+        int read = 0;
+        while (read == 0 && !buffer.IsEmpty && (_member is not null || _feed.StartMember()))
+            read = ReadMember(_member ??= new DeflateStream(_feed, CompressionMode.Decompress, leaveOpen: true), buffer);
+        return read;
     }
 
     /// <summary>Discards the rest of the current member to reach its checksum, or gives up after so many bytes.</summary>
@@ -35,11 +32,10 @@ internal sealed class StrictGzipStream(Stream file, Action? onChecked) : Forward
     protected override void Dispose(bool disposing)
     {
         _member?.Dispose();
-        _feed.Dispose();
         base.Dispose(disposing);
     }
 
-    private int ReadMember(GZipStream member, Span<byte> buffer)
+    private int ReadMember(DeflateStream member, Span<byte> buffer)
     {
         int read;
         try
@@ -48,18 +44,17 @@ internal sealed class StrictGzipStream(Stream file, Action? onChecked) : Forward
         }
         catch (InvalidDataException)
         {
-            throw new GzipException(isCutShort: _feed.HasStopped);
+            throw new GzipException(isCutShort: false);
         }
 
-        // Text that comes out after the feed has stopped was made from a byte that is not in the file.
-        if (_feed.IsStarved || (_feed.HasStopped && read > 0))
-            throw new GzipException(isCutShort: true);
-
-        _feed.TextBytes += (uint)read;
+        _crc.Append(buffer[..read]);
+        _length += (uint)read;
         if (read == 0)
         {
+            _feed.EndMember(_crc.GetCurrentHashAsUInt32(), _length);
             member.Dispose();
-            _member = null;
+            _crc.Reset();
+            (_member, _length) = (null, 0);
             onChecked?.Invoke();
         }
 

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Ncsa.Input;
+namespace Ncsa.Decode.Text;
 
 /// <summary>Gives a file's text as UTF-8, whatever its first bytes say about compression and encoding.</summary>
 /// <param name="file">The file, which stays open.</param>
@@ -27,13 +27,10 @@ internal sealed class TextSource(Stream file, Action? onChecked = null) : Forwar
 
     private Stream Open()
     {
-        var bytes = new PeekableStream(file);
-        ReadOnlySpan<byte> start = bytes.PeekStart(MarkBytes);
-        if (start.StartsWith(GzipFeed.Magic))
-        {
-            bytes = new PeekableStream(Gzip = new StrictGzipStream(bytes, onChecked));
-            start = bytes.PeekStart(MarkBytes);
-        }
+        var bytes = new ReadAhead(file);
+        if (bytes.Has(GzipFeed.Magic.Length) && bytes.Buffered.StartsWith(GzipFeed.Magic))
+            bytes = new ReadAhead(Gzip = new StrictGzipStream(bytes, onChecked));
+        ReadOnlySpan<byte> start = bytes.Has(MarkBytes) ? bytes.Buffered[..MarkBytes] : bytes.Buffered;
 
         // The text starts with a byte-order mark or with an ASCII character, whose zero bytes tell the encoding as well.
         Encoding? wide = start switch

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 
-namespace Ncsa.Input;
+namespace Ncsa.Decode.Text;
 
 /// <summary>Shows a piece of a file in a message: short, on one line, and with nothing that a terminal would obey.</summary>
 internal static class Excerpt

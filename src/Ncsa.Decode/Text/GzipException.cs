@@ -1,4 +1,4 @@
-namespace Ncsa.Input;
+namespace Ncsa.Decode.Text;
 
 /// <summary>Gzip data is not whole.</summary>
 internal sealed class GzipException(bool isCutShort)
