@@ -26,6 +26,9 @@ internal static class Check
         $"The largest degree must be from 1 to {OptimizerOptions.DegreeLimit}.",
         name);
 
+    public static void MeanDegree(double? value, string name) =>
+        Require(value is null or >= 1, "No design has a mean degree below 1: every user sends at least one copy.", name);
+
     public static void Require(bool condition, string message, string? name)
     {
         if (!condition)

@@ -28,11 +28,13 @@ internal static class Tool
         new InfoCommand(),
     ];
 
-    public static int Run(IReadOnlyList<string> arguments, Terminal terminal)
+    public static int Run(IReadOnlyList<string> arguments, Terminal terminal) => Run(arguments, terminal, CreateCommands());
+
+    public static int Run(IReadOnlyList<string> arguments, Terminal terminal, ToolCommand[] commands)
     {
         try
         {
-            int exitCode = Dispatch(arguments, terminal);
+            int exitCode = Dispatch(arguments, terminal, commands);
             terminal.Output.Flush();
             return exitCode;
         }
@@ -42,7 +44,7 @@ internal static class Tool
         }
     }
 
-    private static int Dispatch(IReadOnlyList<string> arguments, Terminal terminal)
+    private static int Dispatch(IReadOnlyList<string> arguments, Terminal terminal, ToolCommand[] commands)
     {
         var version = new Option<bool>("--version") { Description = "Show the version." };
         var root = new Command("ncsa", "Decode, generate, compare, analyse and simulate frames of network-coded slotted ALOHA.")
@@ -50,7 +52,7 @@ internal static class Tool
             new HelpOption("--help", "-h") { Description = "Show this help." },
             version,
         };
-        foreach (ToolCommand each in CreateCommands())
+        foreach (ToolCommand each in commands)
             root.Add(each);
 
         if (arguments is [] or ["help", ..])

@@ -37,6 +37,21 @@ public sealed class DegreeOptimizerTests
         new DegreeOptimizer(SlotResponse.Parse("xor"), new() { MaxDegree = 8, Epsilon = 0 }).FindBest()!.DesignRate!.Value,
         0.93864, 1);
 
+    [Theory]
+    [InlineData("xor", 2)]
+    [InlineData("xor", 3.6)]
+    [InlineData("pnc:10", 2.5)]
+    [InlineData("pnc:10", 7)]
+    public void No_lambda_beats_the_best_design_within_a_mean_degree(string phy, double mean)
+    {
+        var options = new OptimizerOptions { MaxDegree = 8, Threads = 2 };
+        DegreeDesign best = new DegreeOptimizer(SlotResponse.Parse(phy), options with { MeanDegree = mean }).FindBest()!;
+        Assert.InRange(best.Degrees!.Mean, 1, mean);
+        Assert.DoesNotContain(
+            new DegreeOptimizer(SlotResponse.Parse(phy), options).Optimize([.. Enumerable.Range(1, 30).Select(step => step / 5.0)]),
+            design => design.Degrees?.Mean <= mean && design.Rate > best.Rate + 1e-4);
+    }
+
     [Fact]
     public void The_best_design_is_the_highest_of_several_peaks()
     {
@@ -64,12 +79,13 @@ public sealed class DegreeOptimizerTests
     [Fact]
     public void A_solver_that_fails_is_not_taken_for_an_infeasible_program()
     {
-        const string GivesUp = "use_preprocessing:false max_number_of_iterations:0";
+        LinearSolver givesUp = GlopProgram.With("use_preprocessing:false max_number_of_iterations:0");
         var grid = new ConstraintGrid(SlotResponse.Parse("pnc:10").FailureAt(4.75), new(), intervals: 512);
 
-        var failure = Assert.Throws<NotSupportedException>(() => DegreeProgram.Solve(grid, 30, 1e-5, [GivesUp]));
+        var failure = Assert.Throws<NotSupportedException>(() => DegreeProgram.Solve(grid, 30, 1e-5, [givesUp]));
         Assert.Contains("the solver failed", failure.Message);
-        Assert.Equal(DegreeProgram.Solve(grid, 30, 1e-5).Mean, DegreeProgram.Solve(grid, 30, 1e-5, [GivesUp, ""]).Mean, 1e-4);
+        Assert.Equal(
+            DegreeProgram.Solve(grid, 30, 1e-5).Mean, DegreeProgram.Solve(grid, 30, 1e-5, [givesUp, GlopProgram.With("")]).Mean, 1e-4);
     }
 
     [Fact]

@@ -205,10 +205,10 @@ public sealed class AnalysisCommandTests : IDisposable
     [InlineData("optimize --phy xor --slots 1e6 --loss 0.01", "1 to 10000 slots")]
     [InlineData("optimize --phy xor --slots 100 --loss 0.01 --eta 0.9", "--eta is for very large frames")]
     [InlineData("optimize --phy pnc-printed:10 --slots 100 --loss 0.01", "cannot be simulated")]
-    [InlineData("optimize --phy xor --eta 0.9995", "η(1 + ε)")]
+    [InlineData("optimize --phy xor --eta 0.9995 --epsilon 0.001", "η(1 + ε)")]
     [InlineData("optimize --phy xor --epsilon -1", "negative")]
     [InlineData("optimize --phy xor --max-degree 1001", "1 to 1000")]
-    [InlineData("optimize --phy xor --plot rates.pdf", ".png or .svg")]
+    [InlineData("optimize --phy xor --plot rates.eps", ".pdf, .png or .svg")]
     [InlineData("optimize --phy xor --plot no/such/rates.png", "no such directory")]
     public void Bad_input_is_refused(string commandLine, string expected) =>
         Assert.Equal("", ToolRun.Of(commandLine).FailedWith(expected).Output);

@@ -26,6 +26,7 @@ public sealed class FrameOptimizer
         Check.Require(
             target.LossRate is > 0 and <= GreatestLoss, "The target loss must be above 0 and at most 0.5.", nameof(target));
         Check.MaxDegree(target.MaxDegree, nameof(target));
+        Check.MeanDegree(target.MeanDegree, nameof(target));
         Check.Require(
             target.Effort is >= LeastEffort and <= GreatestEffort, "The effort must be from 0.0001 to 1e6.", nameof(target));
         Check.Require(!(target.TimeLimit <= TimeSpan.Zero), "A time limit must be positive.", nameof(target));

@@ -37,16 +37,20 @@ internal sealed class FrameSearch(SlotResponse response, FrameTarget target, Tri
     private static Candidate[] Ranked(IEnumerable<Candidate?> candidates) => [.. candidates.OfType<Candidate>()
         .DistinctBy(candidate => candidate.Degrees).OrderByDescending(candidate => candidate.Capacity)];
 
+    private DegreeDistribution Affordable(DegreeDistribution degrees) => Mixtures.Within(degrees, target.MeanDegree);
+
     private Candidate[] Screen()
     {
         // No frame carries more users than it has equations, which makes a guess from above.
         double mostEquations = Enumerable.Range(0, 64).Max(step => response.Bound(Math.Pow(2, step / 4.0 - 2)));
         int guess = (int)(target.Slots * Math.Min(mostEquations, SlotResponse.MaxLambda / _maxDegree / 2));
-        Candidate regular = Ranked(Map([.. Mixtures.Ladder(_maxDegree)], degree =>
+        int mostRegular = (int)Math.Min(_maxDegree, target.MeanDegree ?? _maxDegree);
+        Candidate regular = Ranked(Map([.. Mixtures.Ladder(mostRegular)], degree =>
             new Candidate(response, DegreeDistribution.Regular(degree), target).Assess(guess)))[0];
 
         int toBeat = Math.Max((int)(ScreeningSlack * regular.Capacity), Candidate.FewestUsers);
-        var mixtures = Mixtures.Around(regular.Degrees.MaxDegree, _maxDegree).ToArray();
+        var mixtures = Mixtures.Around(regular.Degrees.MaxDegree, _maxDegree)
+            .Select(mixture => mixture with { Degrees = Affordable(mixture.Degrees) }).DistinctBy(each => each.Degrees).ToArray();
         Candidate?[] promising = Map(mixtures, mixture =>
             !trials.MustStop(ScreenedBy) && regular.Vary(mixture.Degrees) is var candidate && candidate.Carries(toBeat)
                 ? candidate.Assess((int)regular.Capacity)
@@ -84,7 +88,8 @@ internal sealed class FrameSearch(SlotResponse response, FrameTarget target, Tri
         Candidate[] kept = [.. field.Take(size / 2)];
         HashSet<DegreeDistribution> known = [.. field.Select(candidate => candidate.Degrees)];
         var variations = kept.Take(Math.Max(size / 6, 1)).SelectMany(parent =>
-            Mixtures.Neighbours(parent.Degrees, step, _maxDegree).Where(known.Add).Select(degrees => (parent, degrees)));
+            Mixtures.Neighbours(parent.Degrees, step, _maxDegree).Select(Affordable).Where(known.Add)
+                .Select(degrees => (parent, degrees)));
         Candidate[] fresh = Ranked(Map([.. variations], each =>
             each.parent.Vary(each.degrees).Assess((int)each.parent.Capacity)));
         return [.. kept, .. fresh.Where(candidate => candidate.Capacity > 0).Take(size - kept.Length)];

@@ -15,6 +15,9 @@ public sealed record FrameTarget
     /// <summary>The most copies that a user may send. The default is 30.</summary>
     public int MaxDegree { get; init; } = 30;
 
+    /// <summary>The most copies that users may send on average, 1 or more. By default there is no limit.</summary>
+    public double? MeanDegree { get; init; }
+
     /// <summary>The seed of every frame that is simulated. The default is 1.</summary>
     public ulong Seed { get; init; } = 1;
 

@@ -34,7 +34,7 @@ internal static class Mixtures
     /// </summary>
     public static IEnumerable<DegreeDistribution> Neighbours(DegreeDistribution degrees, int step, int maxDegree)
     {
-        var shares = degrees.Degrees.ToDictionary(degree => degree, degree => (int)Math.Round(degrees[degree] * Whole));
+        Dictionary<int, int> shares = SharesOf(degrees);
         return
             from source in degrees.Degrees
             from target in degrees.Degrees.SelectMany(degree => new[] { degree - 1, degree, degree + 1 }).Distinct()
@@ -43,6 +43,25 @@ internal static class Mixtures
             where moved == shares[source] || shares.ContainsKey(target) || target <= degrees.Degrees[0] + 1
             select Of([.. shares, new(source, -moved), new(target, moved)]);
     }
+
+    /// <summary>
+    /// Brings a distribution within a limit on its mean, by moving share to its lowest degree from the next. That keeps the high
+    /// degree, which the search varies by itself, and finds the designs that lie along the limit.
+    /// </summary>
+    public static DegreeDistribution Within(DegreeDistribution degrees, double? meanDegree)
+    {
+        while (SharesOf(degrees) is var shares && shares.Sum(share => share.Key * share.Value) > (meanDegree * Whole) + 1e-9)
+        {
+            int source = degrees.Degrees is [_, var next, ..] ? next : degrees.MaxDegree;
+            int target = Math.Min(degrees.Degrees[0], source - 1);
+            degrees = Of([.. shares, new(source, -1), new(target, 1)]);
+        }
+
+        return degrees;
+    }
+
+    private static Dictionary<int, int> SharesOf(DegreeDistribution degrees) =>
+        degrees.Degrees.ToDictionary(degree => degree, degree => (int)Math.Round(degrees[degree] * Whole));
 
     private static IEnumerable<int> Steps(int step, int last) => Enumerable.Range(1, last / step).Select(index => index * step);
 

@@ -28,6 +28,7 @@ public sealed class DegreeOptimizer
             "η(1 + ε) must be below 1, since f(η) cannot exceed 1. Lower η or ε.",
             nameof(options));
         Check.MaxDegree(options.MaxDegree, nameof(options));
+        Check.MeanDegree(options.MeanDegree, nameof(options));
         Check.Require(options.Threads >= 1, "At least one thread is needed.", nameof(options));
     }
 
@@ -47,7 +48,8 @@ public sealed class DegreeOptimizer
     }
 
     /// <summary>The largest λ for which any distribution meets the constraints, or 0 if there is none.</summary>
-    public double LargestFeasibleLambda() => LambdaSearch.Largest(_slots, lambda => IsFeasible(_slots.FailureAt(lambda)));
+    public double LargestFeasibleLambda() => LambdaSearch.Largest(_slots, lambda =>
+        _options.MeanDegree < _options.MaxDegree ? Draft(lambda).IsFeasible : IsFeasible(_slots.FailureAt(lambda)));
 
     /// <summary>The design with the highest rate over all λ, which is found to four digits. Null if no λ is feasible.</summary>
     public DegreeDesign? FindBest()
@@ -67,10 +69,14 @@ public sealed class DegreeOptimizer
             foreach (var (units, draft) in fresh.Zip(InParallel(fresh.Length, index => Draft((double)(fresh[index] * unit)))))
                 drafts[units] = draft;
 
-            int[] rivals = [.. Peaks(drafts).OrderByDescending(units => drafts[units].Rate).Take(RivalsKept)];
+            // A draft at the limit of the mean degree may pass it once it is rounded.
             if (stride == 1)
-                return Optimize(drafts[rivals[0]].Lambda) is { IsFeasible: true } best ? best : null;
+            {
+                return drafts.Values.Where(draft => draft.IsFeasible).OrderByDescending(draft => draft.Rate)
+                    .Select(draft => Optimize(draft.Lambda)).FirstOrDefault(design => design.IsFeasible);
+            }
 
+            int[] rivals = [.. Peaks(drafts).OrderByDescending(units => drafts[units].Rate).Take(RivalsKept)];
             stride = (stride + 1) / 2;
             samples = rivals.SelectMany(units => new[] { units - stride, units + stride });
         }
@@ -98,12 +104,15 @@ public sealed class DegreeOptimizer
     {
         double bound = _slots.Bound(lambda);
         Func<double, double> slotFails = _slots.FailureAt(lambda);
-        if (!IsFeasible(slotFails))
+
+        // At one λ, the highest rate is the lowest mean degree. So a limit on the mean rules out the answer, or changes nothing.
+        if (!IsFeasible(slotFails) || solve(slotFails) is var degrees && IsTooCostly(degrees))
             return new(lambda, bound, null, null);
 
-        DegreeDistribution degrees = solve(slotFails);
         return new(lambda, bound, degrees, 1 - new DegreePolynomials(degrees).AllCopiesFail(slotFails(1 - _options.Eta)));
     }
+
+    private bool IsTooCostly(DegreeDistribution degrees) => degrees.Mean > _options.MeanDegree;
 
     // More copies never lower f at a given λ, so the largest degree alone decides, with no solver's tolerance involved.
     private bool IsFeasible(Func<double, double> slotFails)
@@ -123,8 +132,11 @@ public sealed class DegreeOptimizer
             for (int decimals = FewestDecimals; decimals <= MostDecimals; decimals++)
             {
                 DegreeDistribution rounded = Round(exact, decimals);
-                if (rounded.Mean <= exact.Mean * (1 + margin) && checking.IsMetBy(new(rounded)))
+                if (rounded.Mean <= exact.Mean * (1 + margin) && IsTooCostly(rounded) == IsTooCostly(exact)
+                    && checking.IsMetBy(new(rounded)))
+                {
                     return rounded;
+                }
             }
         }
 

@@ -1,4 +1,3 @@
-using Google.OrTools.LinearSolver;
 using Ncsa.Model;
 
 namespace Ncsa.Analysis;
@@ -11,31 +10,26 @@ internal static class DegreeProgram
 {
     private const int FirstPoints = 32;
 
-    // Without presolve, the dual simplex resumes from its last basis when rows are added. The solver's own test of precision
-    // is absolute, and rejects good answers for rows near x = 0 and 1; the caller checks every answer instead.
-    private const string Quick = "use_preprocessing:false use_dual_simplex:true change_status_to_imprecise:false";
-    private const string Careful = "use_preprocessing:true use_dual_simplex:false change_status_to_imprecise:false";
-
     // Less than this is the solver's rounding, not a degree in use.
     private const double LeastFraction = 1e-13;
 
     /// <summary>The best distribution that keeps about <paramref name="margin"/> of slack.</summary>
     /// <exception cref="NotSupportedException">The solver failed.</exception>
     public static DegreeDistribution Solve(ConstraintGrid grid, int maxDegree, double margin) =>
-        Solve(grid, maxDegree, margin, [Quick, Careful]);
+        Solve(grid, maxDegree, margin, LinearProgram.Solvers);
 
-    /// <summary>The same, with the solver's <paramref name="settings"/> tried in turn.</summary>
-    public static DegreeDistribution Solve(ConstraintGrid grid, int maxDegree, double margin, string[] settings)
+    /// <summary>The same, with these <paramref name="solvers"/> tried in turn.</summary>
+    public static DegreeDistribution Solve(ConstraintGrid grid, int maxDegree, double margin, LinearSolver[] solvers)
     {
         // At the very edge of feasibility not even the largest degree has the margin, and then it is the answer.
         if (Enumerable.Range(0, grid.Count).Any(point => grid.Slack(point, maxDegree) <= margin))
             return DegreeDistribution.Regular(maxDegree);
 
         // Otherwise the largest degree is a solution, so every status but optimal is the solver's failure, even "infeasible".
-        var status = Solver.ResultStatus.NOT_SOLVED;
-        foreach (string setting in settings)
+        string status = "";
+        foreach (LinearSolver solver in solvers)
         {
-            if (TrySolve(grid, maxDegree, margin, setting, out status) is { } degrees)
+            if (TrySolve(grid, maxDegree, margin, solver, out status) is { } degrees)
                 return degrees;
         }
 
@@ -44,20 +38,10 @@ internal static class DegreeProgram
     }
 
     private static DegreeDistribution? TrySolve(
-        ConstraintGrid grid, int maxDegree, double margin, string setting, out Solver.ResultStatus status)
+        ConstraintGrid grid, int maxDegree, double margin, LinearSolver solver, out string status)
     {
-        using Solver solver = Solver.CreateSolver("GLOP");
-        solver.SetSolverSpecificParametersAsString(setting);
-        Variable[] fractions = solver.MakeNumVarArray(maxDegree, 0, double.PositiveInfinity);
-        Constraint whole = solver.MakeConstraint(1, 1);
-        Objective objective = solver.Objective();
-        objective.SetMaximization();
-        for (int degree = 1; degree <= maxDegree; degree++)
-        {
-            whole.SetCoefficient(fractions[degree - 1], 1);
-            objective.SetCoefficient(fractions[degree - 1], 1.0 / degree);
-        }
-
+        int[] allowed = [.. Enumerable.Range(1, maxDegree)];
+        using LinearProgram program = solver([.. allowed.Select(degree => 1.0 / degree)]);
         HashSet<int> added = [];
         int[] points = [.. Enumerable.Range(0, FirstPoints + 1).Select(index => index * (grid.Count - 1) / FirstPoints)];
         while (true)
@@ -65,16 +49,14 @@ internal static class DegreeProgram
             foreach (int point in points)
             {
                 added.Add(point);
-                Constraint row = solver.MakeConstraint(margin, double.PositiveInfinity);
-                for (int degree = 1; degree <= maxDegree; degree++)
-                    row.SetCoefficient(fractions[degree - 1], grid.Slack(point, degree));
+                program.Require([.. allowed.Select(degree => grid.Slack(point, degree))], margin);
             }
 
-            if ((status = solver.Solve()) != Solver.ResultStatus.OPTIMAL)
+            if (program.Solve(out status) is not { } fractions)
                 return null;
 
             var degrees = DegreeDistribution.FromWeights(fractions
-                .Select((fraction, index) => (Degree: index + 1, Fraction: fraction.SolutionValue()))
+                .Select((fraction, index) => (Degree: index + 1, Fraction: fraction))
                 .Where(term => term.Fraction > LeastFraction)
                 .ToDictionary(term => term.Degree, term => term.Fraction / term.Degree));
             points = [.. DeepestViolations(grid, new(degrees), 0.9 * margin).Except(added)];

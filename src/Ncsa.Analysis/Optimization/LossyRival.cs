@@ -19,10 +19,11 @@ internal sealed record LossyRival(int Degree, double Load, double Throughput, do
     public static LossyRival? Find(SlotResponse slots, OptimizerOptions options, IEnumerable<double> lambdas, double rate)
     {
         LossyRival? best = null;
+        double mostCopies = Math.Min(Math.Min(LargestDegree, options.MaxDegree), options.MeanDegree ?? LargestDegree);
         foreach (double lambda in lambdas.Any() ? lambdas : UsefulLambdas(slots))
         {
             double bound = slots.Bound(lambda);
-            for (int degree = 1; degree <= Math.Min(LargestDegree, options.MaxDegree); degree++)
+            for (int degree = 1; degree <= mostCopies; degree++)
             {
                 double load = lambda / degree, toBeat = best?.Throughput ?? Lead * rate;
                 if (Math.Min(load, bound) <= toBeat)

@@ -15,6 +15,9 @@ public sealed record OptimizerOptions
     /// <summary>The most copies that a user may send, up to 1,000. The default is 30.</summary>
     public int MaxDegree { get; init; } = 30;
 
+    /// <summary>The most copies that users may send on average, 1 or more. By default there is no limit.</summary>
+    public double? MeanDegree { get; init; }
+
     /// <summary>How many values of λ are solved at once. Results do not depend on it. The default is 1.</summary>
     public int Threads { get; init; } = 1;
 }

@@ -11,11 +11,15 @@ internal sealed class OptimizeCommand : ToolCommand
         CommonOptions.Sweep("--lambda", "X", "λ: the mean number of users in a slot; by default, the best.");
 
     private readonly Option<double> _eta = AnalysisOptions.Eta();
-    private readonly Option<double> _epsilon = new ValueOption<double>(
-        "--epsilon", "X", "ε: the least relative gain of each iteration.", text => (double)Values.Number(text), "0.001");
+    private readonly Option<double?> _epsilon = new ValueOption<double?>(
+        "--epsilon", "X", "ε: the least relative gain of each iteration. Default: 0, but with --lambda the paper's 0.001.",
+        text => (double)Values.Number(text));
 
     private readonly Option<int> _maxDegree = new ValueOption<int>(
         "--max-degree", "D", "The most copies that a user may send.", text => Values.Integer(text, 1), "30");
+
+    private readonly Option<double?> _meanDegree = new ValueOption<double?>(
+        "--mean-degree", "D", "The most copies that users may send on average.", text => (double)Values.Number(text));
 
     private readonly Option<int?> _slots = AnalysisOptions.Slots("With --loss: design for frames of this size, by simulation.");
     private readonly Option<double?> _loss = new ValueOption<double?>(
@@ -41,8 +45,8 @@ internal sealed class OptimizeCommand : ToolCommand
     {
         Option[] options =
         [
-            _phy, _maxDegree, .. ForThreshold, .. ForTarget, .. _layers.All, _field.Order, _field.Polynomial, _threads,
-            .. _plot.All, _format,
+            _phy, _maxDegree, _meanDegree, .. ForThreshold, .. ForTarget, .. _layers.All, _field.Order, _field.Polynomial,
+            _threads, .. _plot.All, _format,
         ];
         foreach (Option option in options)
             Add(option);
@@ -53,6 +57,7 @@ internal sealed class OptimizeCommand : ToolCommand
         new("Design the best distribution for a physical layer", "ncsa optimize --phy pnc:10"),
         new("Design for frames of 200 slots that lose one user in 1,000", "ncsa optimize --phy xor --slots 200 --loss 1e-3"),
         new("Design IRSA with at most eight copies", "ncsa optimize --phy xor --max-degree 8"),
+        new("Design for three copies on average", "ncsa optimize --phy xor --mean-degree 3"),
         new("Draw the paper's figure", "ncsa optimize --phy pnc:10,pnc-printed:10 --lambda 0.1:0.1:10 --plot rates.svg"),
     ];
 
@@ -79,8 +84,11 @@ internal sealed class OptimizeCommand : ToolCommand
     private OptimizerOptions ReadConstraints(ParseResult arguments) => new()
     {
         Eta = arguments.GetValue(_eta),
-        Epsilon = arguments.GetValue(_epsilon),
+
+        // Any ε costs rate, which published designs do not pay. At a given λ, the program is the paper's.
+        Epsilon = arguments.GetValue(_epsilon) ?? (arguments.Has(_lambda) ? new OptimizerOptions().Epsilon : 0),
         MaxDegree = arguments.GetValue(_maxDegree),
+        MeanDegree = arguments.GetValue(_meanDegree),
         Threads = arguments.GetValue(_threads),
     };
 
@@ -98,6 +106,7 @@ internal sealed class OptimizeCommand : ToolCommand
             Slots = slots,
             LossRate = loss,
             MaxDegree = arguments.GetValue(_maxDegree),
+            MeanDegree = arguments.GetValue(_meanDegree),
             Seed = arguments.GetValue(_seed),
             Effort = arguments.GetValue(_effort),
             TimeLimit = arguments.GetValue(_maxSeconds),

@@ -21,6 +21,8 @@ internal static class TargetDesign
         foreach (var (layer, optimizer) in layers.Zip(optimizers))
         {
             FrameDesign? design = optimizer.FindBest(line => terminal.Say(layers.Length > 1 ? $"{layer.Name}: {line}" : line));
+            if (design is null && layers.Length == 1 && target.MeanDegree is not null)
+                throw new UsageException(OutOfReach(layer.Name, target));
             foreach (string doubt in Doubts(layer.Name, design, target))
                 terminal.Notice(doubt);
             if (design is not null)
@@ -38,19 +40,27 @@ internal static class TargetDesign
             .Add("slots", null, target.Slots)
             .Add("loss", null, target.LossRate)
             .Add("maxDegree", null, target.MaxDegree)
+            .Add("maxMeanDegree", null, target.MeanDegree)
             .Add("seed", null, target.Seed)
             .Add("effort", null, target.Effort)
             .AddTable("points", designs, design => Describe(design, layers.Length > 1))
             .Add("best", layers.Length == 1 && best is not null ? null : "Best", best, absent: "none");
     }
 
+    private static string Goal(string phy, FrameTarget target) =>
+        $"A loss of {target.LossRate:0.##e0} with {phy} in {Wording.Count(target.Slots, "slot")}"
+        + (target.MeanDegree is double mean ? $" and a mean degree up to {mean}" : "");
+
+    private static string OutOfReach(string phy, FrameTarget target) =>
+        $"{Goal(phy, target)} is out of reach: the error floor is above it even with two users. "
+        + $"Try more --slots, a higher {(target.MeanDegree is null ? "--max-degree" : "--mean-degree")} or a higher --loss.";
+
     private static IEnumerable<string> Doubts(string phy, FrameDesign? design, FrameTarget target)
     {
-        string goal = $"A loss of {target.LossRate:0.##e0} with {phy} in {Wording.Count(target.Slots, "slot")}";
+        string goal = Goal(phy, target);
         if (design is null)
         {
-            yield return $"{goal} is out of reach: the error floor is above it even with two users. "
-                + "Try more --slots, a higher --max-degree or a higher --loss.";
+            yield return OutOfReach(phy, target);
             yield break;
         }
 
@@ -86,6 +96,7 @@ internal static class TargetDesign
             .Add("frameSeed", null, design.Confirmation.Seed)
             .Add("verdict", "Verdict", design.Verdict)
             .Add("cutShort", null, design.WasCutShort)
+            .Add("meanDegree", null, design.Traffic.Degrees.Mean)
             .Add("degrees", "Degrees", design.Traffic.Degrees.ToString());
     }
 

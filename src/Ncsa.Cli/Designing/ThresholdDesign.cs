@@ -19,8 +19,12 @@ internal static class ThresholdDesign
         {
             if (curve.Best is null)
             {
-                terminal.Notice($"No distribution is feasible for {curve.Phy} at {(lambdas is [] ? "any" : "the given")} λ. "
-                    + "Try a higher --max-degree, or a lower --eta or --epsilon.");
+                string fault = $"No distribution{(options.MeanDegree is { } mean ? $" with a mean degree up to {mean}" : "")} is "
+                    + $"feasible for {curve.Phy} at {(lambdas is [] ? "any" : "the given")} λ. Try a higher "
+                    + $"{(options.MeanDegree is null ? "" : "--mean-degree or ")}--max-degree, or a lower --eta or --epsilon.";
+                if (options.MeanDegree is not null && curves.All(each => each.Best is null))
+                    throw new UsageException(fault);
+                terminal.Notice(fault);
             }
             else if (LossyRival.Find(layer, options, lambdas, curve.Best.Rate!.Value) is { } rival)
             {
@@ -55,6 +59,7 @@ internal static class ThresholdDesign
             .Add("designRate", "Load R", design.DesignRate, "F4")
             .Add("rate", "Rate R*", design.Rate, "F4")
             .Add("bound", "Bound", design.Bound, "F4")
+            .Add("meanDegree", options.MeanDegree is null ? null : "Mean degree", design.Degrees?.Mean, "F4")
             .Add("degrees", "Degrees", design.Degrees?.ToString(), absent: "infeasible");
 
         Report[] points = [.. curves.SelectMany(curve => curve.Designs, Point)];
@@ -63,6 +68,7 @@ internal static class ThresholdDesign
             .Add("eta", null, options.Eta)
             .Add("epsilon", null, options.Epsilon)
             .Add("maxDegree", null, options.MaxDegree)
+            .Add("maxMeanDegree", null, options.MeanDegree)
             .AddTable("points", points, point => point)
             .Add("best", points.Length == 1 ? null : "Best", best, absent: "none");
     }

@@ -7,8 +7,6 @@ namespace Ncsa.Cli;
 /// <summary>Where a figure goes, and how the user wants it to look. <see cref="PlotOptions"/> opens it.</summary>
 internal sealed class PlotFile : IDisposable
 {
-    public const string Extensions = ".pdf, .png or .svg";
-
     private const int PngScale = 2;
 
     private readonly Func<PlotPage, byte[]> _encode;
@@ -26,13 +24,6 @@ internal sealed class PlotFile : IDisposable
         return new(path, terminal, look);
     }
 
-    /// <exception cref="FormatException">The path names no kind of image that can be written.</exception>
-    public static string ValidatePath(string path)
-    {
-        _ = EncoderOf(path);
-        return path;
-    }
-
     public void Save(Figure figure)
     {
         using var page = new PlotPage(Look.ApplyTo(figure, _terminal));
@@ -47,8 +38,7 @@ internal sealed class PlotFile : IDisposable
     {
         ".pdf" => Pdf,
         ".png" => Png,
-        ".svg" => Svg,
-        _ => throw new FormatException($"'{path}' must end in {Extensions}."),
+        _ => Svg,
     };
 
     private static byte[] Pdf(PlotPage page)

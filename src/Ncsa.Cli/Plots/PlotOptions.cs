@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Diagnostics.CodeAnalysis;
 
 namespace Ncsa.Cli;
 
@@ -15,6 +16,7 @@ namespace Ncsa.Cli;
 /// <param name="name">The option that names the file.</param>
 internal sealed class PlotOptions(string subject, string name = "--plot")
 {
+    private const string Extensions = ".pdf, .png or .svg";
     private const int LeastWidth = 160, LeastHeight = 120, LongestSide = 4000;
 
     private readonly Option<(int Width, int Height)?> _size = new ValueOption<(int, int)?>(
@@ -39,11 +41,14 @@ internal sealed class PlotOptions(string subject, string name = "--plot")
     private readonly Option<(double?, double?)> _yLimits = Limits("--y-limits", "vertical");
 
     public Option<string?> Path { get; } =
-        new ValueOption<string?>(name, "FILE", $"Draw {subject}, as {PlotFile.Extensions}.", PlotFile.ValidatePath);
+        new ValueOption<string?>(name, "FILE", $"Draw {subject}, as {Extensions}.", ValidatePath);
 
     public Option[] All => [Path, .. Looks];
 
     private Option[] Looks => [_size, _labels, _caption, _xLabel, _yLabel, _xLimits, _yLimits, _legend];
+
+    [FeatureSwitchDefinition("Ncsa.Figures")]
+    private static bool CanDraw => !AppContext.TryGetSwitch("Ncsa.Figures", out bool isOn) || isOn;
 
     /// <summary>Returns null if no figure was asked for.</summary>
     public PlotFile? Open(ParseResult arguments, Terminal terminal)
@@ -55,6 +60,8 @@ internal sealed class PlotOptions(string subject, string name = "--plot")
                 : null;
         }
 
+        if (!CanDraw)
+            throw new UsageException($"{Path.Name}: only the ncsa tool draws figures.");
         return PlotFile.Open(path, terminal, new(arguments.GetValue(_labels) ?? [])
         {
             Size = arguments.GetValue(_size),
@@ -66,6 +73,11 @@ internal sealed class PlotOptions(string subject, string name = "--plot")
             Legend = arguments.GetValue(_legend),
         });
     }
+
+    private static string ValidatePath(string path) =>
+        System.IO.Path.GetExtension(path).ToLowerInvariant() is ".pdf" or ".png" or ".svg"
+            ? path
+            : throw new FormatException($"'{path}' must end in {Extensions}.");
 
     private static ValueOption<string?> Text(string option, string description) => new(option, "TEXT", description, text => text);
 
