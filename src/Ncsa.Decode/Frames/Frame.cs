@@ -248,7 +248,7 @@ public sealed class Frame : IDisposable
         catch (InvalidSlotException refusal) when (HasIds)
         {
             // An earlier slot may have one id too many.
-            _ids.ValidateCapacity(batch, refusal.Slot - SlotCount);
+            _ids.ValidateCapacity(batch, (int)(refusal.LongSlot - _store.NextSlot));
             throw;
         }
 

@@ -5,18 +5,27 @@ internal unsafe struct OpenUser
 {
     public const int OwnEdges = 3;
 
+    /// <summary>In the tally: its packet is known.</summary>
+    public const uint Known = 1;
+
+    /// <summary>In the tally: its packet was delivered and later forgotten, so it is neither delivered again nor lost.</summary>
+    public const uint Reported = 2;
+
+    /// <summary>In the tally: one slot that lists it.</summary>
+    public const uint Copy = 4;
+
     public ulong Id;
 
     /// <summary>The next user in its bucket.</summary>
     public int Next;
 
-    /// <summary>Twice the slots that list it, plus one if its packet is known.</summary>
+    /// <summary>Its copies and its two flags. At zero it closes as lost.</summary>
     public uint Tally;
 
     /// <summary>The newest edges first, and then where the chain of older ones starts.</summary>
     public fixed uint Cells[OwnEdges + 1];
 
-    public readonly int Copies => (int)(Tally >> 1);
+    public readonly int Copies => (int)(Tally / Copy);
 
-    public readonly bool IsKnown => (Tally & 1) != 0;
+    public readonly bool IsKnown => (Tally & Known) != 0;
 }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Ncsa.Decode.Memory;
 using Ncsa.Kernels;
 using Ncsa.Kernels.Lanes;
@@ -39,6 +40,9 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
 
     public int WaitingSlots => slots.SlotCount - _linkedSlots;
 
+    /// <summary>The segments that are linked and not retired.</summary>
+    public int LinkedSegments => (int)(_linkedSegments - _retired.Segments);
+
     /// <summary>What has been retired since <see cref="Release"/>. The table still holds it.</summary>
     public ref readonly Extent Retired => ref _retired;
 
@@ -48,18 +52,22 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
         Users.Reset();
     }
 
+    /// <summary>The one of the <see cref="LinkedSegments"/> that has <paramref name="older"/> others before it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int LinkedSegment(int older) => slots.SegmentAfter(_retired.Segments + older);
+
     /// <summary>Where the ids of slots that are about to wait go, given the place of their users.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<ulong> IdsAt(int firstEdge, int count) => new(_links.Reserve((long)firstEdge + count) + firstEdge, count);
 
-    /// <summary>Makes room for more traffic than it holds now, and returns the segments that there is room for.</summary>
-    public long ReserveSpare()
+    /// <summary>Makes room for more traffic than it holds now, and returns that room.</summary>
+    public (long Segments, long Edges) ReserveSpare()
     {
         (long segments, long edges) = slots.ReserveSpare();
         _times.Reserve(segments);
         _links.Reserve(edges);
         Users.ReserveSpare();
-        return segments;
+        return (segments, edges);
     }
 
     /// <summary>Links at least one waiting slot and at most <paramref name="most"/>.</summary>
@@ -92,6 +100,27 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
         return (uint)cells;
     }
 
+    /// <summary>Lists the edges of some steps' users.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void ListEdges(ReadOnlySpan<Step> steps, NativeList<uint> edges)
+    {
+        edges.Count = 0;
+        OpenUser* users = Users.Items;
+        uint* next = edges.Room(_links.Capacity);
+        foreach (Step step in steps)
+        {
+            // All cells are copied, and the next user's overwrite those that hold no edge.
+            OpenUser* user = users + (uint)step.User;
+            Vector128.Load(user->Cells).Store(next);
+            uint older = user->Cells[OpenUser.OwnEdges];
+            for (int copy = OpenUser.OwnEdges; copy < user->Copies; copy++)
+                next[copy] = Follow(ref older);
+            next += user->Copies;
+        }
+
+        edges.EndAt(next);
+    }
+
     /// <summary>
     /// Retires at least one of the oldest slots and at most <paramref name="most"/>, and lists the users that close unknown.
     /// </summary>
@@ -110,8 +139,8 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
             Prefetch.Line(users + edge[EdgesAhead]);
             int user = *nextClosed = *nextLost = *edge;
             Debug.Assert(users[user].Copies > 0);
-            uint tally = users[user].Tally -= 2;
-            nextClosed += Bit(tally < 2);
+            uint tally = users[user].Tally -= OpenUser.Copy;
+            nextClosed += Bit(tally < OpenUser.Copy);
             nextLost += Bit(tally == 0);
         }
 
@@ -173,7 +202,7 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
             links[place] = cells[1];
             cells[1] = (newest >> 32) | ((ulong)place << 32);
             cells[0] = (*known = *edges) | (newest << 32);
-            known += (user->Tally += 2) & 1;
+            known += (user->Tally += OpenUser.Copy) & OpenUser.Known;
         }
 
         return (int)(known - _edges.Pointer);

@@ -101,7 +101,17 @@ internal sealed unsafe class SlotTable(Arena arena)
     public void Write<T>(Place place, int degree, int equations, ReadOnlySpan<T> coefficients)
         where T : unmanaged, IBinaryInteger<T>
     {
-        Debug.Assert(coefficients.Length == degree * equations && place.Segment + Segment.CountFor(degree) <= _segments.Capacity);
+        Debug.Assert(coefficients.Length == degree * equations);
+        Rows rows = WriteRecords(place, degree, equations);
+        for (int equation = 0; equation < equations; equation++)
+            Packing.Pack(coefficients.Slice(equation * degree, degree), rows[equation]);
+    }
+
+    /// <summary>Writes a slot's records alone, and returns the rows for its coefficients.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Rows WriteRecords(Place place, int degree, int equations)
+    {
+        Debug.Assert(place.Segment + Segment.CountFor(degree) <= _segments.Capacity);
         Segment* record = Segments + place.Segment;
         *record = new Segment
         {
@@ -115,9 +125,6 @@ internal sealed unsafe class SlotTable(Arena arena)
 
         Rows rows = CoefficientsOf(record);
         Debug.Assert(HoldsMasks(record) || rows[equations] <= CoefficientWords + _coefficients.Capacity);
-        for (int equation = 0; equation < equations; equation++)
-            Packing.Pack(coefficients.Slice(equation * degree, degree), rows[equation]);
-
         for (int position = Segment.MaxWidth; position < degree; position += Segment.MaxWidth)
         {
             *++record = new Segment
@@ -128,6 +135,8 @@ internal sealed unsafe class SlotTable(Arena arena)
                 Equations = (ushort)equations,
             };
         }
+
+        return rows;
     }
 
     /// <summary>Adds the slots that were last reserved, and have been written.</summary>
@@ -179,6 +188,10 @@ internal sealed unsafe class SlotTable(Arena arena)
         (run.Extent.Edges, run.Extent.Equations) = (edge - firstEdge, equations);
         return run;
     }
+
+    /// <summary>The segment that has <paramref name="older"/> others before it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int SegmentAfter(long older) => (int)_segmentRing.PositionOf(older).Position;
 
     /// <summary>The first segment of the slot that <paramref name="segment"/> belongs to.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

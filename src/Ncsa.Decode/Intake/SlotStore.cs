@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Kernels;
@@ -23,6 +24,7 @@ internal sealed class SlotStore(Arena arena)
     private Extent _capacity;
     private Extent _staged;
     private Place _next;
+    private long _slotsNotHeld;
     private int _narrowRoom;
 
     public SlotTable Slots { get; } = new(arena);
@@ -44,13 +46,17 @@ internal sealed class SlotStore(Arena arena)
     /// <summary>What errors call it.</summary>
     public string Name { get; init; } = "a frame";
 
-    /// <summary>The number of the oldest slot held.</summary>
-    public long FirstSlot { get; set; }
-
-    public long NextSlot => FirstSlot + Slots.SlotCount;
+    /// <summary>The number that the next slot gets. Raising it skips slots.</summary>
+    public long NextSlot
+    {
+        get => _slotsNotHeld + Slots.SlotCount;
+        set => _slotsNotHeld = value - Slots.SlotCount;
+    }
 
     /// <summary>Where the staged slots are. The row means nothing if payloads are borrowed.</summary>
     public ref readonly Place Next => ref _next;
+
+    public ref readonly Extent Staged => ref _staged;
 
     /// <summary>The lanes that validate slots.</summary>
     public LaneWidth Lanes { get; set; } = LaneWidth.Of(Kernel.Best);
@@ -74,7 +80,7 @@ internal sealed class SlotStore(Arena arena)
                 nameof(packetBytes));
         }
 
-        (IndexLimit, FirstSlot, _narrowRoom) = (indexLimit, 0, 0);
+        (IndexLimit, _slotsNotHeld, _narrowRoom) = (indexLimit, 0, 0);
         _capacity = new Extent
         {
             Slots = Limits.MaxSlots,
@@ -129,12 +135,27 @@ internal sealed class SlotStore(Arena arena)
         _next.Skip(_staged);
     }
 
+    /// <summary>Adds a slot that is known to be valid, given its packed coefficients, and returns where its users go.</summary>
+    public unsafe Span<int> AddCopy(int degree, int equations, Rows coefficients, Rows payloads)
+    {
+        Extent total = Slots.Held;
+        new SlotValidator(this, NextSlot).ValidateSize(degree, equations, ref total);
+        Stage(Slots.ExtentOf(degree, equations));
+        Rows rows = Slots.WriteRecords(_next, degree, equations);
+        for (int equation = 0; equation < equations; equation++)
+            NativeMemory.Copy(coefficients[equation], rows[equation], (nuint)Slots.Packing.Bytes(degree));
+        Payloads.Copy(payloads, _next.Row, equations);
+        var users = new Span<int>(Slots.Users + _next.Edge, degree);
+        Commit();
+        return users;
+    }
+
     /// <summary>Drops the oldest slots.</summary>
     public void Retire(in Extent oldest)
     {
         Slots.Retire(oldest);
         Payloads.Retire(oldest.Equations);
-        FirstSlot += oldest.Slots;
+        _slotsNotHeld += oldest.Slots;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

@@ -14,6 +14,7 @@ namespace Ncsa.Decode.Intake;
 internal readonly struct SlotValidator(SlotStore store, long number)
 {
     private const int PairwiseDegree = 32;
+    private const long LastNumber = 1L << 62;
 
     /// <summary>Validates that the sizes of a slot's lists agree with each other, and returns the number of equations.</summary>
     public int CountEquations(int degree, int coefficients, int? payloadBytes)
@@ -45,6 +46,22 @@ internal readonly struct SlotValidator(SlotStore store, long number)
         long mostWords = store.Capacity.Words;
         if (total.Words > mostWords)
             Refuse($"the coefficients in {store.Name} pass the limit of {(mostWords + 1) >> 28} GiB", exceedsLimit: true);
+    }
+
+    /// <summary>Validates that the number is that of an earlier slot.</summary>
+    public void ValidateHasCome()
+    {
+        if ((ulong)number >= (ulong)store.NextSlot)
+            Refuse(number < 0 ? "no slot has a negative number" : $"it has not come yet: the next slot is {store.NextSlot}");
+    }
+
+    /// <summary>Validates that so many slots can be skipped from this one on.</summary>
+    public void ValidateGap(long count)
+    {
+        if (count < 0)
+            Refuse($"slot numbers only go forward, so {count} slots cannot be skipped");
+        if (count > Math.Max(LastNumber - number, 0))
+            Refuse($"skipping {count} slots passes the limit of 2^62 on their numbers", exceedsLimit: true);
     }
 
     public void ValidateLimit(long count, long limit, string what, string where)

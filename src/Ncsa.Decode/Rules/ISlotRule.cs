@@ -48,7 +48,10 @@ internal unsafe interface ISlotRule<TSelf>
     /// <summary>Offers the users that a narrow slot determines, at most two, and returns the end of the offers.</summary>
     Step* Solve(int segment, uint* state, Step* offers);
 
-    /// <summary>The same for the narrow slots of a block, in an order that does not depend on the lanes.</summary>
+    /// <summary>Writes the first of those offers, if there is one. Learning its user makes the slot ready for the other.</summary>
+    bool TrySolveOne(int segment, uint* state, Step* step);
+
+    /// <summary>Offers for the narrow slots of a block, in an order that does not depend on the lanes.</summary>
     Step* Solve<TLanes>(ReadyBlock block, int count, uint* states, Step* offers)
         where TLanes : unmanaged, ILanes<TLanes>;
 

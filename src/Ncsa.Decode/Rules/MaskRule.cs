@@ -76,6 +76,18 @@ internal readonly unsafe struct MaskRule<TKind>(SlotTable slots) : ISlotRule<Mas
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TrySolveOne(int segment, uint* state, Step* step)
+    {
+        // The first equation if it is single, or else the second, or else their sum.
+        uint a = (ushort)*state, b = *state >> 16, second = Bit(BitOperations.PopCount(a) != 1);
+        uint first = TKind.TestsSum ? (second & Bit(BitOperations.PopCount(b) == 1)) ^ 1 : second ^ 1;
+        uint unknown = (a & (0 - first)) ^ (b & (0 - second));
+        int user = _users[(uint)(_segments[segment].FirstEdge + BitOperations.TrailingZeroCount(unknown))];
+        *step = new Step(user, Edge.At(segment, (int)((first * First) + (second * Second))));
+        return BitOperations.PopCount(unknown) == 1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Step* Solve<TLanes>(ReadyBlock block, int count, uint* states, Step* offers)
         where TLanes : unmanaged, ILanes<TLanes>
     {

@@ -83,6 +83,10 @@ internal readonly unsafe struct PairRule<TArithmetic>(SlotTable slots) : ISlotRu
     public Step* Solve(int segment, uint* state, Step* offers) =>
         HasUnknown(*state &= ~Counter) ? Inspect(segment, *state, offers) : offers;
 
+    // The plan has slack for the offer that is not taken.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TrySolveOne(int segment, uint* state, Step* step) => Solve(segment, state, step) > step;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Step* Solve<TLanes>(ReadyBlock block, int count, uint* states, Step* offers)
         where TLanes : unmanaged, ILanes<TLanes>

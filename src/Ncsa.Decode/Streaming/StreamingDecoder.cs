@@ -8,6 +8,7 @@ using Ncsa.Decode.Intake;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Rules;
 using Ncsa.Decode.Solving;
+using Ncsa.Decode.Streaming;
 using Ncsa.Decode.Threading;
 using Ncsa.Kernels;
 using Ncsa.Kernels.Lanes;
@@ -34,10 +35,12 @@ public sealed class StreamingDecoder : IDisposable
     private readonly DecoderMetrics _metrics = new("stream");
     private readonly Frame _frame;
     private readonly Outcome _outcome;
-    private readonly FramePackets _packets;
+    private readonly FramePackets _packets, _known;
+    private readonly StreamRetries? _retries;
     private readonly EventLog _log;
     private readonly PerRule<IDriver> _drivers;
     private IDriver _driver = null!;
+    private long _slotsAtFinish;
     private int _userRoom;
     private bool _isOpen;
 
@@ -57,6 +60,8 @@ public sealed class StreamingDecoder : IDisposable
         var budget = new Budget(options.MaxInactivated, options.MaxDenseBytes);
         (_outcome, _log) = (new Outcome(_arena), new EventLog(_guard));
         _packets = new FramePackets(_guard, "their decoder has been reset since", _decoding, _store, gate.Delivered);
+        _known = new FramePackets(_guard, "their decoder has listed another slot, or been reset", _decoding, _store, new(_arena));
+        _retries = options.Retries ? new StreamRetries(_arena, _frame.Store, _decoding, gate) : null;
         _drivers = new(new Means(_arena, WorkerTeam.Alone, gate, budget), _frame.Store.Lanes);
         Reset();
     }
@@ -73,8 +78,11 @@ public sealed class StreamingDecoder : IDisposable
     /// <inheritdoc cref="Frame.PacketBytes"/>
     public int PacketBytes => _frame.PacketBytes;
 
-    /// <summary>The number of slots in this frame so far.</summary>
-    public int SlotCount => _frame.SlotCount;
+    /// <summary>The number of slots in this frame so far, or <see cref="int.MaxValue"/> if skipping has passed that.</summary>
+    public int SlotCount => int.CreateSaturating(NextSlot);
+
+    /// <summary>The number that the next slot gets. A frame's first is 0.</summary>
+    public long NextSlot => Math.Min(_frame.Store.NextSlot, _slotsAtFinish);
 
     /// <summary>The number of different users in this frame so far.</summary>
     public int UserCount => _frame.UserCount;
@@ -90,6 +98,9 @@ public sealed class StreamingDecoder : IDisposable
 
     /// <inheritdoc cref="Outcome.PlanningWork"/>
     internal long PlanningWork => _outcome.PlanningWork + _driver.PlanningWork;
+
+    private StreamRetries Retries =>
+        _retries ?? throw new InvalidOperationException("This decoder takes no retries: set Retries in its options.");
 
     /// <summary>Adds the next slot, and returns the packets that it unlocked. The arguments are copied.</summary>
     /// <param name="users">The ids of those who sent in the slot, in any order, none twice.</param>
@@ -143,6 +154,67 @@ public sealed class StreamingDecoder : IDisposable
         }
     }
 
+    /// <summary>Passes over some slots as if they were empty, in no time and with no memory.</summary>
+    /// <exception cref="InvalidSlotException">The count is negative, or too large. The decoder is unchanged.</exception>
+    public DecodeEvents SkipSlots(long count)
+    {
+        _guard.ThrowIfNotIdle();
+        ThrowIfEnded();
+        new SlotValidator(_frame.Store, NextSlot).ValidateGap(count);
+        _frame.Store.NextSlot += count;
+        _log.Begin();
+        return End(RecoveredCount, RejectedCount, slotsAdded: 0);
+    }
+
+    /// <summary>
+    /// Adds equations to an earlier slot, as if they had come with it, and returns what they unlocked. The arguments are copied.
+    /// </summary>
+    /// <param name="slot">The slot's number.</param>
+    /// <param name="coefficients">The equations one after another, each with a coefficient for every user of that slot.</param>
+    /// <param name="payloads">The equations' payloads one after another, each <see cref="PacketBytes"/> long.</param>
+    /// <exception cref="InvalidSlotException">The slot has not come, or the retry is malformed. Nothing has changed.</exception>
+    /// <exception cref="InvalidOperationException">The options do not set <c>Retries</c>.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public DecodeEvents AddEquations(long slot, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        _guard.EnterQuickly();
+        try
+        {
+            ThrowIfEnded();
+            (int segment, int equations) = Retries.Validate(slot, coefficients, payloads);
+            (int first, int firstRejected) = Begin();
+            Retries.Add(_driver, segment, equations, coefficients, payloads);
+            Retries.ListRetries(ref _log.Retries);
+            _isOpen = true;
+            return End(first, firstRejected, slotsAdded: 0);
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
+
+    /// <summary>A slot's known users and their packets, in the slot's order, to subtract before trying it again.</summary>
+    /// <remarks>The list is valid until the next call of this, or a reset. The last call's events stay valid.</remarks>
+    /// <exception cref="InvalidSlotException">The slot has not come.</exception>
+    /// <exception cref="InvalidOperationException">The options do not set <c>Retries</c>.</exception>
+    public PacketList Known(long slot)
+    {
+        ValidateHasCome(slot);
+        _known.Reset();
+        _known.Slot = slot;
+        Retries.ListKnown(slot, _known.Users);
+        return new PacketList(_known, first: 0, _known.Users.Count);
+    }
+
+    /// <summary>The number of users in a slot, which is that of the coefficients in each equation of its retries.</summary>
+    /// <inheritdoc cref="Known" path="/exception"/>
+    public int GetDegree(long slot)
+    {
+        ValidateHasCome(slot);
+        return _frame.Keep(Retries.DegreeOf(slot));
+    }
+
     /// <summary>
     /// Ends the frame with inactivation, and returns the further packets that its equations determine together.
     /// Call <see cref="Reset()"/> before the next slot. A frame may also just be reset, without this.
@@ -162,6 +234,8 @@ public sealed class StreamingDecoder : IDisposable
             (int first, int firstRejected) = Begin();
             cancellation.ThrowIfCancellationRequested();
             _decoding.Cancellation = cancellation;
+            if (_retries is not null)
+                AppendRetries();
             _driver.Finish();
             _packets.ListLost(UserCount, ref _log.Lost);
             _log.StopReason = StopReason;
@@ -185,10 +259,12 @@ public sealed class StreamingDecoder : IDisposable
             PacketChecks.Validate(Options.PacketCheck, packetBytes);
             _frame.Reset(field, packetBytes);
             (_frame.Ids.Capacity, _frame.Store.Capacity.Slots) = (Options.MaxUsers, Options.MaxSlots);
-            (_isOpen, _userRoom) = (false, 0);
+            (_isOpen, _userRoom, _slotsAtFinish) = (false, 0, long.MaxValue);
             _log.Begin();
             _decoding.Begin(_frame, Kernel, packets: default, _outcome);
             _packets.Reset();
+            _known.Reset();
+            _retries?.Reset();
             _driver = _drivers.For(field);
             _driver.Open(_decoding);
             _isOpen = true;
@@ -209,6 +285,13 @@ public sealed class StreamingDecoder : IDisposable
         _store.Release();
     }
 
+    private void ValidateHasCome(long slot)
+    {
+        _guard.ThrowIfNotIdle();
+        ThrowIfEnded();
+        new SlotValidator(_frame.Store, slot).ValidateHasCome();
+    }
+
     private void ThrowIfEnded()
     {
         if (!_isOpen)
@@ -221,7 +304,10 @@ public sealed class StreamingDecoder : IDisposable
         (int first, int firstRejected) = Begin();
         if (UserCount > _userRoom)
             Grow();
+        _retries?.OpenNewSlots(slotsAdded);
         _driver.Advance();
+        _retries?.Settle(_driver);
+        _retries?.ListRetries(ref _log.Retries);
         _isOpen = true;
         return new UnlockedPackets(End(first, firstRejected, slotsAdded));
     }
@@ -232,7 +318,7 @@ public sealed class StreamingDecoder : IDisposable
     {
         _isOpen = false;
         _log.Begin();
-        _packets.Slot = SlotCount - 1;
+        _packets.Slot = NextSlot - 1;
         return (RecoveredCount, RejectedCount);
     }
 
@@ -243,6 +329,14 @@ public sealed class StreamingDecoder : IDisposable
             _packets.ListRejected(firstRejected, ref _log.Rejected);
         _metrics.Count(slotsAdded, RecoveredCount - first, _log.Lost.Count);
         return new DecodeEvents(_log, new PacketList(_packets, first, RecoveredCount - first));
+    }
+
+    // Inactivation sees equations only in slots. These are not the caller's, so they have no number and no capacity.
+    private void AppendRetries()
+    {
+        (_slotsAtFinish, _frame.Store.Capacity.Slots) = (NextSlot, Limits.MaxSlots);
+        Retries.AppendBatches();
+        _driver.Advance();
     }
 
     /// <summary>Makes room for the frame's users, and more.</summary>

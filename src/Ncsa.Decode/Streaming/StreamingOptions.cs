@@ -11,11 +11,14 @@ public sealed record StreamingOptions
     /// <summary>The most different users in a frame. A slot that would bring more is refused.</summary>
     public required int MaxUsers { get; init; }
 
-    /// <summary>The most slots in a frame. A further one is refused.</summary>
+    /// <summary>The most slots in a frame, not counting those skipped. A further one is refused.</summary>
     public required int MaxSlots { get; init; }
 
     /// <summary>Is asked about every packet before it is delivered or substituted, or null to trust all equations.</summary>
     public PacketCheck? PacketCheck { get; init; }
+
+    /// <summary>Whether it reports <see cref="DecodeEvents.RetrySlots"/>, and takes more equations for earlier slots.</summary>
+    public bool Retries { get; init; }
 
     /// <inheritdoc cref="DecoderOptions.Kernel"/>
     public Kernel? Kernel { get; init; }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Ncsa.Decode.Events;
 using Ncsa.Decode.Intake;
 using Ncsa.Decode.Memory;
+using Ncsa.Decode.Retries;
 using Ncsa.Decode.Rules;
 using Ncsa.Decode.Windows;
 using Ncsa.Kernels;
@@ -29,7 +30,9 @@ public sealed class WindowDecoder : IDisposable
     private readonly WindowState _state;
     private readonly BatchIntake _batches;
     private readonly PerRule<IWindowDriver> _drivers;
+    private readonly PacketCopies _known;
     private IWindowDriver _driver = null!;
+    private long _stoppedCount;
     private bool _isSound;
 
     /// <summary>Creates a decoder, ready for the first slot.</summary>
@@ -44,7 +47,7 @@ public sealed class WindowDecoder : IDisposable
         (Options, Kernel) = (options, options.Kernel ?? Kernel.Best);
         _state = new WindowState(_arena, _guard, options);
         _state.Store.Lanes = options.Lanes ?? LaneWidth.Of(Kernel);
-        _batches = new BatchIntake(_state.Store);
+        (_batches, _known) = (new BatchIntake(_state.Store), new PacketCopies(_guard));
         _drivers = new(new WindowDriverFactory(_arena, _state), _state.Store.Lanes);
         Reset(field, packetBytes);
     }
@@ -52,7 +55,7 @@ public sealed class WindowDecoder : IDisposable
     /// <summary>The options that the decoder was made with.</summary>
     public WindowOptions Options { get; }
 
-    /// <summary>The kernel that checks its slots and runs its row operations.</summary>
+    /// <summary>The kernel that validates its slots and runs its row operations.</summary>
     public Kernel Kernel { get; }
 
     /// <summary>The field of the coefficients and payload symbols.</summary>
@@ -61,8 +64,11 @@ public sealed class WindowDecoder : IDisposable
     /// <summary>The length of every packet and payload.</summary>
     public int PacketBytes => _state.Store.PacketBytes;
 
-    /// <summary>The number of slots added. The next one's number is <see cref="WindowOptions.FirstSlot"/> plus this.</summary>
-    public long SlotCount => _state.Store.NextSlot - Options.FirstSlot;
+    /// <summary>The number of slots added or skipped.</summary>
+    public long SlotCount => NextSlot - Options.FirstSlot;
+
+    /// <summary>The number that the next slot gets.</summary>
+    public long NextSlot => _state.Store.NextSlot;
 
     /// <summary>The number of packets delivered.</summary>
     public long RecoveredCount { get; internal set; }
@@ -71,7 +77,13 @@ public sealed class WindowDecoder : IDisposable
     public long LostCount { get; internal set; }
 
     /// <summary>How often the packet check has said no.</summary>
-    public long RejectedCount => _state.RejectedCount;
+    public long RejectedCount { get; private set; }
+
+    /// <summary>How often a slot has contradicted its packets, if the decoder verifies.</summary>
+    public long ContradictionCount { get; private set; }
+
+    /// <summary>The retries that came after their slot had been retired.</summary>
+    public long IgnoredRetryCount { get; private set; }
 
     /// <summary>The number of packets that are open now.</summary>
     public int OpenCount => _state.Graph.Users.Count;
@@ -80,7 +92,7 @@ public sealed class WindowDecoder : IDisposable
     /// The open packets that are not recovered yet. While decoding keeps up it stays well below <see cref="OpenCount"/>, and
     /// under overload it nears it.
     /// </summary>
-    public int WaitingCount => (int)(_state.Graph.Users.OpenedCount - RecoveredCount - LostCount);
+    public int WaitingCount => (int)(_state.Graph.Users.OpenedCount - RecoveredCount - LostCount - _stoppedCount);
 
     /// <summary>
     /// Whether <see cref="WindowOptions.MaxPacketsPerCall"/> left work for <see cref="Continue"/> or later slots.
@@ -88,7 +100,14 @@ public sealed class WindowDecoder : IDisposable
     public bool HasBacklog { get; private set; }
 
     /// <summary>The memory that it holds, with payloads and packets.</summary>
-    public long WorkingBytes => _arena.Bytes + _state.Recovered.Bytes + _state.Log.Bytes;
+    public long WorkingBytes => _arena.Bytes + _state.Recovered.Bytes + _state.Log.Bytes + _known.Bytes;
+
+    // Where the window will be once its backlog is worked off, since a retry waits behind that.
+    private long OldestToRetry => Math.Max(NextSlot - Options.Window, _state.Oldest);
+
+    private WindowWatch Retries => Options.Retries
+        ? _state.Watch!
+        : throw new InvalidOperationException("This decoder takes no retries: set Retries in its options.");
 
     /// <summary>Adds the next slot, and returns what was recovered and lost. The arguments are copied.</summary>
     /// <param name="users">The ids of those who sent in the slot, in any order, none twice.</param>
@@ -108,8 +127,7 @@ public sealed class WindowDecoder : IDisposable
             ThrowIfBacklogIsFull();
             SlotIntake<ulong>.Stage(_state.Store, users, coefficients, payloads);
             users.CopyTo(_state.Graph.IdsAt(_state.Store.Next.Edge, users.Length));
-            _state.Store.Commit();
-            return Advance(Options.MaxPacketsPerCall, slotsAdded: 1);
+            return new WindowEvents(Commit(slots: 1));
         }
         finally
         {
@@ -132,8 +150,101 @@ public sealed class WindowDecoder : IDisposable
             ThrowIfBacklogIsFull();
             _batches.Stage(batch, _state.Store.Lanes, team: null);
             batch.CopyIds(0, _state.Graph.IdsAt(_state.Store.Next.Edge, batch.TransmissionCount));
-            _state.Store.Commit();
-            return Advance(Options.MaxPacketsPerCall, batch.SlotCount);
+            return new WindowEvents(Commit(batch.SlotCount));
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
+
+    /// <summary>Passes over some slots as if they were empty, in a time that does not depend on their number.</summary>
+    /// <remarks>It is also how the clock gets past a slot that was refused.</remarks>
+    /// <exception cref="InvalidSlotException">The count is negative or too large, or the backlog is full.</exception>
+    public DecodeEvents SkipSlots(long count)
+    {
+        Enter();
+        try
+        {
+            new SlotValidator(_state.Store, NextSlot).ValidateGap(count);
+            ThrowIfBacklogIsFull();
+            if (count > 0)
+                _state.Interludes.Add(new Interlude { Before = NextSlot, Gap = count });
+            _state.Store.NextSlot += count;
+            return Advance(work: 1);
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
+
+    /// <inheritdoc cref="StreamingDecoder.AddEquations"/>
+    /// <remarks>
+    /// The clock stands still, so the packets carry the newest slot's number. A retry of a retired slot is ignored, and counted.
+    /// </remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public DecodeEvents AddEquations(long slot, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
+    {
+        Enter();
+        try
+        {
+            (int segment, int equations) = Retries.Retrier.Validate(slot, OldestToRetry, coefficients, payloads);
+            ThrowIfBacklogIsFull();
+            IgnoredRetryCount += slot < OldestToRetry ? 1 : 0;
+            for (int equation = 0, degree = coefficients.Length / Math.Max(equations, 1); equation < equations; equation++)
+            {
+                _state.Interludes.Add(new Interlude
+                {
+                    Before = NextSlot,
+                    Slot = segment,
+                    Coefficients = coefficients.Slice(equation * degree, degree),
+                    Payload = payloads.Slice(equation * PacketBytes, PacketBytes),
+                });
+            }
+
+            return Advance(work: equations);
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
+
+    /// <summary>A slot's known users and their packets, in the slot's order, to subtract before trying it again.</summary>
+    /// <remarks>
+    /// A slot that is not in the window has none. The list is valid until the next call of this, or a reset. The last call's
+    /// events stay valid.
+    /// </remarks>
+    /// <inheritdoc cref="StreamingDecoder.Known" path="/exception"/>
+    public PacketList Known(long slot)
+    {
+        Enter();
+        try
+        {
+            WindowWatch watch = Retries;
+            new SlotValidator(_state.Store, slot).ValidateHasCome();
+            _known.Clear(PacketBytes);
+            if (slot >= _state.Oldest && slot <= _state.Now)
+                watch.CopyKnown(slot, _state.ReserveRows(), _known);
+            return _known.List;
+        }
+        finally
+        {
+            _guard.Exit();
+        }
+    }
+
+    /// <summary>The number of users in a slot, for the coefficients of its retries, or −1 if it has been retired.</summary>
+    /// <inheritdoc cref="StreamingDecoder.Known" path="/exception"/>
+    public int GetDegree(long slot)
+    {
+        Enter();
+        try
+        {
+            SlotWatch watch = Retries.Slots;
+            new SlotValidator(_state.Store, slot).ValidateHasCome();
+            return slot < OldestToRetry ? -1 : watch.DegreeOf(watch.Find(slot));
         }
         finally
         {
@@ -147,7 +258,7 @@ public sealed class WindowDecoder : IDisposable
         Enter();
         try
         {
-            return Advance(Options.MaxPacketsPerCall, slotsAdded: 0);
+            return new WindowEvents(Advance(work: 0));
         }
         finally
         {
@@ -158,18 +269,13 @@ public sealed class WindowDecoder : IDisposable
     /// <summary>
     /// Works off any backlog, whatever the cap, and then closes every packet. Later slots start on an empty window.
     /// </summary>
-    public WindowEvents Finish()
-    {
-        Enter();
-        try
-        {
-            return Advance(int.MaxValue, slotsAdded: 0, closesAll: true);
-        }
-        finally
-        {
-            _guard.Exit();
-        }
-    }
+    public WindowEvents Finish() => new(Close(areLost: true));
+
+    /// <summary>
+    /// Like <see cref="Finish"/>, for a receiver that stops while its senders go on. The packets in flight are reported as
+    /// <see cref="DecodeEvents.Open"/>, and are not counted as lost.
+    /// </summary>
+    public DecodeEvents Stop() => Close(areLost: false);
 
     /// <summary>Forgets all slots and counts, and reports nothing. The memory is kept.</summary>
     public void Reset() => Reset(Field, PacketBytes);
@@ -182,7 +288,9 @@ public sealed class WindowDecoder : IDisposable
         {
             PacketChecks.Validate(Options.PacketCheck, packetBytes);
             _state.Store.Reset(field, packetBytes, SlotStore.AnyIds);
-            (_isSound, HasBacklog, RecoveredCount, LostCount) = (false, false, 0, 0);
+            _isSound = HasBacklog = false;
+            RecoveredCount = LostCount = RejectedCount = ContradictionCount = IgnoredRetryCount = _stoppedCount = 0;
+            _known.Clear(packetBytes);
             _metrics.SetBacklog(0);
             _state.Reset(Kernel);
             _driver = _drivers.For(field);
@@ -202,7 +310,9 @@ public sealed class WindowDecoder : IDisposable
             return;
         _metrics.SetBacklog(0);
         _arena.Dispose();
+        _state.Verifier?.Dispose();
         _state.Recovered.Release();
+        _known.Release();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -214,30 +324,80 @@ public sealed class WindowDecoder : IDisposable
         _guard.EnterQuickly();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ThrowIfBacklogIsFull()
     {
-        if (_state.Graph.WaitingSlots >= Math.Max(Options.Window, LeastBacklog))
+        if (_state.Graph.WaitingSlots + _state.Interludes.Count >= Math.Max(Options.Window, LeastBacklog))
+            ThrowBacklogIsFull();
+    }
+
+    private void ThrowBacklogIsFull() => new SlotValidator(_state.Store, NextSlot).Refuse(
+        $"the backlog is full at {_state.Graph.WaitingSlots + _state.Interludes.Count} slots: work it off with Continue first",
+        exceedsLimit: true);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private DecodeEvents Commit(int slots)
+    {
+        SlotStore store = _state.Store;
+        _state.Watch?.Slots.Open(store.Next.Segment, store.Next.Segment + (int)store.Staged.Segments, store.NextSlot);
+        store.Commit();
+        return Advance(work: slots, slotsAdded: slots);
+    }
+
+    private DecodeEvents Close(bool areLost)
+    {
+        Enter();
+        try
         {
-            new SlotValidator(_state.Store, _state.Store.NextSlot).Refuse(
-                $"the backlog is full at {_state.Graph.WaitingSlots} slots: work it off with Continue first", exceedsLimit: true);
+            Begin();
+            _driver.Advance(packets: int.MaxValue, work: long.MaxValue);
+            EventLog log = _state.Log;
+            int lost = log.Lost.Count;
+            _driver.CloseAll();
+            if (!areLost)
+            {
+                log.Lost.Span[lost..].CopyTo(log.Open.Append(log.Lost.Count - lost));
+                (log.Lost.Count, _stoppedCount) = (lost, _stoppedCount + log.Open.Count);
+            }
+
+            return End(slotsAdded: 0);
+        }
+        finally
+        {
+            _guard.Exit();
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private WindowEvents Advance(int packets, int slotsAdded, bool closesAll = false)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private DecodeEvents Advance(int work, int slotsAdded = 0)
     {
-        // If the packet check throws or memory runs out, the decoder stays stopped rather than half updated.
-        _isSound = false;
-        _state.Begin();
+        Begin();
 
         // Slots that unlock nothing are work too, so a call catches up on no more of them than it may recover packets.
-        _driver.Advance(packets, slots: (long)slotsAdded + packets, closesAll);
+        _driver.Advance(Options.MaxPacketsPerCall, (long)work + Options.MaxPacketsPerCall);
+        return End(slotsAdded);
+    }
+
+    // If the packet check throws or memory runs out after this, the decoder stays stopped rather than half updated.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Begin()
+    {
+        _isSound = false;
+        _state.Begin();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private DecodeEvents End(int slotsAdded)
+    {
+        EventLog log = _state.Log;
+        HasBacklog = _driver.EndCall();
         RecoveredCount += _state.Recovered.Count;
-        LostCount += _state.Log.Lost.Count;
-        HasBacklog = _driver.HasBacklog;
-        _metrics.Count(slotsAdded, _state.Recovered.Count, _state.Log.Lost.Count);
+        LostCount += log.Lost.Count;
+        RejectedCount += log.Rejected.Count;
+        ContradictionCount += log.Contradicting.Count;
+        _metrics.Count(slotsAdded, _state.Recovered.Count, log.Lost.Count);
         _metrics.SetBacklog(_state.Graph.WaitingSlots);
         _isSound = true;
-        return new WindowEvents(new DecodeEvents(_state.Log, _state.Recovered.List));
+        return new DecodeEvents(log, _state.Recovered.List);
     }
 }

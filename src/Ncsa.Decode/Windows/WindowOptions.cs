@@ -27,7 +27,16 @@ public sealed record WindowOptions
     /// <summary>Is asked about every packet before it is delivered or substituted, or null to trust all equations.</summary>
     public PacketCheck? PacketCheck { get; init; }
 
-    /// <summary>The kernel for checking slots and for row operations, or null for the best that this processor runs.</summary>
+    /// <inheritdoc cref="StreamingOptions.Retries"/>
+    public bool Retries { get; init; }
+
+    /// <summary>
+    /// Whether it holds every slot against its packets once all are known, and reports those that contradict. Without a
+    /// <see cref="PacketCheck"/> it then corrects or forgets the open packets, so that a wrong one does not spread for ever.
+    /// </summary>
+    public bool Verify { get; init; }
+
+    /// <summary>The kernel for validating slots and for row operations, or null for the best that this processor runs.</summary>
     public Kernel? Kernel { get; init; }
 
     /// <summary>Works at this width instead of the kernel's, so that tests reach sixteen lanes on any processor.</summary>

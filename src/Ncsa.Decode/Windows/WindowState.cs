@@ -5,11 +5,12 @@ using Ncsa.Decode.Intake;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Replay;
 using Ncsa.Decode.Threading;
+using Ncsa.Decode.Verification;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Windows;
 
-/// <summary>What a window holds whatever its field: the slots and the open packets.</summary>
+/// <summary>What a window holds whatever its field: the slots, the open packets, the clock and a call's events.</summary>
 internal sealed unsafe class WindowState
 {
     /// <summary>Rings take a few times what they hold, and their positions must still fit an edge.</summary>
@@ -19,11 +20,12 @@ internal sealed unsafe class WindowState
 
     public WindowState(Arena arena, UseGuard guard, WindowOptions options)
     {
-        _packets = new(arena);
+        (Options, _packets, Interludes) = (options, new(arena), new(arena));
         Store = new(arena) { Name = "the window" };
-        Options = options;
         Graph = new SlidingGraph(arena, Store.Slots, options.Window);
         Replayer = new Replayer(arena, WorkerTeam.Alone);
+        Watch = options.Retries || options.Verify ? new WindowWatch(arena, Store, Graph, options) : null;
+        Verifier = options.Verify ? new WindowVerifier(arena, this) : null;
         (Log, Recovered) = (new EventLog(guard), new PacketCopies(guard));
     }
 
@@ -31,9 +33,15 @@ internal sealed unsafe class WindowState
 
     public SlotStore Store { get; }
 
+    public Interludes Interludes { get; }
+
     public SlidingGraph Graph { get; }
 
     public Replayer Replayer { get; }
+
+    public WindowWatch? Watch { get; }
+
+    public WindowVerifier? Verifier { get; }
 
     public EventLog Log { get; }
 
@@ -41,12 +49,19 @@ internal sealed unsafe class WindowState
 
     public RowEngine Engine { get; private set; } = null!;
 
-    public long RejectedCount { get; set; }
+    /// <summary>The number of the newest slot in the window. Later ones may be waiting.</summary>
+    public long Now { get; set; }
+
+    /// <summary>The last slot that takes no part even if it is in the window: before the start, a finish or healing.</summary>
+    public long Fence { get; set; }
+
+    /// <summary>The number of the oldest slot that takes part.</summary>
+    public long Oldest => Math.Max(Now - Graph.Window, Fence) + 1;
 
     /// <summary>Starts again, once the store has been reset.</summary>
     public void Reset(Kernel kernel)
     {
-        Store.FirstSlot = Options.FirstSlot;
+        Store.NextSlot = Options.FirstSlot;
         Store.Capacity = new Extent
         {
             Slots = 3L * Limits.MaxWindow,
@@ -54,10 +69,34 @@ internal sealed unsafe class WindowState
             Equations = MostHeld,
             Words = (4L * MostHeld) - 1,
         };
+        Now = Fence = Options.FirstSlot - 1;
+        Engine = RowEngine.For(Store.Field, kernel);
         Graph.Reset();
-        (Engine, RejectedCount) = (RowEngine.For(Store.Field, kernel), 0);
+        Interludes.Reset();
+        Watch?.Reset();
+        Verifier?.Reset();
         Begin();
     }
+
+    /// <summary>Makes room for more traffic than it holds now, beside the graph.</summary>
+    public void ReserveSpare()
+    {
+        Store.Payloads.ReserveSpare();
+        Watch?.Slots.Reserve(Store.Slots.ReserveSpare().Segments);
+    }
+
+    /// <summary>The rows to replay on, with room for every open packet. They are valid until more users open.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReplayRows ReserveRows()
+    {
+        int stride = (int)Store.Payloads.Rows.Stride, users = Graph.Users.Capacity;
+        var packets = new Rows(_packets.Reserve((long)users * stride), stride);
+        return new(Store.Payloads.Rows, packets, Store.PacketBytes, users, Engine);
+    }
+
+    /// <summary>The number of a linked slot, from its low bits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public long SlotAt(uint time) => Now + (int)(time - (uint)Now);
 
     /// <summary>Starts on a call's events.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -67,9 +106,9 @@ internal sealed unsafe class WindowState
         Recovered.Clear(Store.PacketBytes);
     }
 
-    /// <summary>Adds to the events: some steps with the times that unlocked them, and users that closed unknown.</summary>
+    /// <summary>Reports the packets of some steps, given the times that unlocked them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Report(ReadOnlySpan<Step> steps, ReadOnlySpan<uint> times, ReadOnlySpan<int> lost)
+    public void ReportRecovered(ReadOnlySpan<Step> steps, ReadOnlySpan<uint> times)
     {
         // Room for every user, most of it never touched, so that a larger avalanche than any before allocates nothing.
         int capacity = Graph.Users.Capacity;
@@ -77,24 +116,27 @@ internal sealed unsafe class WindowState
         Log.Rejected.Reserve(Options.PacketCheck is null ? 0 : capacity);
         Recovered.Reserve(capacity);
 
+        Rows packets = ReserveRows().Packets;
+        for (int i = 0; i < steps.Length; i++)
+        {
+            OpenUser* user = Graph.Users.Items + steps[i].User;
+            if ((user->Tally & OpenUser.Reported) == 0)
+                Recovered.Add(user->Id, SlotAt(times[i]), packets[steps[i].User]);
+        }
+    }
+
+    /// <summary>Reports some users that have closed unknown.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void ReportLost(ReadOnlySpan<int> lost)
+    {
         OpenUser* users = Graph.Users.Items;
         foreach (int user in lost)
             Log.Lost.Add(new LostPacket(users[user].Id, SlotAt(Graph.Times[Edge.SegmentOf(users[user].Cells[0])])));
-        Rows packets = steps.IsEmpty ? default : ReserveRows().Packets;
-        for (int i = 0; i < steps.Length; i++)
-            Recovered.Add(users[steps[i].User].Id, SlotAt(times[i]), packets[steps[i].User]);
     }
 
-    /// <summary>The rows to replay on, with room for every open packet. They are valid until more users open.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReplayRows ReserveRows()
+    public void ReportContradiction(long slot)
     {
-        int stride = Rows.StrideFor(Store.PacketBytes), users = Graph.Users.Capacity;
-        var packets = new Rows(_packets.Reserve((long)users * stride), stride);
-        return new(Store.Payloads.Rows, packets, Store.PacketBytes, users, Engine);
+        if (Log.Contradicting.Span is not [.., long last] || last != slot)
+            Log.Contradicting.Add(slot);
     }
-
-    /// <summary>The number of a slot that is held, from its low bits.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long SlotAt(uint time) => Store.FirstSlot + (time - (uint)Store.FirstSlot);
 }

@@ -3,7 +3,19 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode.Tests;
 
 /// <summary>A packet recovered, or lost if it has no payload.</summary>
-internal readonly record struct Outcome(long Slot, ulong User, string? Payload);
+internal readonly record struct Outcome(long Slot, ulong User, string? Payload)
+{
+    public static List<Outcome> Of(DecodeEvents events)
+    {
+        List<Outcome> outcomes = [.. events.Lost.ToArray().Select(lost => new Outcome(lost.Slot, lost.User, null))];
+        foreach (RecoveredPacket each in events.Recovered)
+            outcomes.Add(new(each.Slot, each.User, Convert.ToHexString(each.Packet)));
+        return outcomes;
+    }
+
+    public static void AssertSame(IEnumerable<Outcome> expected, IEnumerable<Outcome> actual) =>
+        Assert.Equal(expected.OrderBy(each => (each.Slot, each.User)), actual.OrderBy(each => (each.Slot, each.User)));
+}
 
 /// <summary>
 /// Unruly slots whose users come round again with new packets, and what the window's rules, taken literally, make of them.

@@ -18,7 +18,7 @@ public sealed class WindowTests
             for (int slot = 0; slot < sent.Slots.Count; slot++)
             {
                 SentSlot next = sent.Slots[slot];
-                AssertSame(
+                Outcome.AssertSame(
                     expected.Where(each => each.Slot == (each.Payload is null ? slot - sent.Window : slot)),
                     Outcomes(decoder.AddSlot(next.Ids, next.Coefficients, next.Payloads)));
                 IEnumerable<SentSlot> window = sent.Slots[Math.Max(slot + 1 - sent.Window, 0)..(slot + 1)];
@@ -64,7 +64,7 @@ public sealed class WindowTests
             }
 
             outcomes.AddRange(Outcomes(decoder.Finish()));
-            AssertSame(expected.Select(each => each with { Slot = each.Slot + firstSlot }), outcomes);
+            Outcome.AssertSame(expected.Select(each => each with { Slot = each.Slot + firstSlot }), outcomes);
             Assert.Equal(sent.Slots.Count, decoder.SlotCount);
             Assert.Equal(expected.Count, decoder.RecoveredCount - firstSlot + (decoder.LostCount - firstSlot));
 
@@ -253,7 +253,4 @@ public sealed class WindowTests
 
         return outcomes;
     }
-
-    private static void AssertSame(IEnumerable<Outcome> expected, IEnumerable<Outcome> actual) =>
-        Assert.Equal(expected.OrderBy(each => (each.Slot, each.User)), actual.OrderBy(each => (each.Slot, each.User)));
 }
