@@ -5,7 +5,7 @@ namespace Ncsa.Benchmarks.Kernels;
 /// <summary>target += factor · source over GF(256), against gf_vect_mad.</summary>
 public unsafe class Gf256MultiplyAdd() : IsalComparison(256, [0x57, 0x83, 0x1D, 0xCA, 0x02, 0xF1, 0x64, 0x9B])
 {
-    [Params(64, 188, 1024, 16384)]
+    [Params(64, 65, 188, 1024, 1500, 16384)]
     public int Bytes { get; set; }
 
     /// <summary>

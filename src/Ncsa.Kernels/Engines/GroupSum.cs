@@ -57,7 +57,7 @@ internal unsafe struct GroupSum<TVector, TGroup>
     private static TVector Add<TMultiplier>(TVector sum, TMultiplier by, byte* source)
         where TMultiplier : unmanaged, IMultiplier<TMultiplier, TVector> =>
         typeof(TMultiplier) == typeof(Identity<TVector>)
-            ? TVector.XorLoad(sum, source)
+            ? TVector.XorLoad(sum, ref *source, 0)
             : by.Add(sum, by.Multiply(TVector.Load(source)));
 
     [MethodImpl(AggressiveInlining)]

@@ -24,7 +24,9 @@ internal static unsafe class RowUpdate<TVector, TMultiplier, TOperation>
         Debug.Assert(target == source || RowEngine.AreApart(target, source, length), "Rows are the same or do not overlap.");
         if (length < TVector.Size)
         {
-            TVector part = Term(TVector.LoadPart(source, length), by);
+            TVector part = TVector.LoadPart(source, length);
+            if (typeof(TOperation) != typeof(Adding))
+                part = by.Multiply(part);
             if (typeof(TOperation) != typeof(Scaling))
                 part = by.Add(part, TVector.LoadPart(target, length));
             part.StorePart(target, length);
@@ -46,8 +48,10 @@ internal static unsafe class RowUpdate<TVector, TMultiplier, TOperation>
             {
                 for (; target < last - (4 * TVector.Size); target += 4 * TVector.Size, source += 4 * TVector.Size)
                 {
-                    UpdatePair(target, source, 0, TVector.Size, by);
-                    UpdatePair(target, source, 2 * TVector.Size, 3 * TVector.Size, by);
+                    At(target, source, 0, by).Store(target);
+                    At(target, source, TVector.Size, by).Store(target + TVector.Size);
+                    At(target, source, 2 * TVector.Size, by).Store(target + (2 * TVector.Size));
+                    At(target, source, 3 * TVector.Size, by).Store(target + (3 * TVector.Size));
                 }
             }
         }
@@ -70,11 +74,9 @@ internal static unsafe class RowUpdate<TVector, TMultiplier, TOperation>
     [MethodImpl(AggressiveInlining)]
     private static TVector At(byte* target, byte* source, nuint start, TMultiplier by)
     {
-        TVector term = Term(TVector.Load(source + start), by);
-        return typeof(TOperation) == typeof(Scaling) ? term : by.Add(term, TVector.Load(target + start));
+        TVector value = TVector.Load(source + start);
+        if (typeof(TOperation) == typeof(MultiplyAdding))
+            return by.MultiplyAdd(value, ref *target, start);
+        return typeof(TOperation) == typeof(Scaling) ? by.Multiply(value) : by.Add(value, TVector.Load(target + start));
     }
-
-    [MethodImpl(AggressiveInlining)]
-    private static TVector Term(TVector source, TMultiplier by) =>
-        typeof(TOperation) == typeof(Adding) ? source : by.Multiply(source);
 }

@@ -45,4 +45,7 @@ internal readonly unsafe struct Affine16<TVector> : IMultiplier<Affine16<TVector
         TVector.Transform(TVector.Lookup(value, _lowFirst), _straight)
             ^ TVector.Transform(TVector.Lookup(value, _highFirst), _crossed),
         _interleave);
+
+    [MethodImpl(AggressiveInlining)]
+    public TVector MultiplyAdd(TVector value, ref byte row, nuint start) => TVector.XorLoad(Multiply(value), ref row, start);
 }

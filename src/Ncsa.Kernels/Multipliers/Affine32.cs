@@ -52,4 +52,7 @@ internal readonly unsafe struct Affine32<TVector> : IMultiplier<Affine32<TVector
             ^ TVector.Transform(TVector.SwapLanes(sorted, 3), _matrices3);
         return TVector.Lookup(TVector.DeinterleaveWords(product), _transpose);
     }
+
+    [MethodImpl(AggressiveInlining)]
+    public TVector MultiplyAdd(TVector value, ref byte row, nuint start) => TVector.XorLoad(Multiply(value), ref row, start);
 }

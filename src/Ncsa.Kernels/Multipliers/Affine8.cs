@@ -17,4 +17,7 @@ internal readonly unsafe struct Affine8<TVector>(TVector matrix) : IMultiplier<A
 
     [MethodImpl(AggressiveInlining)]
     public TVector Multiply(TVector value) => TVector.Transform(value, matrix);
+
+    [MethodImpl(AggressiveInlining)]
+    public TVector MultiplyAdd(TVector value, ref byte row, nuint start) => TVector.XorLoad(Multiply(value), ref row, start);
 }

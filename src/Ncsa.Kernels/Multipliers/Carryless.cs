@@ -45,4 +45,7 @@ internal readonly unsafe struct Carryless<TVector, TSymbol> : IMultiplier<Carryl
         TVector quotients = ofOdd ^ ((ofEven ^ ofOdd) & even);
         return TVector.MultiplyCarryless(value, _factor) ^ TVector.MultiplyCarryless(quotients, _modulus);
     }
+
+    [MethodImpl(AggressiveInlining)]
+    public TVector MultiplyAdd(TVector value, ref byte row, nuint start) => TVector.XorLoad(Multiply(value), ref row, start);
 }

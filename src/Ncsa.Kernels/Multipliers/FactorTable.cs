@@ -17,14 +17,6 @@ internal sealed unsafe class FactorTable
 
     public byte* Start { get; }
 
-    public T[] CopyOfStart<T>(int count)
-        where T : unmanaged
-    {
-        T[] copy = new ReadOnlySpan<T>(Start, count).ToArray();
-        GC.KeepAlive(this);
-        return copy;
-    }
-
     /// <summary>An entry for each factor of a field of at most 256 elements.</summary>
     public static FactorTable ByFactor(GaloisField field, int entryBytes, EntryWriter write)
     {

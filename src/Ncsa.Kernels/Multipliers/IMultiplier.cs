@@ -16,4 +16,7 @@ internal unsafe interface IMultiplier<TSelf, TVector>
     TVector Add(TVector left, TVector right);
 
     TVector Multiply(TVector value);
+
+    /// <summary>The product plus the vector at an offset in a row.</summary>
+    TVector MultiplyAdd(TVector value, ref byte row, nuint start);
 }

@@ -16,4 +16,7 @@ internal readonly unsafe struct Identity<TVector> : IMultiplier<Identity<TVector
 
     [MethodImpl(AggressiveInlining)]
     public TVector Multiply(TVector value) => value;
+
+    [MethodImpl(AggressiveInlining)]
+    public TVector MultiplyAdd(TVector value, ref byte row, nuint start) => TVector.XorLoad(Multiply(value), ref row, start);
 }

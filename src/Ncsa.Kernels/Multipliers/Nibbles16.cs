@@ -52,4 +52,7 @@ internal readonly unsafe struct Nibbles16<TVector> : IMultiplier<Nibbles16<TVect
             ^ TVector.Lookup(_high2, n2) ^ TVector.Lookup(_high3, n3);
         return low ^ (high << 8);
     }
+
+    [MethodImpl(AggressiveInlining)]
+    public TVector MultiplyAdd(TVector value, ref byte row, nuint start) => TVector.XorLoad(Multiply(value), ref row, start);
 }

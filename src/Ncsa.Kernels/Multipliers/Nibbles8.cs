@@ -37,4 +37,15 @@ internal readonly unsafe struct Nibbles8<TVector, TAddition> : IMultiplier<Nibbl
     [MethodImpl(AggressiveInlining)]
     public TVector Multiply(TVector value) =>
         Add(TVector.Lookup(_low, value & _nibble), TVector.Lookup(_high, (value >>> 4) & _nibble));
+
+    [MethodImpl(AggressiveInlining)]
+    public TVector MultiplyAdd(TVector value, ref byte row, nuint start)
+    {
+        if (typeof(TAddition) == typeof(ModularAddition))
+            return Add(Multiply(value), Unsafe.ReadUnaligned<TVector>(ref Unsafe.Add(ref row, start)));
+
+        // The low half is ready first, since it needs no shift.
+        TVector sum = TVector.XorLoad(TVector.Lookup(_low, value & _nibble), ref row, start);
+        return sum ^ TVector.Lookup(_high, (value >>> 4) & _nibble);
+    }
 }

@@ -26,6 +26,10 @@ internal readonly unsafe struct Products8<TAddition>(byte* products, Bits64 orde
         new(MultiplyFour((uint)value.Word) | ((ulong)MultiplyFour((uint)(value.Word >> 32)) << 32));
 
     [MethodImpl(AggressiveInlining)]
+    public Bits64 MultiplyAdd(Bits64 value, ref byte row, nuint start) =>
+        Add(Multiply(value), Unsafe.ReadUnaligned<Bits64>(ref Unsafe.Add(ref row, start)));
+
+    [MethodImpl(AggressiveInlining)]
     private uint MultiplyFour(uint bytes) => (uint)(products[(byte)bytes]
         | (products[(byte)(bytes >> 8)] << 8) | (products[(byte)(bytes >> 16)] << 16) | (products[bytes >> 24] << 24));
 }

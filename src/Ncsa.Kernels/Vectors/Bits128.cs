@@ -39,7 +39,8 @@ internal readonly unsafe struct Bits128(Vector128<byte> bytes) : IBlockVector<Bi
     public static Bits128 Load(byte* source) => new(Vector128.Load(source));
 
     [MethodImpl(AggressiveInlining)]
-    public static Bits128 XorLoad(Bits128 value, byte* source) => new(value._bytes ^ Vector128.Load(source));
+    public static Bits128 XorLoad(Bits128 value, ref byte source, nuint start) =>
+        new(value._bytes ^ Vector128.LoadUnsafe(ref source, start));
 
     [MethodImpl(AggressiveInlining)]
     public static Bits128 LoadPart(byte* source, nuint length) => new(length >= 8

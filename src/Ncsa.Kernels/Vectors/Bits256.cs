@@ -38,7 +38,8 @@ internal readonly unsafe struct Bits256(Vector256<byte> bytes) : IPairVector<Bit
     public static Bits256 Load(byte* source) => new(Vector256.Load(source));
 
     [MethodImpl(AggressiveInlining)]
-    public static Bits256 XorLoad(Bits256 value, byte* source) => new(value._bytes ^ Vector256.Load(source));
+    public static Bits256 XorLoad(Bits256 value, ref byte source, nuint start) =>
+        new(value._bytes ^ Vector256.LoadUnsafe(ref source, start));
 
     [MethodImpl(AggressiveInlining)]
     public static Bits256 LoadPart(byte* source, nuint length) => new(length >= 16

@@ -41,7 +41,8 @@ internal readonly unsafe struct Bits512(Vector512<byte> bytes) : IPairVector<Bit
     public static Bits512 Load(byte* source) => new(Vector512.Load(source));
 
     [MethodImpl(AggressiveInlining)]
-    public static Bits512 XorLoad(Bits512 value, byte* source) => new(value._bytes ^ Vector512.Load(source));
+    public static Bits512 XorLoad(Bits512 value, ref byte source, nuint start) =>
+        new(value._bytes ^ Vector512.LoadUnsafe(ref source, start));
 
     [MethodImpl(AggressiveInlining)]
     public static Bits512 LoadPart(byte* source, nuint length) => new(Avx512BW.MaskLoad(source, Mask(length), default));

@@ -28,7 +28,8 @@ internal readonly unsafe struct Bits64(ulong word) : IVector<Bits64>
     public static Bits64 Load(byte* source) => new(*(ulong*)source);
 
     [MethodImpl(AggressiveInlining)]
-    public static Bits64 XorLoad(Bits64 value, byte* source) => new(value.Word ^ *(ulong*)source);
+    public static Bits64 XorLoad(Bits64 value, ref byte source, nuint start) =>
+        new(value.Word ^ Unsafe.ReadUnaligned<ulong>(ref Unsafe.Add(ref source, start)));
 
     [MethodImpl(AggressiveInlining)]
     public static Bits64 LoadPart(byte* source, nuint length) => new(length switch

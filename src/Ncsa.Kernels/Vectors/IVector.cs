@@ -22,8 +22,8 @@ internal unsafe interface IVector<TSelf>
 
     static abstract TSelf Load(byte* source);
 
-    /// <summary>value ^ Load(source). Written as one operation, it compiles to one instruction.</summary>
-    static abstract TSelf XorLoad(TSelf value, byte* source);
+    /// <summary>value ^ Load(source + start). Written as one operation, it compiles to one instruction.</summary>
+    static abstract TSelf XorLoad(TSelf value, ref byte source, nuint start);
 
     /// <summary>
     /// Loads fewer bytes than <see cref="Size"/> and touches no others. Symbols stay whole but may be moved or repeated, which
