@@ -113,15 +113,16 @@ wait_for "task 3 to end" queue_is_empty --jobs="${job}_3"
 refusal=$("$NCSA" merge results/shard-*.json 2>&1) && fail "merge took a shard that was killed"
 [[ $refusal == *"Unfinished shards:"*"2/3"* ]] || fail "merge did not name the killed shard: $refusal"
 
-scontrol requeue "${job}_3"
+# An array of this task alone does not tell that there were three.
+again=$(sbatch --parsable --array=3 --cpus-per-task=1 "$sample" results "${run[@]}")
 "$NCSA" simulate "${run[@]}" --format json >whole.json
 wait_for "the array to finish" queue_is_empty
 
 grep -q "^Interrupted" "ncsa-${job}_2.log" || fail "task 2 did not save on SIGTERM"
-for task in 2 3; do
-    grep -q "^Resuming from .* holds [1-9]" "ncsa-${job}_$task.log" || fail "task $task did not resume"
+for task in "${job}_2" "${again}_3"; do
+    grep -q "^Resuming from .* holds [1-9]" "ncsa-$task.log" || fail "task $task did not resume"
 done
 "$NCSA" merge results/shard-*.json --format json >merged.json
 diff whole.json merged.json || fail "the merged shards differ from the unsharded run"
 jq -e '[.points[].stop] | unique == ["errors", "frames"]' merged.json >/dev/null || fail "a way of stopping went untested"
-echo "slurm: 3 shards, 2 of them killed and requeued, equal the unsharded run of $frames frames"
+echo "slurm: 3 shards, 2 of them killed and run again, equal the unsharded run of $frames frames"

@@ -5,7 +5,8 @@
 #   ncsa merge results/shard-*.json --plot loss.png
 #
 # The first argument is a directory that all nodes share, and the rest go to `ncsa simulate`. A task that is requeued, or
-# submitted again after it ran out of time, resumes from its file. One that had finished ends at once.
+# submitted again after it ran out of time, resumes from its file. One that had finished ends at once. To run only some
+# tasks again, name them: --array=3,7.
 #
 #SBATCH --job-name=ncsa
 #SBATCH --array=0-15
