@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using Ncsa.Decode;
+using Ncsa.Kernels;
+using Ncsa.Model;
 
 namespace Ncsa.Cli.Benchmarking;
 
@@ -8,22 +10,34 @@ internal static class EndlessBenchmark
 {
     private const int BatchSlots = 1024, WarmUpUsers = 300_000, MostPasses = 1 << 16, FloorRuns = 15;
 
-    public static BenchResult Run(Workload workload, DecoderOptions options, ulong seed, double seconds)
+    public static BenchResult Run(Workload workload, Kernel? kernel, Intake intake, ulong seed, double seconds)
     {
-        var stream = new EndlessStream(workload, seed);
-        using WindowDecoder decoder = stream.CreateDecoder(options.Kernel);
-        Pass(stream, decoder, Math.Min(workload.Users, WarmUpUsers));
+        if (intake.IsAnonymous)
+        {
+            var generator = new AnonymousGenerator(workload.ToAsynchronousTraffic(), workload.PacketBytes, seed);
+            using var anonymous =
+                new AnonymousDecoder(workload.PacketBytes, generator.Options with { Window = workload.Window, Kernel = kernel });
+            return Run(workload, anonymous.Kernel, intake, seconds, users => Pass(generator, anonymous, users));
+        }
 
+        var stream = new EndlessStream(workload, seed);
+        using WindowDecoder decoder = stream.CreateDecoder(kernel);
+        return Run(workload, decoder.Kernel, intake, seconds, users => Pass(stream, decoder, users));
+    }
+
+    private static BenchResult Run(Workload workload, Kernel kernel, Intake intake, double seconds, Func<long, Outcome> pass)
+    {
+        Outcome last = pass(Math.Min(workload.Users, WarmUpUsers));
         var passes = new Timings(MostPasses);
         long start = Timings.Now, allocated = 0, firstTicks = 0;
-        bool verified = stream.IsVerified;
+        bool verified = last.IsVerified;
         do
         {
-            var (ticks, bytes) = Pass(stream, decoder, workload.Users);
-            firstTicks = passes.Count == 0 ? ticks : firstTicks;
-            passes.Add(ticks);
-            allocated += bytes;
-            verified &= stream.IsVerified;
+            last = pass(workload.Users);
+            firstTicks = passes.Count == 0 ? last.Ticks : firstTicks;
+            passes.Add(last.Ticks);
+            allocated += last.Allocated;
+            verified &= last.IsVerified;
         }
         while (passes.Room > 0 && Timings.SecondsSince(start) < seconds);
 
@@ -36,9 +50,9 @@ internal static class EndlessBenchmark
             return timings.Median * workload.Users / workload.OpenUsers;
         }
 
-        return new(workload, options, Intake.BatchIds)
+        return new(workload, new(), intake)
         {
-            Kernel = decoder.Kernel.Name,
+            Kernel = kernel.Name,
             ReceiveSeconds = passes.Median,
             ReceiveP99Seconds = passes.Quantile(0.99),
             AddSeconds = double.NaN,
@@ -49,13 +63,13 @@ internal static class EndlessBenchmark
             ScatterSeconds = Floor(floors.Scatter),
             Runs = passes.Count,
             AllocatedBytes = (allocated + passes.Count - 1) / passes.Count,
-            WorkingBytes = decoder.WorkingBytes,
-            Recovered = stream.Recovered,
+            WorkingBytes = last.WorkingBytes,
+            Recovered = last.Recovered,
             Verified = verified,
         };
     }
 
-    private static (long Ticks, long Allocated) Pass(EndlessStream stream, WindowDecoder decoder, long users)
+    private static Outcome Pass(EndlessStream stream, WindowDecoder decoder, long users)
     {
         long ticks = 0, allocated = 0;
         stream.Begin(users);
@@ -69,6 +83,26 @@ internal static class EndlessBenchmark
             allocated += GC.GetAllocatedBytesForCurrentThread() - before;
             stream.Check(events);
         }
-        return (ticks, allocated);
+        return new(ticks, allocated, stream.Recovered, decoder.WorkingBytes, stream.IsVerified);
     }
+
+    private static Outcome Pass(AnonymousGenerator generator, AnonymousDecoder decoder, long users)
+    {
+        long ticks = 0, allocated = 0;
+        bool isVerified = true;
+        generator.Begin(index: 0, users);
+        decoder.Reset();
+        for (bool hasSlots = true; hasSlots;)
+        {
+            hasSlots = generator.TryNext(BatchSlots, out SlotBatch slots);
+            long before = GC.GetAllocatedBytesForCurrentThread(), start = Timings.Now;
+            DecodeEvents events = hasSlots ? decoder.AddSlots(slots.EquationOffsets, slots.Payloads) : decoder.Finish();
+            ticks += Timings.Now - start;
+            allocated += GC.GetAllocatedBytesForCurrentThread() - before;
+            isVerified &= AnonymousFrames.AllWereSent(generator, index: 0, events);
+        }
+        return new(ticks, allocated, decoder.RecoveredCount, decoder.WorkingBytes, isVerified && decoder.RecoveredCount <= users);
+    }
+
+    private readonly record struct Outcome(long Ticks, long Allocated, long Recovered, long WorkingBytes, bool IsVerified);
 }

@@ -2,6 +2,17 @@ using Ncsa.Decode;
 
 namespace Ncsa.Cli.Benchmarking;
 
+/// <summary>A receiver under test, with its frames.</summary>
+internal interface IFrameRunner : IDisposable
+{
+    Timings[] Times { get; }
+
+    /// <summary>Times each frame once.</summary>
+    void RunAll();
+
+    BenchResult Result(double copySeconds, double scatterSeconds, long allocated);
+}
+
 /// <summary>
 /// Times a receiver from its plain arrays to packets, in turn with the decode alone and with the <see cref="Floors"/>.
 /// </summary>
@@ -12,9 +23,14 @@ internal static class FrameBenchmark
 
     /// <summary>Times each of the receivers. They take turns, so that all meet the machine at the same speed.</summary>
     public static BenchResult[] Run(
-        WorkloadFrames frames, IEnumerable<(DecoderOptions Options, Intake Intake)> receivers, double seconds)
+        WorkloadFrames frames, IEnumerable<(DecoderOptions Options, Intake Intake)> receivers, ulong seed, double seconds)
     {
-        Runner[] runners = [.. receivers.Select(each => new Runner(frames, each.Options, each.Intake))];
+        IFrameRunner[] runners =
+        [
+            .. receivers.Select(IFrameRunner (each) => each.Intake.IsAnonymous
+                ? new AnonymousFrames(frames.Workload, each.Options, seed, MostRuns)
+                : new Runner(frames, each.Options, each.Intake)),
+        ];
         try
         {
             Timings copies = new(MostRuns), scatters = new(MostRuns);
@@ -26,11 +42,8 @@ internal static class FrameBenchmark
 
             void Round()
             {
-                foreach (Runner runner in runners)
-                {
-                    runner.DecodeAll();
-                    runner.ReceiveAll();
-                }
+                foreach (IFrameRunner runner in runners)
+                    runner.RunAll();
                 copies.Time(copy, frames.Frames.Length);
                 scatters.Time(scatter, frames.Frames.Length);
             }
@@ -44,7 +57,7 @@ internal static class FrameBenchmark
     /// <summary>
     /// A receiver under test. Its first passes over the frames are checked in full, and so is its last frame of all.
     /// </summary>
-    private sealed class Runner : IDisposable
+    private sealed class Runner : IFrameRunner
     {
         private readonly Timings _decodes = new(MostRuns), _receptions = new(MostRuns), _additions = new(MostRuns);
         private readonly WorkloadFrames _frames;
@@ -83,7 +96,7 @@ internal static class FrameBenchmark
 
         public Timings[] Times => [_decodes, _receptions, _additions];
 
-        public void DecodeAll()
+        public void RunAll()
         {
             foreach (Frame frame in _frames.Frames)
             {
@@ -91,10 +104,7 @@ internal static class FrameBenchmark
                 _decoder.Decode(frame);
                 _decodes.AddSince(start);
             }
-        }
 
-        public void ReceiveAll()
-        {
             foreach (Recording recording in _frames.Recordings)
                 Receive(recording);
         }

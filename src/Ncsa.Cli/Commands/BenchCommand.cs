@@ -52,6 +52,7 @@ internal sealed class BenchCommand : ToolCommand
     [
         new("Decode a million users", "ncsa bench --workload million"),
         new("Compare batches with single slots", "ncsa bench --workload million --intake batch,slot"),
+        new("What it costs not to be told who sent", "ncsa bench --workload cell --intake batch-ids,anonymous"),
         new("Compare one thread with two", "ncsa bench --workload million,million-long --threads 1,2"),
         new("Latency of the streaming decoder", "ncsa bench --workload cell --stream"),
         new("A window's speed and its worst call", "ncsa bench --workload endless --users 1e6 --stream"),
@@ -69,7 +70,12 @@ internal sealed class BenchCommand : ToolCommand
                from length in packetBytes.DefaultIfEmpty(named.PacketBytes)
                select named with { Users = count, PacketBytes = length },
         ];
-        int decoders = arguments.GetRequiredValue(_threads).Length * arguments.GetRequiredValue(_intakes).Length;
+        Intake[] intakes = arguments.GetRequiredValue(_intakes);
+        if (intakes.Contains(Intake.Anonymous))
+            workloads = ThoseForTags(workloads, terminal);
+
+        // An anonymous receiver brings its own frames, which take as much as three more decoders.
+        int decoders = (arguments.GetRequiredValue(_threads).Length * intakes.Length) + (3 * intakes.Count(each => each.IsAnonymous));
         Array.ForEach(workloads, workload => CheckFits(workload, decoders));
         if (arguments.Has(_plot.Path) && (users.Length > 1) == (packetBytes.Length > 1))
             throw new UsageException("--plot needs a list of values for either --users or --packet-bytes.");
@@ -102,6 +108,17 @@ internal sealed class BenchCommand : ToolCommand
         return ExitCode.Contradiction;
     }
 
+    private static Workload[] ThoseForTags(Workload[] workloads, Terminal terminal)
+    {
+        Workload[] binary = Array.FindAll(workloads, workload => workload.Field == 2);
+        string others = string.Join(", ", workloads.Except(binary).Select(workload => workload.Name).Distinct());
+        if (binary.Length == 0)
+            throw new UsageException($"--intake anonymous works over GF(2), and {others} is not.");
+        if (binary.Length < workloads.Length)
+            terminal.Notice($"--intake anonymous works over GF(2), so {others} is left out.");
+        return binary;
+    }
+
     private static void CheckFits(Workload workload, int decoders)
     {
         if (!workload.IsEndless)
@@ -115,7 +132,9 @@ internal sealed class BenchCommand : ToolCommand
     private void MeasureWindow(Workload workload, ParseResult arguments, List<BenchResult> results, List<CallBenchmark> calls)
     {
         var (kernel, seed) = (arguments.GetValue(_kernel), arguments.GetValue(_seed));
-        results.Add(EndlessBenchmark.Run(workload, new() { Kernel = kernel }, seed, (double)arguments.GetValue(_seconds)));
+        var intakes = arguments.GetRequiredValue(_intakes).Select(each => each.IsAnonymous ? each : Intake.BatchIds);
+        foreach (Intake intake in intakes.Distinct())
+            results.Add(EndlessBenchmark.Run(workload, kernel, intake, seed, (double)arguments.GetValue(_seconds)));
         if (arguments.GetValue(_stream))
             calls.AddRange(CallBenchmark.Caps.Select(cap => CallBenchmark.Run(workload, cap, kernel, seed)));
     }
@@ -127,9 +146,9 @@ internal sealed class BenchCommand : ToolCommand
         using var frames = new WorkloadFrames(workload, arguments.GetValue(_seed));
         var receivers =
             from intake in arguments.GetRequiredValue(_intakes)
-            from threads in arguments.GetRequiredValue(_threads)
+            from threads in intake.IsAnonymous ? [1] : arguments.GetRequiredValue(_threads)
             select (options with { Threads = threads }, intake);
-        results.AddRange(FrameBenchmark.Run(frames, receivers, seconds));
+        results.AddRange(FrameBenchmark.Run(frames, receivers, arguments.GetValue(_seed), seconds));
         if (arguments.GetValue(_stream))
             streams.Add(StreamBenchmark.Run(frames, options, seconds));
     }

@@ -78,13 +78,18 @@ internal sealed class DecodeCommand : ToolCommand
         using IDecodeRun run = window is not null ? new WindowRun(input, window, packets, lost, terminal)
             : arguments.GetValue(_stream) ? new StreamRun(input, decoder, packets, new(terminal))
             : new FrameRun(input, decoder, packets, new(terminal));
+        using var anonymous = new AnonymousRun(input, window?.Window, arguments.GetValue(_kernel), packets, terminal);
+        List<IDecodeRun> used = [];
         try
         {
             while (input.ReadHeader())
             {
-                if (input.Reader.Header.IsAnonymous)
-                    throw input.Reader.Refuse("these slots are anonymous");
-                run.DecodeFrame();
+                IDecodeRun next = input.Reader.Header.IsAnonymous ? anonymous : run;
+                if (next == anonymous && NeedsUsers(arguments) is { } flag)
+                    throw input.Reader.Refuse($"these slots are anonymous, and {flag} needs to know who sent");
+                if (!used.Contains(next))
+                    used.Add(next);
+                next.DecodeFrame();
             }
         }
         catch (Exception error)
@@ -99,7 +104,7 @@ internal sealed class DecodeCommand : ToolCommand
 
         foreach (PacketOutput output in outputs)
             output.Commit();
-        return run.Summarise();
+        return used.DefaultIfEmpty(run).Max(each => each.Summarise());
     }
 
     private static string? Explain(Exception error, string file, long frame) => error switch
@@ -109,6 +114,10 @@ internal sealed class DecodeCommand : ToolCommand
         OutOfMemoryException => $"{file}, frame {frame}: there is not enough memory for this frame.",
         _ => null,
     };
+
+    private string? NeedsUsers(ParseResult arguments) => arguments.GetValue(_decoder) is not DecoderKind.Batched and var kind
+        ? $"--decoder {Values.Name(kind)}"
+        : Array.Find<Option>([_iterations, _verify, _repair, _lost], arguments.Has)?.Name;
 
     private void CheckModes(ParseResult arguments)
     {

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Ncsa.Decode;
 using Ncsa.Decode.Files;
+using Ncsa.Kernels;
 using Ncsa.Model;
 
 namespace Ncsa.Cli.Commands;
@@ -26,11 +27,14 @@ internal sealed class GenerateCommand : ToolCommand
     private readonly Option<string?> _output = CommonOptions.File("--output", "Write the frames here, not to standard output.");
     private readonly Option<string?> _packets = CommonOptions.File("--packets", "Write the sent packets here, as decode would.");
 
+    private readonly Option<bool> _anonymous = CommonOptions.Flag(
+        "--anonymous", "Tag each packet, let it choose its own slots, and write payloads alone. --packet-bytes includes the tag.");
+
     public GenerateCommand()
         : base("generate", "Write random frames, or traffic without frames, as a frame file.")
     {
         _traffic.AddTo(this);
-        foreach (Option option in new Option[] { _packetBytes, _frames, _firstFrame, _output, _packets })
+        foreach (Option option in new Option[] { _packetBytes, _frames, _firstFrame, _anonymous, _output, _packets })
             Add(option);
     }
 
@@ -45,13 +49,15 @@ internal sealed class GenerateCommand : ToolCommand
             "ncsa generate --phy mds:2 --degrees x^3 --users 100 --slots 80 --frames 10 | ncsa decode -"),
         new("Traffic without frames, of any length in constant memory",
             "ncsa generate --phy pnc:10 --degrees x^3 --load 1.6 --slots 1e6 --span 1000 --output run.jsonl"),
+        new("Slots that do not say who sent",
+            "ncsa generate --phy pnc:10 --degrees x^3 --users 1000 --load 1.4 --anonymous | ncsa decode -"),
     ];
 
     public override int Run(ParseResult arguments, Terminal terminal)
     {
         var (seed, packetBytes) = (_traffic.GetSeed(arguments), arguments.GetValue(_packetBytes));
-        FrameWriting write = _traffic.HasSpan(arguments)
-            ? Runs(_traffic.GetAsynchronous(arguments, terminal)[0], seed, packetBytes)
+        FrameWriting write = arguments.GetValue(_anonymous) ? Anonymous(Tagged(arguments, terminal, seed, packetBytes), packetBytes)
+            : _traffic.HasSpan(arguments) ? Runs(_traffic.GetAsynchronous(arguments, terminal)[0], seed, packetBytes)
             : Frames(_traffic.Get(arguments, terminal)[0], seed, packetBytes);
         _traffic.CheckOutputs(arguments, _output, _packets);
         using OutputFile frameFile = OutputFile.Open(arguments.GetValue(_output), terminal);
@@ -66,6 +72,43 @@ internal sealed class GenerateCommand : ToolCommand
         frameFile.Commit();
         return ExitCode.Success;
     }
+
+    private AnonymousGenerator Tagged(ParseResult arguments, Terminal terminal, ulong seed, int packetBytes)
+    {
+        if (_traffic.HasSpan(arguments))
+        {
+            AsynchronousTraffic run = _traffic.GetAsynchronous(arguments, terminal)[0];
+            TrafficMemory.CheckRun(run, packetBytes);
+            return new(run, packetBytes, seed);
+        }
+
+        // A frame's payloads are never all in memory, but its copies take as much as three decoders would.
+        Traffic frame = _traffic.Get(arguments, terminal)[0];
+        TrafficMemory.CheckFrame(frame, packetBytes: 0, decoders: 3);
+        return new(frame, packetBytes, seed);
+    }
+
+    private static FrameWriting Anonymous(AnonymousGenerator generator, int packetBytes) => (first, count, frames, packets) =>
+    {
+        var header = new FrameHeader(GaloisField.Binary, packetBytes);
+        header = generator.Options is { Span: > 0 and int span }
+            ? header with { Span = span }
+            : header with { SlotCount = generator.Options.SlotCount };
+        long place = 0;
+        generator.OnSent = packets is null ? null : (packet, slots) => packets.WriteAnonymous(place, Tag.GetBody(packet), slots);
+        for (; place < count; place++)
+        {
+            generator.Begin(first + place);
+            frames.WriteHeader(header);
+            while (generator.TryNext(BatchSlots, out SlotBatch slots))
+            {
+                slots.Payloads.TryGetSpan(out ReadOnlySpan<byte> payloads);
+                ReadOnlySpan<int> rows = slots.EquationOffsets;
+                for (int slot = 0; slot < slots.SlotCount; slot++)
+                    frames.WriteSlot([], [], payloads[(rows[slot] * packetBytes)..(rows[slot + 1] * packetBytes)]);
+            }
+        }
+    };
 
     private static FrameWriting Frames(Traffic traffic, ulong seed, int packetBytes)
     {

@@ -41,6 +41,32 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
         _text.EndLine();
     }
 
+    /// <summary>Writes an anonymous packet: <c>{"frame":0,"body":"7e","copies":[3,8]}</c>.</summary>
+    /// <param name="frameIndex">The frame's place in its file.</param>
+    /// <param name="body">The packet without its tag.</param>
+    /// <param name="copies">Its slots. Those before the receiver's first may be negative.</param>
+    /// <param name="slot">Without frames, the <c>"slot"</c> that unlocked it.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void WriteAnonymous(long frameIndex, ReadOnlySpan<byte> body, ReadOnlySpan<long> copies, long? slot = null)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(slot ?? 0, nameof(slot));
+        StartLine(frameIndex);
+        _text.Write(",\"body\":"u8);
+        _text.WriteHex(body);
+        _text.Write(",\"copies\":["u8);
+        for (int i = 0; i < copies.Length; i++)
+        {
+            _text.Write(i == 0 ? ""u8 : ","u8);
+            _text.Write(copies[i] < 0 ? "-"u8 : ""u8);
+            _text.Write((ulong)Int128.Abs(copies[i]));
+        }
+
+        _text.Write("]"u8);
+        if (slot is long number)
+            _text.Write(",\"slot\":"u8, number);
+        _text.EndLine();
+    }
+
     /// <summary>Writes the packets that were recovered from <paramref name="frame"/>, in order of user id.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Write(long frameIndex, Frame frame, DecodeResult result)
@@ -80,11 +106,17 @@ public sealed class PacketWriter(Stream stream, bool leaveOpen = false) : IDispo
     public void Dispose() => _text.Dispose();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void StartLine(long frameIndex, ulong id)
+    private void StartLine(long frameIndex)
     {
         ObjectDisposedException.ThrowIf(_text.IsDisposed, this);
         ArgumentOutOfRangeException.ThrowIfNegative(frameIndex);
         _text.Write("{\"frame\":"u8, frameIndex);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void StartLine(long frameIndex, ulong id)
+    {
+        StartLine(frameIndex);
         _text.Write(",\"user\":"u8);
         _text.Write(id);
     }
