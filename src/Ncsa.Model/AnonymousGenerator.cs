@@ -62,6 +62,7 @@ public sealed class AnonymousGenerator
     {
         int body = packetBytes - Tag.Bytes;
         Require(layer.Field.Order == 2, $"Anonymous slots are over GF(2), not {layer.Field}.");
+        Require(!layer.Retries, $"Anonymous slots are generated with first tries only, so {layer.Name} needs --no-retry.");
         Require(degrees.MaxDegree <= Tag.MaxCopies, $"A tag allows {Tag.MaxCopies} copies, not {degrees.MaxDegree}.");
         Require(options.Span <= Tag.MaxSpan, $"A tag allows a span of {Tag.MaxSpan} slots, not {options.Span}.");
         Require(

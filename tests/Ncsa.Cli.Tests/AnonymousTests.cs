@@ -28,7 +28,7 @@ public sealed partial class AnonymousTests : IDisposable
 
     [Theory]
     [InlineData("--phy pnc:10 --users 300 --load 1.1 --frames 3")]
-    [InlineData("--phy pnc:10 --slots 200 --load 1.1 --arrivals poisson --packet-bytes 10")]
+    [InlineData("--phy pnc:10 --slots 200 --load 1.1 --poisson --packet-bytes 10")]
     [InlineData("--phy xor --slots 2000 --span 200 --load 0.5 --frames 2")]
     public void What_is_generated_decodes_to_what_was_sent(string traffic)
     {
