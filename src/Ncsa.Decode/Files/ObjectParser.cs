@@ -188,6 +188,8 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
             throw new FormatException($"a slot's {(header.IsAnonymous ? "" : "coefficients and ")}payloads belong in a list named \"{list}\"");
         if (_top.CountOf(list) == 0 && _top.CountOf("payloads") > 0 && (header.Version > 1 || _top.CountOf(read) == 0))
             throw new FormatException("a slot of \"payloads\" needs a header with \"version\":2 and \"anonymous\":true");
+        if (header.IsAnonymous && _top.CountOf(SlotKeys) > 0)
+            throw new FormatException("an anonymous slot has \"payloads\" alone, and no \"users\" or \"equations\"");
         if (_top.CountOf(read) == 0 && _top.Count > 0)
         {
             throw new FormatException("this is neither a header, with \"format\", nor a slot, with "
