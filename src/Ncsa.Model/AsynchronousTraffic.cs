@@ -67,10 +67,15 @@ public sealed class AsynchronousTraffic
     /// <summary>Where a user sends its first copy.</summary>
     public FirstCopy FirstCopy { get; }
 
+    internal int UsualWindow => 5 * Span;
+
     private static int MostCopiesInSpan => 1 << 27;
 
     /// <summary>The same traffic through another layer.</summary>
     public AsynchronousTraffic With(PhysicalLayer physicalLayer) => new(physicalLayer, Degrees, Load, Slots, Span, FirstCopy);
+
+    /// <summary>The window to decode through: five spans unless another is asked for, and never longer than a run.</summary>
+    public int Window(int? asked) => (int)Math.Min(asked ?? UsualWindow, Slots + Span - 1);
 
     /// <summary>The most users that arrive in so many slots, but for a chance below 2^-64.</summary>
     internal long MostArrivals(long slots)

@@ -1,5 +1,6 @@
 using CommunityToolkit.HighPerformance;
 using Ncsa.Decode;
+using Ncsa.Decode.Files;
 
 namespace Ncsa.Model;
 
@@ -9,6 +10,7 @@ namespace Ncsa.Model;
 /// </summary>
 /// <remarks>
 /// A generator allocates nothing once warm. Use one for each thread: only <see cref="GetPacket"/> is thread-safe.
+/// With <see cref="PhysicalLayer.Retries"/>, each slot has the equations of the retries that batched BP would ask for too.
 /// </remarks>
 public sealed class FrameGenerator
 {
@@ -18,6 +20,7 @@ public sealed class FrameGenerator
     private readonly SlotAssignment _assignment;
     private readonly TransferMatrices _matrices;
     private readonly PayloadEncoder _encoder;
+    private RetryJoiner? _joiner;
 
     /// <summary>Prepares to generate the frames that <paramref name="seed"/> names. The default is the tool's.</summary>
     public FrameGenerator(Traffic traffic, ulong seed = 1)
@@ -96,6 +99,33 @@ public sealed class FrameGenerator
         _encoder.Encode(index, slots, payloads);
     }
 
+    /// <summary>Writes a frame to a frame file. Each slot is followed by the retries that batched BP then asks for, if any.</summary>
+    /// <param name="file">Receives a header and the slots.</param>
+    /// <param name="index">Which frame of the seed, from 0.</param>
+    /// <param name="packetBytes">The packet length, or 0 for the structure alone.</param>
+    /// <returns>The number of users, which are the indexes below it.</returns>
+    /// <exception cref="TrafficException">A slot came out wider than a frame or the physical layer's field allows.</exception>
+    public int Write(FrameWriter file, long index, int packetBytes)
+    {
+        ArgumentNullException.ThrowIfNull(file);
+        _encoder.Validate(packetBytes);
+        PhysicalLayer layer = Traffic.PhysicalLayer;
+        RandomStream random = Assign(index);
+        using Radio? radio = layer.Retries ? Radio.Recording(layer, Traffic.Slots, file, Encode) : null;
+        var header = new FrameHeader(layer.Field, packetBytes) { UserCount = _assignment.UserCount };
+        file.WriteHeader(header with { Version = layer.Retries ? 2 : 1 });
+        for (int slot = 0; slot < Traffic.Slots;)
+        {
+            SlotBatch slots = DrawFirstTries(slot, ref random, radio is null ? Enough(packetBytes) : 1);
+            file.WriteSlots(Encode(slots));
+            radio?.Receive(slots, _matrices.Gains);
+            slot += slots.SlotCount;
+        }
+        return _assignment.UserCount;
+
+        SlotBatch Encode(SlotBatch slots) => _encoder.Encode(index, slots, packetBytes);
+    }
+
     /// <summary>Recomputes the packet that a user sent. A shorter packet is a prefix of a longer one.</summary>
     /// <param name="index">Which frame of the seed, from 0.</param>
     /// <param name="user">The user's index in that frame.</param>
@@ -121,11 +151,21 @@ public sealed class FrameGenerator
         AddTo(frame, index, ref random);
     }
 
+    /// <summary>Sends all of a frame to a radio, which then tries it again as its decoder asks.</summary>
+    internal void Transmit(long index, Radio radio)
+    {
+        RandomStream random = Assign(index);
+        radio.Reset();
+        radio.Receive(DrawFirstTries(0, ref random, enough: int.MaxValue), _matrices.Gains);
+    }
+
+    private static int Enough(int packetBytes) => 1 + (BatchBytes / Math.Max(packetBytes, 1));
+
     private void AddTo(Frame frame, long index, ref RandomStream random)
     {
         for (int slot = 0; slot < Traffic.Slots;)
         {
-            SlotBatch slots = Draw(slot, ref random, enough: 1 + (BatchBytes / Math.Max(frame.PacketBytes, 1)));
+            SlotBatch slots = Draw(slot, ref random, Enough(frame.PacketBytes));
             if (frame.EquationCount + slots.EquationOffsets[^1] > Limits.MaxEquations)
                 throw new TrafficException($"A frame has more than the limit of {Limits.MaxEquations} equations.");
             frame.AddSlots(_encoder.Encode(index, slots, frame.PacketBytes));
@@ -142,7 +182,12 @@ public sealed class FrameGenerator
         return random;
     }
 
-    private SlotBatch Draw(int firstSlot, scoped ref RandomStream random, int enough)
+    // Any slot can bring a retry of any other, so a frame with retries is drawn whole.
+    private SlotBatch Draw(int firstSlot, scoped ref RandomStream random, int enough) => Traffic.PhysicalLayer.Retries
+        ? (_joiner ??= new(Traffic)).Join(DrawFirstTries(0, ref random, int.MaxValue), _matrices.Gains)
+        : DrawFirstTries(firstSlot, ref random, enough);
+
+    private SlotBatch DrawFirstTries(int firstSlot, scoped ref RandomStream random, int enough)
     {
         SlotBatch slots = _matrices.Draw(_assignment.UserOffsets[firstSlot..], ref random, enough);
         return slots with { Users = _assignment.Users[slots.UserOffsets[0]..slots.UserOffsets[^1]] };

@@ -1,4 +1,6 @@
+using System.Numerics;
 using Ncsa.Decode;
+using Ncsa.Decode.Files;
 
 namespace Ncsa.Model;
 
@@ -10,7 +12,7 @@ namespace Ncsa.Model;
 public sealed class RunGenerator
 {
     // A batch ends early where its arrays would pass about this size.
-    private const int BatchBytes = 1 << 22;
+    private const int BatchBytes = 1 << 22, WrittenSlots = 1024;
 
     private readonly SpanAssignment _assignment;
     private readonly TransferMatrices _matrices;
@@ -43,6 +45,9 @@ public sealed class RunGenerator
     /// <summary>The users that the last batch added to <see cref="UserCount"/>.</summary>
     internal ReadOnlySpan<Arrival> Arrivals => _assignment.Arrivals[.._newUsers];
 
+    /// <inheritdoc cref="TransferMatrices.Gains"/>
+    internal ReadOnlySpan<Complex> Gains => _matrices.Gains;
+
     /// <summary>Starts a run from silence.</summary>
     /// <param name="index">Which run of the seed, from 0.</param>
     /// <param name="packetBytes">The packet length, or 0 for the structure alone.</param>
@@ -51,16 +56,7 @@ public sealed class RunGenerator
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxUsers);
         ArgumentOutOfRangeException.ThrowIfNegative(index);
-        ArgumentOutOfRangeException.ThrowIfNegative(packetBytes);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(packetBytes, Limits.MaxPacketBytes);
-        var field = Traffic.PhysicalLayer.Field;
-        if (packetBytes % field.SymbolBytes != 0)
-        {
-            throw new ArgumentException(
-                $"{packetBytes} packet bytes are not a whole number of the {field.SymbolBytes}-byte symbols of {field}.",
-                nameof(packetBytes));
-        }
-
+        _encoder.Validate(packetBytes);
         (_index, _packetBytes, _handedOut) = (index, packetBytes, 0);
         _matrixStream = new(Seed, index, RandomStream.Matrices);
         _matrices.Begin(Seed, index);
@@ -71,8 +67,52 @@ public sealed class RunGenerator
     /// <param name="maxSlots">The most slots to give. There may be fewer, where slots are wide or packets long.</param>
     /// <param name="slots">Receives slots with <see cref="SlotBatch.Ids"/> and payloads, valid until the next call.</param>
     /// <returns>False if the run has ended, or none was begun.</returns>
+    /// <exception cref="TrafficException">
+    /// A slot came out wider than the decoders or the layer's field allow, or the layer has retries, which need <see cref="Write"/>.
+    /// </exception>
+    public bool TryNext(int maxSlots, out SlotBatch slots) => !Traffic.PhysicalLayer.Retries
+        ? TryDraw(maxSlots, out slots)
+        : throw new TrafficException($"{Traffic.PhysicalLayer} tries slots again, and a run's batches have no place for that. "
+            + "Write the run to a frame file, as 'ncsa generate' does.");
+
+    /// <summary>Writes a whole run to a frame file, with the retries that a window would ask for if the layer has any.</summary>
+    /// <param name="file">Receives a header and the slots.</param>
+    /// <param name="index">Which run of the seed, from 0.</param>
+    /// <param name="packetBytes">The packet length, or 0 for the structure alone.</param>
+    /// <param name="window">The slots in that window. Default: five spans.</param>
+    /// <param name="arrived">Is given each user's id in turn, for <see cref="GetPacket"/>.</param>
     /// <exception cref="TrafficException">A slot came out wider than the decoders or the layer's field allow.</exception>
-    public bool TryNext(int maxSlots, out SlotBatch slots)
+    public void Write(FrameWriter file, long index, int packetBytes, int? window = null, Action<long>? arrived = null)
+    {
+        ArgumentNullException.ThrowIfNull(file);
+        PhysicalLayer layer = Traffic.PhysicalLayer;
+        Begin(index, packetBytes);
+        using Radio? radio = layer.Retries ? Radio.Recording(layer, Traffic.Window(window), file, Encode) : null;
+        file.WriteHeader(new FrameHeader(layer.Field, packetBytes) { Version = layer.Retries ? 2 : 1 });
+        for (long user = 0; TryDraw(radio is null ? WrittenSlots : 1, out SlotBatch slots);)
+        {
+            file.WriteSlots(slots);
+            radio?.Receive(slots with { Payloads = default }, Gains);
+            for (; arrived is not null && user < UserCount; user++)
+                arrived(user);
+        }
+
+        SlotBatch Encode(SlotBatch retry) => _encoder.Encode(index, retry, packetBytes);
+    }
+
+    /// <summary>Recomputes the packet that a user sent. A shorter packet is a prefix of a longer one.</summary>
+    /// <param name="index">Which run of the seed, from 0.</param>
+    /// <param name="user">The user's id in that run.</param>
+    /// <param name="packet">Receives the packet.</param>
+    public void GetPacket(long index, long user, Span<byte> packet)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(index);
+        ArgumentOutOfRangeException.ThrowIfNegative(user);
+        _encoder.GetPacket(index, user, packet);
+    }
+
+    /// <summary>The next slots as they are first heard. Any retries are for a <see cref="Radio"/>.</summary>
+    internal bool TryDraw(int maxSlots, out SlotBatch slots)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxSlots);
         slots = default;
@@ -94,16 +134,5 @@ public sealed class RunGenerator
         slots = _encoder.Encode(_index, slots, _packetBytes);
         _handedOut += slots.SlotCount;
         return true;
-    }
-
-    /// <summary>Recomputes the packet that a user sent. A shorter packet is a prefix of a longer one.</summary>
-    /// <param name="index">Which run of the seed, from 0.</param>
-    /// <param name="user">The user's id in that run.</param>
-    /// <param name="packet">Receives the packet.</param>
-    public void GetPacket(long index, long user, Span<byte> packet)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegative(index);
-        ArgumentOutOfRangeException.ThrowIfNegative(user);
-        _encoder.GetPacket(index, user, packet);
     }
 }

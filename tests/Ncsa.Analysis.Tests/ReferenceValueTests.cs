@@ -86,6 +86,17 @@ public sealed class ReferenceValueTests
     public void Recovered_fractions_of_faded_layers_match() => ForEach(Physics("evolution"), entry =>
         Assert.Equal(Number(entry, "recovered"), Evolution(entry).Recovered(Number(entry, "load")), 5e-7));
 
+    // A tenth of the frames has ten times the variance, so the difference has 11 times that of the reference.
+    [Fact]
+    [Trait("Size", "Large")]
+    public void Simulated_losses_of_faded_layers_match() => ForEach(Physics("simulation"), entry =>
+    {
+        int Count(string key) => entry.GetProperty(key).GetInt32();
+        var traffic = new Traffic(Slots(entry).Layer!, Degrees(entry), Count("users"), Count("slots"));
+        SimulationPoint point = new SimulationPlan { Traffic = [traffic], MaxFrames = Count("frames") / 10 }.Run().Points[0];
+        Assert.Equal(Number(entry, "lossRate"), point.LossRate.Value, 3 * Math.Sqrt(11) * Number(entry, "standardError"));
+    });
+
     private static JsonElement Physics(string key) => Reference.GetProperty("physics").GetProperty(key);
 
     private static void ForEach(JsonElement entries, Action<JsonElement> check)

@@ -14,6 +14,7 @@ public class FrameGeneratorTests
         { "pnc:10", 2 }, { "pnc:20", 2 }, { "pnc:3", 5 }, { "xor", 2 }, { "xor:2", 2 }, { "xor", 8 }, { "mud:1", 2 },
         { "mud:4", 2 },
         { "mds:2", 256 }, { "mds:3:9", 251 }, { "mds:2", 1L << 32 }, { "random:2", 2 }, { "random:3:6", 65536 },
+        { "capture:20:3", 2 }, { "capture:15:-3", 65536 }, { "cf:20:3", 241 },
     };
 
     // Saved results name their frames by seed and index, so these may change only with the version of the result file.

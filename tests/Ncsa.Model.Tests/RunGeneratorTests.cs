@@ -21,7 +21,7 @@ public class RunGeneratorTests
     [MemberData(nameof(FrameGeneratorTests.Layers), MemberType = typeof(FrameGeneratorTests))]
     public void A_run_depends_on_neither_batches_nor_packet_length_nor_earlier_runs(string layer, long order)
     {
-        RunGenerator generator = Generator(PhysicalLayer.Parse(layer, GaloisField.Create(order)), 1.5, 60, 12);
+        RunGenerator generator = Generator(PhysicalLayer.Parse(layer, GaloisField.Create(order)).WithoutRetries(), 1.5, 60, 12);
         string expected = Show(generator, index: 7, packetBytes: 4, maxSlots: 1);
         Assert.NotEqual(expected, Show(generator, index: 8, packetBytes: 4, maxSlots: 1));
         generator.Begin(9, 0);
@@ -34,7 +34,7 @@ public class RunGeneratorTests
     [MemberData(nameof(FrameGeneratorTests.Layers), MemberType = typeof(FrameGeneratorTests))]
     public void Decoding_gives_back_the_packets_that_were_sent(string layer, long order)
     {
-        RunGenerator generator = Generator(PhysicalLayer.Parse(layer, GaloisField.Create(order)), 0.15, 1000, 30);
+        RunGenerator generator = Generator(PhysicalLayer.Parse(layer, GaloisField.Create(order)).WithoutRetries(), 0.15, 1000, 30);
         using var frame = new Frame(GaloisField.Create(order), 64);
         generator.Begin(2, 64);
         while (generator.TryNext(100, out SlotBatch slots))
@@ -89,6 +89,14 @@ public class RunGeneratorTests
         int[] counts = [.. arrivals.CountBy(arrival => arrival.Slot).Select(entry => entry.Value)];
         for (int count = 1; count < 7; count++)
             Statistics.AssertShare(probability *= Load / count, counts.Count(each => each == count), Slots);
+    }
+
+    [Fact]
+    public void Batches_that_would_lack_their_retries_are_refused()
+    {
+        RunGenerator generator = Generator(PhysicalLayer.Parse("cf:20:3"), 1.5, 60, 12);
+        generator.Begin(0, packetBytes: 0);
+        Assert.Contains("cf:20:3", Assert.Throws<TrafficException>(() => generator.TryNext(10, out _)).Message);
     }
 
     [Fact]

@@ -53,7 +53,7 @@ internal sealed class FrameWorker(SimulationPlan plan, Kernel? kernel) : Simulat
         {
             Span<int> ends = _ends.AsSpan(0, (int)Math.Min(_groupFrames, end - first));
             Generate(first, ends);
-            CountByDegree(_classes.AsSpan(0, ends[^1]));
+            CountByDegree(_classes.AsSpan(0, ends[^1]), UsersByDegree);
             for (int decoder = 0; decoder < _decoders.Length; decoder++)
             {
                 DecodeResult result = _decoders[decoder].Decode(_frame);
@@ -100,21 +100,5 @@ internal sealed class FrameWorker(SimulationPlan plan, Kernel? kernel) : Simulat
             for (int user = start; user < ends[frame]; user++)
                 losses.LostByDegree[_classes[user]] += _recovered[user] ? 0 : 1;
         }
-    }
-
-    private void CountByDegree(ReadOnlySpan<ushort> classes)
-    {
-        // A vector pass for each degree beats a chain of increments, each of which waits for the last.
-        const int FewDegrees = 16;
-
-        long[] users = UsersByDegree;
-        if (users.Length <= FewDegrees)
-        {
-            for (int degreeClass = 0; degreeClass < users.Length; degreeClass++)
-                users[degreeClass] += classes.Count((ushort)degreeClass);
-            return;
-        }
-        foreach (ushort degreeClass in classes)
-            users[degreeClass]++;
     }
 }

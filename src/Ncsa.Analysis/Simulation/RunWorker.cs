@@ -19,12 +19,16 @@ internal sealed class RunWorker(SimulationPlan plan, Kernel? kernel) : Simulatio
     private const long Delivered = -1;
 
     private RunGenerator? _generator;
+
+    // One or the other: a radio has a decoder of its own.
     private WindowDecoder? _decoder;
+    private Radio? _radio;
 
     // By the low bits of their ids, the users that may still be recovered.
     private Arrival[] _users = [];
     private long[] _delayCounts = [];
     private UInt128 _delaySum;
+    private long _recovered;
 
     public override void Begin(int point)
     {
@@ -42,15 +46,22 @@ internal sealed class RunWorker(SimulationPlan plan, Kernel? kernel) : Simulatio
             RunOne(Plan.Shard.FrameAt(run), cancellation);
     }
 
-    public override void Dispose() => _decoder?.Dispose();
+    public override void Dispose()
+    {
+        _decoder?.Dispose();
+        _radio?.Dispose();
+    }
 
     protected override DelayTally Delays() => new(_delaySum, _delayCounts[..(_delayCounts.AsSpan().LastIndexOfAnyExcept(0) + 1)]);
 
     private void Prepare(AsynchronousTraffic traffic)
     {
         int window = Plan.WindowFor(traffic);
-        _decoder?.Dispose();
-        _decoder = new(traffic.PhysicalLayer.Field, packetBytes: 0, new() { Window = window, Kernel = kernel });
+        Dispose();
+        if (traffic.PhysicalLayer.Retries)
+            _radio = new(traffic.PhysicalLayer, window, kernel) { Recovered = Deliver };
+        else
+            _decoder = new(traffic.PhysicalLayer.Field, packetBytes: 0, new() { Window = window, Kernel = kernel });
         _generator = new(traffic, Plan.Seed);
         long users = traffic.MostArrivals((long)traffic.Span + window + BatchSlots);
         _users = new Arrival[BitOperations.RoundUpToPowerOf2((ulong)users)];
@@ -59,20 +70,24 @@ internal sealed class RunWorker(SimulationPlan plan, Kernel? kernel) : Simulatio
 
     private void RunOne(long index, CancellationToken cancellation)
     {
-        long recovered = 0;
+        _recovered = 0;
         _generator!.Begin(index, packetBytes: 0);
-        _decoder!.Reset();
-        while (_generator.TryNext(BatchSlots, out SlotBatch slots))
+        _decoder?.Reset();
+        _radio?.Reset();
+        while (_generator.TryDraw(_radio is null ? BatchSlots : 1, out SlotBatch slots))
         {
             // A run can take minutes, so unlike a frame it is not finished first.
             cancellation.ThrowIfCancellationRequested();
             Arrive(_generator.Arrivals, _generator.UserCount - _generator.Arrivals.Length);
-            recovered += Deliver(_decoder.AddSlots(slots));
+            if (_radio is null)
+                Deliver(_decoder!.AddSlots(slots).Events.Recovered);
+            else
+                _radio.Receive(slots, _generator.Gains);
         }
 
         CountFrame(_generator.UserCount);
-        if (recovered < _generator.UserCount)
-            Losses[0].CountFailure(index, _generator.UserCount, _generator.UserCount - recovered);
+        if (_recovered < _generator.UserCount)
+            Losses[0].CountFailure(index, _generator.UserCount, _generator.UserCount - _recovered);
     }
 
     // Everyone counts as lost until delivered.
@@ -89,14 +104,13 @@ internal sealed class RunWorker(SimulationPlan plan, Kernel? kernel) : Simulatio
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Deliver(WindowEvents events)
+    private void Deliver(PacketList packets)
     {
         long[] lost = Losses[0].LostByDegree;
         int delivered = 0;
         ulong delays = 0;
-        for (int i = 0; i < events.RecoveredCount; i++)
+        foreach (RecoveredPacket packet in packets)
         {
-            WindowPacket packet = events.GetPacket(i);
             Debug.Assert(_generator!.UserCount - (long)packet.User <= _users.Length, "The user's place has been taken.");
             ref Arrival user = ref _users[(long)packet.User & (_users.Length - 1)];
             if (user.Slot == Delivered)
@@ -110,6 +124,6 @@ internal sealed class RunWorker(SimulationPlan plan, Kernel? kernel) : Simulatio
             user.Slot = Delivered;
         }
         _delaySum += delays;
-        return delivered;
+        _recovered += delivered;
     }
 }

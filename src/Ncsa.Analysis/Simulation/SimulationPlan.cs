@@ -6,7 +6,7 @@ namespace Ncsa.Analysis;
 /// <summary>What to simulate and when to stop. It fixes every number of the result.</summary>
 public sealed record SimulationPlan
 {
-    private const int SpansInWindow = 5, LongestRun = 2_000_000_000;
+    private const int LongestRun = 2_000_000_000;
 
     /// <summary>The largest <see cref="MaxFrames"/>, which serves as no limit.</summary>
     public static long FrameLimit => 1_000_000_000_000_000;
@@ -58,9 +58,7 @@ public sealed record SimulationPlan
 
     internal static bool TakesIterationCap(DecoderKind kind) => kind is not (DecoderKind.Inactivation or DecoderKind.Gaussian);
 
-    /// <summary>The window that a point needs: one longer than its runs would only take memory.</summary>
-    internal int WindowFor(AsynchronousTraffic traffic) =>
-        (int)Math.Min(Window ?? (SpansInWindow * traffic.Span), traffic.Slots + traffic.Span - 1);
+    internal int WindowFor(AsynchronousTraffic traffic) => traffic.Window(Window);
 
     internal Experiment ToExperiment()
     {
@@ -98,7 +96,7 @@ public sealed record SimulationPlan
         var point = new Experiment.Point(traffic.Load, (int)users, (int)traffic.Slots);
         return Describe(traffic.PhysicalLayer, traffic.Degrees, Arrivals.Poisson, point) with
         {
-            Runs = new(traffic.Span, traffic.FirstCopy, Window ?? (SpansInWindow * traffic.Span)),
+            Runs = new(traffic.Span, traffic.FirstCopy, Window ?? traffic.UsualWindow),
         };
     }
 

@@ -16,8 +16,12 @@ internal abstract class SimulationWorker(SimulationPlan plan) : IDisposable
     /// <summary>One for each decoder.</summary>
     protected LossCounter[] Losses { get; private set; } = [];
 
-    public static SimulationWorker For(SimulationPlan plan, Kernel? kernel) =>
-        plan.Traffic.Count > 0 ? new FrameWorker(plan, kernel) : new RunWorker(plan, kernel);
+    public static SimulationWorker For(SimulationPlan plan, Kernel? kernel) => plan.Traffic switch
+    {
+        [] => new RunWorker(plan, kernel),
+        [{ PhysicalLayer.Retries: true }, ..] => new RadioWorker(plan, kernel),
+        _ => new FrameWorker(plan, kernel),
+    };
 
     /// <summary>Refuses a decoder that asks for no retries on a layer that depends on them.</summary>
     public static void Validate(SimulationPlan plan)
@@ -55,6 +59,21 @@ internal abstract class SimulationWorker(SimulationPlan plan) : IDisposable
     {
         _frames++;
         _usersSquared += Math.BigMul((ulong)users, (ulong)users);
+    }
+
+    protected static void CountByDegree(ReadOnlySpan<ushort> classes, long[] users)
+    {
+        // A vector pass for each degree beats a chain of increments, each of which waits for the last.
+        const int FewDegrees = 16;
+
+        if (users.Length <= FewDegrees)
+        {
+            for (int degreeClass = 0; degreeClass < users.Length; degreeClass++)
+                users[degreeClass] += classes.Count((ushort)degreeClass);
+            return;
+        }
+        foreach (ushort degreeClass in classes)
+            users[degreeClass]++;
     }
 
     protected sealed class LossCounter(int degrees, int listedFailures)

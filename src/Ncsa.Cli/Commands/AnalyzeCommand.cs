@@ -89,7 +89,7 @@ internal sealed class AnalyzeCommand : ToolCommand
             report.Add("slots", "Slots", floor.Slots);
         report.AddTable("points", loads, load =>
         {
-            Report point = Describe(load, Loss((double)load), evolution, degrees);
+            Report point = Describe(load, load == 0 ? 0 : Loss((double)load), evolution, degrees);
             return floor?.AddTo(point, load) ?? point;
         });
         floor?.Warn(terminal);

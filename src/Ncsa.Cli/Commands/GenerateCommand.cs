@@ -13,6 +13,10 @@ internal sealed class GenerateCommand : ToolCommand
 
     private readonly TrafficOptions _traffic = new(takesSpan: true);
 
+    private readonly Option<int?> _window = new ValueOption<int?>(
+        "--window", "W", "With --span and capture or cf, the window of the decoder that asks for retries. Default: five spans.",
+        text => Values.Integer(text, 1, Limits.MaxWindow));
+
     private readonly Option<int> _packetBytes = new ValueOption<int>(
         "--packet-bytes", "T", "The length of every packet, or 0 for no payloads.",
         text => Values.Integer(text, 0, Limits.MaxPacketBytes), "64");
@@ -34,7 +38,7 @@ internal sealed class GenerateCommand : ToolCommand
         : base("generate", "Write random frames, or traffic without frames, as a frame file.")
     {
         _traffic.AddTo(this);
-        foreach (Option option in new Option[] { _packetBytes, _frames, _firstFrame, _anonymous, _output, _packets })
+        foreach (Option option in new Option[] { _window, _packetBytes, _frames, _firstFrame, _anonymous, _output, _packets })
             Add(option);
     }
 
@@ -47,6 +51,8 @@ internal sealed class GenerateCommand : ToolCommand
             "ncsa generate --phy pnc:10 --degrees x^3 --users 1000 --load 1.4 --output frame.jsonl --packets sent.jsonl"),
         new("Ten frames over GF(256), straight into the decoder",
             "ncsa generate --phy mds:2 --degrees x^3 --users 100 --slots 80 --frames 10 | ncsa decode -"),
+        new("A faded frame, with the retries that its decoder asks for",
+            "ncsa generate --phy cf:20:3 --degrees x^2 --slots 100 --load 2.5 --output faded.jsonl"),
         new("Traffic without frames, of any length in constant memory",
             "ncsa generate --phy pnc:10 --degrees x^3 --load 1.6 --slots 1e6 --span 1000 --output run.jsonl"),
         new("Slots that do not say who sent",
@@ -56,8 +62,11 @@ internal sealed class GenerateCommand : ToolCommand
     public override int Run(ParseResult arguments, Terminal terminal)
     {
         var (seed, packetBytes) = (_traffic.GetSeed(arguments), arguments.GetValue(_packetBytes));
+        int? window = arguments.GetValue(_window);
+        if (window is not null && !_traffic.HasSpan(arguments))
+            throw new UsageException("--window is for frame-asynchronous traffic, and needs --span.");
         FrameWriting write = arguments.GetValue(_anonymous) ? Anonymous(Tagged(arguments, terminal, seed, packetBytes), packetBytes)
-            : _traffic.HasSpan(arguments) ? Runs(_traffic.GetAsynchronous(arguments, terminal)[0], seed, packetBytes)
+            : _traffic.HasSpan(arguments) ? Runs(_traffic.GetAsynchronous(arguments, terminal)[0], window, seed, packetBytes)
             : Frames(_traffic.Get(arguments, terminal)[0], seed, packetBytes);
         _traffic.CheckOutputs(arguments, _output, _packets);
         using OutputFile frameFile = OutputFile.Open(arguments.GetValue(_output), terminal);
@@ -117,12 +126,10 @@ internal sealed class GenerateCommand : ToolCommand
         {
             var generator = new FrameGenerator(traffic, seed);
             byte[] packet = new byte[packetBytes];
-            using var frame = new Frame(traffic.PhysicalLayer.Field, packetBytes, 0);
             for (long place = 0; place < count; place++)
             {
-                generator.Fill(frame, first + place, packetBytes);
-                frames.Write(frame);
-                for (int user = 0; packets is not null && user < frame.UserCount; user++)
+                int users = generator.Write(frames, first + place, packetBytes);
+                for (int user = 0; packets is not null && user < users; user++)
                 {
                     generator.GetPacket(first + place, user, packet);
                     packets.Write(place, (ulong)user, packet);
@@ -131,26 +138,20 @@ internal sealed class GenerateCommand : ToolCommand
         };
     }
 
-    private static FrameWriting Runs(AsynchronousTraffic traffic, ulong seed, int packetBytes)
+    private static FrameWriting Runs(AsynchronousTraffic traffic, int? window, ulong seed, int packetBytes)
     {
-        TrafficMemory.CheckRun(traffic, packetBytes);
+        TrafficMemory.CheckRun(traffic, packetBytes, window);
         return (first, count, frames, packets) =>
         {
             var generator = new RunGenerator(traffic, seed);
             byte[] packet = new byte[packetBytes];
             for (long place = 0; place < count; place++)
             {
-                generator.Begin(first + place, packetBytes);
-                frames.WriteHeader(traffic.PhysicalLayer.Field, packetBytes);
-                for (long user = 0; generator.TryNext(BatchSlots, out SlotBatch slots);)
+                generator.Write(frames, first + place, packetBytes, window, packets is null ? null : user =>
                 {
-                    frames.WriteSlots(slots);
-                    for (; packets is not null && user < generator.UserCount; user++)
-                    {
-                        generator.GetPacket(first + place, user, packet);
-                        packets.Write(place, (ulong)user, packet);
-                    }
-                }
+                    generator.GetPacket(first + place, user, packet);
+                    packets.Write(place, (ulong)user, packet);
+                });
             }
         };
     }

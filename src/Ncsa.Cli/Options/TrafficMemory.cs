@@ -15,6 +15,9 @@ internal static class TrafficMemory
     // About what a window takes for each of its slots and copies, with the simulator's record of the users.
     private const double WindowBytesPerCopy = 40, WindowBytesPerSlot = 40;
 
+    // What a radio adds: each copy's gain, as drawn and as held, and its decoder.
+    private const double RadioBytesPerCopy = 160;
+
     private const int SampledCopies = 10_000;
 
     /// <summary>The machine's memory, or the share of a container's that the runtime allows itself.</summary>
@@ -34,10 +37,11 @@ internal static class TrafficMemory
         packetBytes == 0 ? "Choose fewer --users." : "Choose fewer --users or --packet-bytes.");
 
     /// <summary>Refuses traffic whose span, or whose payloads of one slot, do not fit in memory.</summary>
-    public static void CheckRun(AsynchronousTraffic traffic, int packetBytes)
+    public static void CheckRun(AsynchronousTraffic traffic, int packetBytes, int? askedWindow = null)
     {
+        int window = traffic.PhysicalLayer.Retries ? traffic.Window(askedWindow) : 0;
         double slotUsers = traffic.Load * traffic.Degrees.Mean;
-        double Bytes(double equationsPerCopy) => BytesOf(traffic, window: 0) + (2 * slotUsers * equationsPerCopy * packetBytes);
+        double Bytes(double equationsPerCopy) => BytesOf(traffic, window) + (2 * slotUsers * equationsPerCopy * packetBytes);
         Check(
             Bytes(Bytes(1) <= Available ? 1 : Sample(traffic.PhysicalLayer, slotUsers).Equations),
             $"A span of {traffic.Span:N0} slots needs",
@@ -64,8 +68,8 @@ internal static class TrafficMemory
     {
         double slotUsers = traffic.Load * traffic.Degrees.Mean, widestSlot = 8 + slotUsers + (8 * Math.Sqrt(slotUsers));
         double windowSlots = window == 0 ? 0 : window + traffic.Span;
-        return (traffic.Span * widestSlot * sizeof(uint))
-            + (windowSlots * (WindowBytesPerSlot + (WindowBytesPerCopy * slotUsers)));
+        double bytesPerCopy = WindowBytesPerCopy + RadioBytes(traffic.PhysicalLayer);
+        return (traffic.Span * widestSlot * sizeof(uint)) + (windowSlots * (WindowBytesPerSlot + (bytesPerCopy * slotUsers)));
     }
 
     private static double BytesOf(Traffic traffic, int packetBytes, int decoders, long available)
@@ -73,7 +77,7 @@ internal static class TrafficMemory
         double copies = traffic.Users * traffic.Degrees.Mean, slotUsers = copies / traffic.Slots;
         var field = traffic.PhysicalLayer.Field;
         double Bytes((double Equations, double Coefficients) perCopy) =>
-            (copies * (FrameBytesPerCopy + (decoders * DecoderBytesPerCopy)))
+            (copies * (FrameBytesPerCopy + RadioBytes(traffic.PhysicalLayer) + (decoders * DecoderBytesPerCopy)))
             + (traffic.Slots * (FrameBytesPerSlot + (decoders * DecoderBytesPerSlot)))
             + (copies * perCopy.Coefficients * (field.Order == 2 ? 1 / 8.0 : field.SymbolBytes))
             + (((copies * perCopy.Equations) + ((double)decoders * traffic.Users)) * packetBytes);
@@ -90,7 +94,7 @@ internal static class TrafficMemory
         int copies = (int)Math.Ceiling(slotCount * slotUsers);
         try
         {
-            var traffic = new Traffic(layer, DegreeDistribution.Regular(1), copies, slotCount);
+            var traffic = new Traffic(layer.WithoutRetries(), DegreeDistribution.Regular(1), copies, slotCount);
             SlotBatch slots = new FrameGenerator(traffic).GenerateSlots(index: 0, out _);
             double coefficients = slots.Coefficients.Length + slots.WideCoefficients.Length;
             return ((double)slots.EquationOffsets[^1] / copies, coefficients / copies);
@@ -101,6 +105,8 @@ internal static class TrafficMemory
             return (1, 1);
         }
     }
+
+    private static double RadioBytes(PhysicalLayer layer) => layer.Retries ? RadioBytesPerCopy : 0;
 
     private static string Size(double bytes) => bytes < 1e9 ? $"{bytes / 1e6:N0} MB" : $"{bytes / 1e9:N1} GB";
 }

@@ -26,6 +26,18 @@ internal sealed class PayloadEncoder(GaloisField field, ulong seed, long activeU
 
     public void GetPacket(long frame, long user, Span<byte> packet) => _packets.Get(frame, user, packet);
 
+    public void Validate(int packetBytes)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(packetBytes);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(packetBytes, Limits.MaxPacketBytes);
+        if (packetBytes % field.SymbolBytes != 0)
+        {
+            throw new ArgumentException(
+                $"{packetBytes} packet bytes are not a whole number of the {field.SymbolBytes}-byte symbols of {field}.",
+                nameof(packetBytes));
+        }
+    }
+
     /// <summary>Gives the slots their payloads, which are valid until the next call.</summary>
     public SlotBatch Encode(long frame, SlotBatch slots, int packetBytes)
     {

@@ -37,7 +37,7 @@ internal sealed class TransferMatrices
             _listed = [.. matrices.ListedMatrices.Take(layer.MaxUsers ?? int.MaxValue)];
     }
 
-    /// <summary>With a <see cref="FadingLayer"/>, what is left of each copy's gain in the slots last drawn.</summary>
+    /// <summary>With retries, what is left of each copy's gain in the slots last drawn.</summary>
     public ReadOnlySpan<Complex> Gains => _gains.AsSpan(0, _gainCount);
 
     /// <summary>Starts a frame or a run.</summary>
@@ -164,7 +164,8 @@ internal sealed class TransferMatrices
 
     private ReadOnlySpan<uint> Receive(int users, scoped ref RandomStream random, bool isErased)
     {
-        Span<Complex> gains = Buffers.Reserve(ref _gains, _gainCount += users)[^users..];
+        Span<Complex> gains = Buffers.Reserve(ref _gains, _gainCount + users)[^users..];
+        _gainCount += _layer.Retries ? users : 0;
         _demodulator!.DrawGains(gains, ref random);
         if (isErased)
             gains.Clear();

@@ -27,6 +27,23 @@ public class TheoryAgreementTests
         Assert.Equal(predicted, plan.Run().Points[0].LossRate.Value, Math.Min(0.004, 0.25 * predicted));
     }
 
+    [Theory]
+    [InlineData("capture:10:3", true, 0, 1.4)]
+    [InlineData("capture:10:3", false, 0, 0.8)]
+    [InlineData("capture:0:-5", true, 0.1, 2.5)]
+    [InlineData("cf:10:3", true, 0.2, 1.3)]
+    [InlineData("cf:10:3", false, 0, 1.5)]
+    [InlineData("pnc:10", true, 0.3, 1.0)]
+    [InlineData("mds:2", true, 0.2, 1.7)]
+    public void So_they_do_with_fading_and_erasures(string phy, bool retries, double erasure, double load)
+    {
+        PhysicalLayer layer = PhysicalLayer.Parse(phy).WithErasure(erasure);
+        var traffic = Traffic.FromUsers(retries ? layer : layer.WithoutRetries(), DegreeDistribution.Regular(2), 50_000, load);
+        double predicted = new DensityEvolution(traffic.PhysicalLayer, traffic.Degrees).LossRate(load);
+        Assert.InRange(predicted, 0.05, 0.9);
+        Assert.Equal(predicted, new SimulationPlan { Traffic = [traffic], MaxFrames = 8 }.Run().Points[0].LossRate.Value, 0.005);
+    }
+
     // Two users are lost if they pick the same slots. Larger stopping sets, which the formula leaves out, add some 6% here.
     [Theory]
     [InlineData(2, 4, 60, 1770)]
