@@ -47,6 +47,17 @@ public sealed class DamagedInputTests : IDisposable
     public void Damage_that_makes_a_bad_slot_is_reported_as_damage(string mode) =>
         Decode(Altered(Long, "[1]", "[3]"), mode).FailedWith("line 1: the gzip data is damaged");
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(10)]
+    public void A_damaged_member_leaves_the_packets_of_a_window_open(int at)
+    {
+        byte[] second = Stored(Frame);
+        second[at] ^= 0x06;
+        Decode([.. Stored(Frame + """{"users":[1,2]}"""), .. second], $"--window 4 --lost {_scratch["lost"]}").FailedWith("damaged");
+        Assert.Empty(_scratch.Names);
+    }
+
     [Fact]
     public void A_file_that_is_only_cut_short_keeps_its_packets_with_a_warning()
     {

@@ -121,7 +121,6 @@ public sealed class DecodeWindowTests : IDisposable
     [InlineData("- --stream --lost out", "--lost needs --window.")]
     [InlineData("- --window 5 --decoder inactivation", "--window works with batched, not inactivation.")]
     [InlineData("- --window 5 --iterations 2", "--window has no iterations")]
-    [InlineData("- --window 5 --verify", "--verify needs whole frames")]
     [InlineData("- --window 5 --lost -", "cannot both go to standard output")]
     [InlineData("- --window 5 --lost out --output ./out", "name the same file")]
     [InlineData("in --window 5 --lost in", "--lost would replace the frame file")]

@@ -3,13 +3,14 @@ using Ncsa.Cli.Decoding;
 using Ncsa.Decode;
 using Ncsa.Decode.Files;
 using Ncsa.Kernels;
+using static Ncsa.Cli.Decoding.FrameInput;
 
 namespace Ncsa.Cli.Commands;
 
 internal sealed class DecodeCommand : ToolCommand
 {
     private readonly Argument<string> _file =
-        new("FILE") { Description = "A frame file, plain or gzipped, or - for standard input." };
+        new("FILE") { Description = "A frame file, or with --payloads a matrix; plain or gzipped, or - for standard input." };
     private readonly Option<DecoderKind> _decoder = CommonOptions.Decoder();
     private readonly Option<int?> _iterations = CommonOptions.Iterations();
     private readonly Option<string?> _output = CommonOptions.File("--output", "Write the packets here, not to standard output.");
@@ -34,17 +35,32 @@ internal sealed class DecodeCommand : ToolCommand
     private readonly Option<string?> _lost =
         CommonOptions.File("--lost", "With --window, write a line here for each packet that leaves the window unrecovered.");
 
+    private readonly Option<CheckName?> _check = new ValueOption<CheckName?>(
+        "--check", "NAME", "Use no packet unless it passes this check: crc32, of zlib in its last four bytes, or tag.",
+        text => Values.Choice<CheckName>(text));
+
+    private readonly Option<string?> _payloads = CommonOptions.File(
+        "--payloads", "FILE is an alist or Matrix Market file of equations × users, and this has a payload for each row.");
+
+    private readonly FieldOptions _field = new("2. For --payloads only");
+
     public DecodeCommand()
         : base("decode", "Recover the users' packets from a frame file, as one line of JSON each.")
     {
         Add(_file);
         Option[] options =
         [
-            _decoder, _iterations, _verify, _repair, _stream, _window, _lost, _output,
-            _maxInactivated, _maxMemory, _threads, _kernel,
+            _decoder, _iterations, _check, _verify, _repair, _stream, _window, _lost, _output,
+            _payloads, _field.Order, _field.Polynomial, _maxInactivated, _maxMemory, _threads, _kernel,
         ];
         foreach (Option option in options)
             Add(option);
+    }
+
+    private enum CheckName
+    {
+        Crc32,
+        Tag,
     }
 
     public override IReadOnlyList<Example> Examples =>
@@ -54,57 +70,59 @@ internal sealed class DecodeCommand : ToolCommand
         new("Leave out the equations that the physical layer got wrong", "ncsa decode frames.jsonl --repair"),
         new("Print packets while a simulator is still writing slots to the pipe", "ncsa decode - --stream"),
         new("Follow a receiver that never stops", "ncsa decode - --window 1000 --lost lost.jsonl"),
+        new("Solve a sparse system", "ncsa decode code.alist --payloads sums.txt --decoder inactivation"),
     ];
 
     public override int Run(ParseResult arguments, Terminal terminal)
     {
-        string path = Values.Path(arguments.GetRequiredValue(_file)), name = path == "-" ? "standard input" : path;
+        string path = Values.Path(arguments.GetRequiredValue(_file)), name = MatrixInput.NameOf(path);
         CheckModes(arguments);
         CheckOutputs(arguments, path);
-        WindowOptions? window =
-            arguments.GetValue(_window) is int slots ? new() { Window = slots, Kernel = arguments.GetValue(_kernel) } : null;
+        DecoderOptions options = ReadOptions(arguments);
+        int? window = arguments.GetValue(_window);
+        bool isLive = window is not null || arguments.Has(_stream);
 
-        using var decoder = new FrameDecoder(ReadOptions(arguments));
-        using Stream file = terminal.OpenInput(path);
-        OutputFile Open(Option<string?> option) =>
-            OutputFile.Open(arguments.GetValue(option), terminal, isLive: window is not null);
+        using Stream file = arguments.GetValue(_payloads) is { } payloads
+            ? MatrixInput.Open(path, payloads, _field.Get(arguments) ?? GaloisField.Binary, terminal)
+            : terminal.OpenInput(path);
+        OutputFile Open(Option<string?> option) => OutputFile.Open(arguments.GetValue(option), terminal, isLive);
         using var packets = new PacketOutput(Open(_output), "packet");
         using PacketOutput? lost = arguments.Has(_lost) ? new(Open(_lost), "loss report") : null;
-        if (packets.IsStandardOutput && lost?.IsStandardOutput == true)
+        if (packets.File.IsStandardOutput && lost?.File.IsStandardOutput == true)
             throw new UsageException("Recovered and lost packets cannot both go to standard output.");
 
-        PacketOutput[] outputs = lost is null ? [packets] : [packets, lost];
-        using var input = new FrameInput(file, name, keepsSlots: window is null, outputs, terminal);
-        using IDecodeRun run = window is not null ? new WindowRun(input, window, packets, lost, terminal)
-            : arguments.GetValue(_stream) ? new StreamRun(input, decoder, packets, new(terminal))
-            : new FrameRun(input, decoder, packets, new(terminal));
-        using var anonymous = new AnonymousRun(input, window?.Window, arguments.GetValue(_kernel), packets, terminal);
-        List<IDecodeRun> used = [];
+        using Interruption? interruption = isLive ? new() : null;
+        interruption?.EndWithin(TimeSpan.FromSeconds(5));
+        Keeps keeps = window is not null ? Keeps.Nothing : isLive && !options.Verify ? Keeps.UserCount : Keeps.Slots;
+        using var input = new FrameInput(
+            file, name, keeps, lost is null ? [packets] : [packets, lost], terminal, interruption?.Token ?? default)
+        {
+            IsMatrix = arguments.Has(_payloads),
+        };
+
+        var summary = new DecodeSummary(options, terminal);
+        using IDecodeRun told = window is int slots ? new WindowRun(input, slots, options, packets, lost, summary, terminal)
+            : isLive ? new StreamRun(input, options, packets, summary)
+            : new FrameRun(input, options, packets, summary);
+        using var anonymous = new AnonymousRun(input, window, options.Kernel, packets, terminal);
         try
         {
-            while (input.ReadHeader())
-            {
-                IDecodeRun next = input.Reader.Header.IsAnonymous ? anonymous : run;
-                if (next == anonymous && NeedsUsers(arguments) is { } flag)
-                    throw input.Reader.Refuse($"these slots are anonymous, and {flag} needs to know who sent");
-                if (!used.Contains(next))
-                    used.Add(next);
-                next.DecodeFrame();
-            }
+            List<IDecodeRun> used = DecodeFrames(arguments, input, told, anonymous);
+            input.Commit();
+            return used.Max(run => run.Summarise());
+        }
+        catch (OperationCanceledException stop) when (interruption is not null)
+        {
+            terminal.Say($"Interrupted. What was decoded has been written.{input.Salvage(stop)}");
+            return interruption.ExitCode;
         }
         catch (Exception error)
         {
-            input.MarkChecked();
-            bool isDamaged = error is FrameFileException { IsDamaged: true };
-            string doubts = string.Concat(outputs.Select(output => output.Salvage(isDamaged, terminal)));
+            string doubts = input.Salvage(error);
             if (Explain(error, name, input.Reader.FrameIndex) is { } message)
                 throw new UsageException(message + doubts, error);
             throw;
         }
-
-        foreach (PacketOutput output in outputs)
-            output.Commit();
-        return used.DefaultIfEmpty(run).Max(each => each.Summarise());
     }
 
     private static string? Explain(Exception error, string file, long frame) => error switch
@@ -115,8 +133,38 @@ internal sealed class DecodeCommand : ToolCommand
         _ => null,
     };
 
-    private string? NeedsUsers(ParseResult arguments) => arguments.GetValue(_decoder) is not DecoderKind.Batched and var kind
-        ? $"--decoder {Values.Name(kind)}"
+    /// <summary>Gives each frame to the run for its kind, and returns the runs that had one.</summary>
+    private List<IDecodeRun> DecodeFrames(ParseResult arguments, FrameInput input, IDecodeRun told, IDecodeRun anonymous)
+    {
+        List<IDecodeRun> used = [];
+        int? checkBytes = arguments.GetValue(_check) switch { CheckName.Crc32 => sizeof(uint), CheckName.Tag => Tag.Bytes, _ => null };
+        while (input.ReadHeader())
+        {
+            FrameHeader header = input.Reader.Header;
+            if (header.IsAnonymous && NeedsUsers(arguments) is { } flag)
+                throw input.Reader.Refuse($"these slots are anonymous, and {flag} needs to know who sent");
+            if (header.PacketBytes <= checkBytes)
+                throw input.Reader.Refuse($"--check needs packets of at least {checkBytes + 1} bytes, and these have {header.PacketBytes}");
+
+            IDecodeRun run = header.IsAnonymous ? anonymous : told;
+            if (!used.Contains(run))
+                used.Add(run);
+            try
+            {
+                run.DecodeFrame();
+            }
+            catch (InvalidSlotException refusal)
+            {
+                throw input.Reader.Refuse(refusal.Reason);
+            }
+        }
+
+        return used;
+    }
+
+    private string? NeedsUsers(ParseResult arguments) =>
+        arguments.GetValue(_decoder) is not DecoderKind.Batched and var kind ? $"--decoder {Values.Name(kind)}"
+        : arguments.GetValue(_check) == CheckName.Crc32 ? "--check crc32"
         : Array.Find<Option>([_iterations, _verify, _repair, _lost], arguments.Has)?.Name;
 
     private void CheckModes(ParseResult arguments)
@@ -126,7 +174,6 @@ internal sealed class DecodeCommand : ToolCommand
         string mode = isWindowed ? _window.Name : _stream.Name;
         Refuse(arguments.Has(_lost) && !isWindowed, "--lost needs --window.");
         Refuse(isWindowed && kind != DecoderKind.Batched, $"--window works with batched, not {Values.Name(kind)}.");
-        Refuse(isWindowed && arguments.Has(_verify), "--verify needs whole frames, which --window does not keep.");
         Refuse(
             isStreamed && kind is not (DecoderKind.Batched or DecoderKind.Inactivation),
             $"--stream works with batched and inactivation, not {Values.Name(kind)}.");
@@ -135,6 +182,12 @@ internal sealed class DecodeCommand : ToolCommand
             arguments.Has(_repair) && kind is DecoderKind.Gaussian or DecoderKind.Reference,
             $"--repair works with peeling, batched and inactivation, not {Values.Name(kind)}.");
         Refuse(isStreamed && arguments.Has(_iterations), $"{mode} has no iterations to cap.");
+        Refuse(
+            arguments.Has(_check) && arguments.Has(_iterations),
+            "--check takes no --iterations, since a packet that fails is tried again.");
+        Refuse(
+            !arguments.Has(_payloads) && (arguments.Has(_field.Order) || arguments.Has(_field.Polynomial)),
+            "--field and --polynomial go with --payloads. A frame file names its own field.");
     }
 
     private void CheckOutputs(ParseResult arguments, string path)
@@ -143,6 +196,9 @@ internal sealed class DecodeCommand : ToolCommand
             other is not null && arguments.GetValue(option) is { } own && OutputFile.SameTarget(other, own);
         Refuse(Leads(_output, path), $"--output would replace the frame file '{path}'.");
         Refuse(Leads(_lost, path), $"--lost would replace the frame file '{path}'.");
+        string? payloads = arguments.GetValue(_payloads);
+        Refuse(Leads(_output, payloads) || Leads(_lost, payloads), $"An output would replace the payloads '{payloads}'.");
+        Refuse(path == "-" && payloads == "-", "The matrix and its payloads cannot both come from standard input.");
         Refuse(Leads(_lost, arguments.GetValue(_output)), "--output and --lost name the same file.");
     }
 
@@ -157,6 +213,12 @@ internal sealed class DecodeCommand : ToolCommand
         Kind = arguments.GetValue(_decoder),
         MaxIterations = arguments.GetValue(_iterations),
         Repair = arguments.GetValue(_repair),
+        PacketCheck = arguments.GetValue(_check) switch
+        {
+            CheckName.Crc32 => PacketChecks.Crc32,
+            CheckName.Tag => PacketChecks.Tag,
+            _ => null,
+        },
 
         // Repair verifies what it keeps. To verify the frame as it came would blame every slot that an error has reached.
         Verify = arguments.GetValue(_verify) && !arguments.GetValue(_repair),

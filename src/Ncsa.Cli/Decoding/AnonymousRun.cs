@@ -18,18 +18,11 @@ internal sealed class AnonymousRun(FrameInput input, int? window, Kernel? kernel
     public void DecodeFrame()
     {
         AnonymousDecoder decoder = Prepare(_reader.Header);
-        try
+        while (input.ReadSlot(out SlotReport slot))
         {
-            while (input.ReadSlot(out SlotReport slot))
-            {
-                if (slot.Slot > decoder.NextSlot && !slot.IsRetry)
-                    decoder.SkipSlots(slot.Slot - decoder.NextSlot);
-                Write(decoder, slot.IsRetry ? decoder.AddPayloads(slot.Slot, slot.Payloads) : decoder.AddSlot(slot.Payloads));
-            }
-        }
-        catch (InvalidSlotException refusal)
-        {
-            throw _reader.Refuse(refusal.Reason);
+            if (slot.Slot > decoder.NextSlot && !slot.IsRetry)
+                decoder.SkipSlots(slot.Slot - decoder.NextSlot);
+            Write(decoder, slot.IsRetry ? decoder.AddPayloads(slot.Slot, slot.Payloads) : decoder.AddSlot(slot.Payloads));
         }
 
         decoder.Finish();

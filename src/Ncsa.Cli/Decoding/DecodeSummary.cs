@@ -1,11 +1,10 @@
 using Ncsa.Decode;
-using Ncsa.Decode.Files;
 using static Ncsa.Cli.Plural;
 
 namespace Ncsa.Cli.Decoding;
 
 /// <summary>Counts what <c>decode</c> recovered, and tells of it on standard error.</summary>
-internal sealed class DecodeSummary(Terminal terminal)
+internal sealed class DecodeSummary(DecoderOptions options, Terminal terminal)
 {
     private readonly Screenful _contradictions = new(terminal);
     private readonly RepairSummary _repairs = new(terminal);
@@ -15,28 +14,32 @@ internal sealed class DecodeSummary(Terminal terminal)
     private long _cappedFrames;
     private long _overBudgetFrames;
 
-    public void AddFrame(FrameReader reader, int recovered, StopReason stop)
+    /// <summary>How often the packet check has said no.</summary>
+    public long Rejected { get; set; }
+
+    public void AddFrame(int users, int recovered, int rejected, StopReason stop)
     {
         _frames++;
-        _users += reader.UserCount;
+        _users += users;
+        Rejected += rejected;
         _recovered += recovered;
         _cappedFrames += stop == StopReason.IterationLimit ? 1 : 0;
         _overBudgetFrames += stop == StopReason.InactivationLimit ? 1 : 0;
     }
 
-    public void AddContradictions(FrameReader reader, ReadOnlySpan<int> slots)
+    /// <summary>Names what verification or repair found in the reader's frame.</summary>
+    public void AddFindings(FrameInput input, DecodeResult result)
     {
-        foreach (int slot in slots)
-        {
-            _contradictions.Say(
-                $"Contradiction in frame {reader.FrameIndex}, slot {reader.GetSlotNumber(slot)}, line {reader.GetSlotLine(slot)}.");
-        }
+        if (options.Repair)
+            _repairs.AddFrame(input, result);
+        foreach (int slot in options.Verify ? result.ContradictingSlots : [])
+            AddContradiction(input.Place(slot));
     }
 
-    public void AddRepair(FrameReader reader, DecodeResult result) => _repairs.AddFrame(reader, result);
+    public void AddContradiction(string place) => _contradictions.Say($"Contradiction in {place}.");
 
     /// <summary>Returns the exit code.</summary>
-    public int Print(DecoderOptions options)
+    public int Print()
     {
         double lossRate = _users == 0 ? 0 : (double)(_users - _recovered) / _users;
         terminal.Say($"Recovered {_recovered} of {Count(_users, "user")} in {Count(_frames, "frame")}; loss rate {lossRate:G4}.");
@@ -48,6 +51,14 @@ internal sealed class DecodeSummary(Terminal terminal)
                 + "raise --max-inactivated or --max-memory to recover more.");
         }
 
+        return PrintFindings();
+    }
+
+    /// <summary>Tells of the check, verification and repair alone, and returns the exit code.</summary>
+    public int PrintFindings()
+    {
+        if (options.PacketCheck is not null)
+            terminal.Say(Rejected == 0 ? "Every packet passed its check." : $"The check refused {Count(Rejected, "wrong packet")}.");
         if (options.Verify)
         {
             terminal.Say(_contradictions.Count == 0

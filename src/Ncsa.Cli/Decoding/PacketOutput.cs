@@ -3,16 +3,18 @@ using Ncsa.Decode.Files;
 
 namespace Ncsa.Cli.Decoding;
 
-/// <summary>A file of packet lines, which knows how many of them come from input that has passed its checksum.</summary>
+/// <summary>A file of packet lines, with the marks that <see cref="FrameInput"/> may cut it back to.</summary>
 /// <param name="file">Where the lines go. It is disposed with this.</param>
 /// <param name="noun">What a line stands for, such as "packet".</param>
 internal sealed class PacketOutput(OutputFile file, string noun) : IDisposable
 {
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("Usage", "CA2213", Justification = "That would flush lines past a mark.")]
     private readonly PacketWriter _writer = new(file, leaveOpen: true);
     private long _lines;
     private (long Lines, long Bytes) _checked;
+    private long _writtenBytes;
 
-    public bool IsStandardOutput => file.IsStandardOutput;
+    public OutputFile File => file;
 
     public void Write(long frameIndex, Frame frame, DecodeResult result)
     {
@@ -30,21 +32,16 @@ internal sealed class PacketOutput(OutputFile file, string noun) : IDisposable
     /// <summary>Notes that all the lines so far come from sound input.</summary>
     public void MarkChecked() => _checked = (_lines, _writer.BytesWritten);
 
+    /// <summary>Notes that all the lines so far, here and in the other output, have been written.</summary>
+    public void MarkWritten() => _writtenBytes = _writer.BytesWritten;
+
     public void Flush() => _writer.Flush();
 
-    public void Commit()
-    {
-        _writer.Flush();
-        file.Commit();
-    }
-
-    /// <summary>Keeps what a failed run has written, unless it comes from damaged input.</summary>
-    /// <returns>What the error must add about such lines, as sentences that each start with a space.</returns>
+    /// <inheritdoc cref="FrameInput.Salvage"/>
     public string Salvage(bool inputIsDamaged, Terminal terminal)
     {
-        _writer.Dispose();
-        if (file.CommitPartial(inputIsDamaged ? _checked.Bytes : long.MaxValue) is { } place)
-            terminal.Notice($"The {noun}s from before the error are in '{place}'.");
+        if (file.CommitPartial(Math.Min(_writtenBytes, inputIsDamaged ? _checked.Bytes : long.MaxValue)) is { } place)
+            terminal.Notice($"The {noun}s so far are in '{place}'.");
 
         long doubtful = _lines - _checked.Lines;
         if (doubtful == 0)
@@ -56,9 +53,5 @@ internal sealed class PacketOutput(OutputFile file, string noun) : IDisposable
         return inputIsDamaged ? $" Do not trust {lines}." : $" No checksum has confirmed {lines}.";
     }
 
-    public void Dispose()
-    {
-        using (file)
-            _writer.Dispose();
-    }
+    public void Dispose() => file.Dispose();
 }

@@ -1,5 +1,4 @@
 using Ncsa.Decode;
-using Ncsa.Decode.Files;
 using static Ncsa.Cli.Plural;
 
 namespace Ncsa.Cli.Decoding;
@@ -12,16 +11,13 @@ internal sealed class RepairSummary(Terminal terminal)
     private long _recovered;
     private long _unconfirmed;
 
-    public void AddFrame(FrameReader reader, DecodeResult result)
+    public void AddFrame(FrameInput input, DecodeResult result)
     {
+        long frame = input.Reader.FrameIndex;
         foreach (var (slot, equation) in result.Suspects)
-        {
-            _suspects.Say($"Suspect in frame {reader.FrameIndex}, slot {reader.GetSlotNumber(slot)}, "
-                + $"equation {equation}, line {reader.GetSlotLine(slot)}.");
-        }
-
+            _suspects.Say($"Suspect in {input.Place(slot, equation)}.");
         if (!result.EquationsAgree)
-            _failures.Say($"Repair failed in frame {reader.FrameIndex}, and withheld {Count(result.WithheldCount, "packet")}.");
+            _failures.Say($"Repair failed in frame {frame}, and withheld {Count(result.WithheldCount, "packet")}.");
         _recovered += result.RecoveredCount;
         _unconfirmed += result.RecoveredCount - result.ConfirmedCount;
     }

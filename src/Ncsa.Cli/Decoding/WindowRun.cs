@@ -1,61 +1,84 @@
 using Ncsa.Decode;
 using Ncsa.Decode.Files;
-using Ncsa.Kernels;
 using static Ncsa.Cli.Plural;
 
 namespace Ncsa.Cli.Decoding;
 
 /// <summary><c>decode --window</c>: frames of any length, in memory that follows the window alone.</summary>
+/// <remarks>Only the end of a frame closes its packets. After an error or a signal they are open, so they are not written as lost.</remarks>
 internal sealed class WindowRun(
-    FrameInput input, WindowOptions options, PacketOutput packets, PacketOutput? lost, Terminal terminal) : IDecodeRun
+    FrameInput input, int slots, DecoderOptions options, PacketOutput packets, PacketOutput? lost, DecodeSummary summary,
+    Terminal terminal) : IDecodeRun
 {
     private readonly FrameReader _reader = input.Reader;
-    private readonly WindowDecoder _decoder = new(GaloisField.Binary, packetBytes: 0, options);
-    private long _slots;
-    private long _recovered;
-    private long _lost;
+    private WindowDecoder? _window;
+    private long _frames, _slots, _recovered, _lost, _ignoredRetries;
 
     public void DecodeFrame()
     {
-        _decoder.Reset(_reader.Frame.Field, _reader.Frame.PacketBytes);
-        try
+        WindowDecoder window = Prepare(_reader.Header);
+        while (input.ReadSlot(out SlotReport slot))
         {
+            if (slot.IsRetry)
+            {
+                input.ValidateWidth(slot, window.GetDegree(slot.Slot));
+                Write(window.AddEquations(slot.Slot, slot.Coefficients, slot.Payloads));
+                continue;
+            }
+
             // A slot without equations goes in too: it moves the window on, and keeps its users' packets open.
-            while (input.ReadSlot(out SlotReport slot))
-                Write(_decoder.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads));
-        }
-        catch (InvalidSlotException refusal)
-        {
-            throw _reader.Refuse(refusal.Reason);
+            if (slot.Slot > window.NextSlot)
+                Write(window.SkipSlots(slot.Slot - window.NextSlot));
+            Write(window.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads).Events);
         }
 
-        Write(_decoder.Finish());
-        _slots += _decoder.SlotCount;
-        _recovered += _decoder.RecoveredCount;
-        _lost += _decoder.LostCount;
+        Write(window.Finish().Events);
+        _frames++;
+        _slots += Math.Min(window.SlotCount, long.MaxValue - _slots);
+        _recovered += window.RecoveredCount;
+        _lost += window.LostCount;
+        _ignoredRetries += window.IgnoredRetryCount;
+        summary.Rejected += window.RejectedCount;
     }
 
     public int Summarise()
     {
         long all = _recovered + _lost;
         terminal.Say($"Recovered {_recovered} and lost {_lost} of {Count(all, "packet")} in {Count(_slots, "slot")} of "
-            + $"{Count(_reader.FrameIndex + 1, "frame")}; loss rate {(all == 0 ? 0 : (double)_lost / all):G4}.");
-        return ExitCode.Success;
+            + $"{Count(_frames, "frame")}; loss rate {(all == 0 ? 0 : (double)_lost / all):G4}.");
+        if (_ignoredRetries > 0)
+            terminal.Say($"Retries that came after their slot had left the window, and were ignored: {_ignoredRetries}.");
+        return summary.PrintFindings();
     }
 
-    public void Dispose() => _decoder.Dispose();
+    public void Dispose() => _window?.Dispose();
 
-    private void Write(WindowEvents events)
+    private WindowDecoder Prepare(FrameHeader header)
     {
-        for (int i = 0; i < events.RecoveredCount; i++)
+        if (_window?.Options.Retries == header.Version > 1)
         {
-            WindowPacket each = events.GetPacket(i);
-            packets.NextLine().Write(_reader.FrameIndex, each.User, each.Slot, each.Packet);
+            _window.Reset(header.Field, header.PacketBytes);
+            return _window;
         }
 
-        if (lost is null)
-            return;
-        foreach (LostPacket each in events.Lost)
-            lost.NextLine().WriteLost(_reader.FrameIndex, each.User, each.Slot);
+        _window?.Dispose();
+        return _window = new(header.Field, header.PacketBytes, new WindowOptions
+        {
+            Window = slots,
+            PacketCheck = options.PacketCheck,
+            Verify = options.Verify,
+            Retries = header.Version > 1,
+            Kernel = options.Kernel,
+        });
+    }
+
+    private void Write(DecodeEvents events)
+    {
+        foreach (RecoveredPacket each in events.Recovered)
+            packets.NextLine().Write(_reader.FrameIndex, each.User, each.Slot, each.Packet);
+        foreach (long slot in options.Verify ? events.ContradictingSlots : [])
+            summary.AddContradiction($"frame {_reader.FrameIndex}, slot {slot}");
+        foreach (LostPacket each in lost is null ? [] : events.Lost)
+            lost!.NextLine().WriteLost(_reader.FrameIndex, each.User, each.Slot);
     }
 }

@@ -51,6 +51,10 @@ internal sealed class Interruption : IDisposable
             UnfinishedFiles.Remove(path);
     }
 
+    /// <summary>Ends the process if it is still there so long after a signal, as it may be if nobody reads its output.</summary>
+    public void EndWithin(TimeSpan patience) =>
+        Token.Register(() => Task.Delay(patience).ContinueWith(_ => Environment.Exit(ExitCode), TaskScheduler.Default));
+
     public void Dispose()
     {
         lock (Gate)

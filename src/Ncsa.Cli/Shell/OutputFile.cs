@@ -15,7 +15,6 @@ internal sealed class OutputFile : SequentialStream
     private readonly string _path;
     private readonly Stream _stream;
     private readonly (string Temporary, string Target)? _rename;
-    private bool _writeFailed;
     private bool _isKept;
 
     private OutputFile(string path, Stream stream, (string, string)? rename = null)
@@ -26,6 +25,9 @@ internal sealed class OutputFile : SequentialStream
 
     /// <summary>Whether the bytes go to an ordinary file, so that they can still be taken back.</summary>
     public bool IsProvisional => _rename is not null;
+
+    /// <summary>Whether a write has failed, so that the last bytes may be missing.</summary>
+    public bool HasFailed { get; private set; }
 
     private string? LivePlace { get; init; }
 
@@ -84,10 +86,12 @@ internal sealed class OutputFile : SequentialStream
             // Not even a full disk takes back the work of a run that cannot be repeated.
             _isKept |= LivePlace is not null && !buffer.IsEmpty;
         }
-        catch (Exception exception) when (_stream is FileStream && FileError.Is(exception))
+        catch (Exception exception)
         {
-            _writeFailed = true;
-            throw FileError.Writing(_path, exception);
+            HasFailed = true;
+            if (_stream is FileStream && FileError.Is(exception))
+                throw FileError.Writing(_path, exception);
+            throw;
         }
     }
 
@@ -105,7 +109,7 @@ internal sealed class OutputFile : SequentialStream
     public string? CommitPartial(long maxBytes = long.MaxValue)
     {
         _isKept &= maxBytes > 0;
-        if (_rename is not var (temporary, target) || _writeFailed || Math.Min(_stream.Length, maxBytes) == 0)
+        if (_rename is not var (temporary, target) || (HasFailed && LivePlace is null) || Math.Min(_stream.Length, maxBytes) == 0)
             return null;
 
         _stream.SetLength(Math.Min(_stream.Length, maxBytes));
@@ -211,12 +215,10 @@ internal sealed class OutputFile : SequentialStream
     private static OutputFile OpenBeside(string path, string target, bool isLive)
     {
         string? live = !isLive ? null : Path.Exists(target) ? FreePlace(target) : path;
-        string temporary =
-            live == path ? target : live ?? Path.Join(Path.GetDirectoryName(target), $".ncsa-{Guid.NewGuid():N}.tmp");
+        string hidden = HiddenFiles.NameBeside(target), temporary = live == path ? target : live ?? hidden;
         var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write, BufferSize = 0 };
-        if (OperatingSystem.IsWindows())
-            options.Share |= FileShare.Delete;
-        else if (File.Exists(target))
+        options.Share = (isLive ? FileShare.Read : FileShare.None) | (OperatingSystem.IsWindows() ? FileShare.Delete : 0);
+        if (!OperatingSystem.IsWindows() && File.Exists(target))
             options.UnixCreateMode = File.GetUnixFileMode(target);
 
         if (!isLive)

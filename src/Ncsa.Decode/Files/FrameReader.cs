@@ -68,10 +68,13 @@ public sealed class FrameReader : IDisposable
 
     /// <summary>Whether slots go into <see cref="Frame"/>, as they do by default, unless they are anonymous.</summary>
     /// <remarks>
-    /// If not, a frame may go on for ever in constant memory, and its <c>userCount</c> may pass the limit. To validate the slots
-    /// is then left to the decoder that takes them from <see cref="ReadSlot"/>: see <see cref="Refuse"/>.
+    /// If not, a frame may go on for ever in constant memory, and its <c>userCount</c> is ignored. To validate the slots is
+    /// then left to the decoder that takes them from <see cref="ReadSlot"/>: see <see cref="Refuse"/>.
     /// </remarks>
     public bool KeepsSlots { get; init; } = true;
+
+    /// <summary>Whether <see cref="Header"/> gets the <c>userCount</c> even if no slots are kept.</summary>
+    public bool ReadsUserCount { get => field || KeepsSlots; init; }
 
     /// <summary>
     /// The slots read since the last header. The reader owns and reuses its frames: get this again after each read.
@@ -297,7 +300,7 @@ public sealed class FrameReader : IDisposable
             parser.FindKeys();
             if (parser.IsHeader)
             {
-                _nextHeader = parser.ParseHeader(countsUsers: KeepsSlots);
+                _nextHeader = parser.ParseHeader(countsUsers: ReadsUserCount);
                 if (parser.InnerSlots is { } slots)
                     _objects.Enter(text.Span, slots.Json.Span);
                 return false;

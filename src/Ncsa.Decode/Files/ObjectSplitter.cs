@@ -104,7 +104,11 @@ internal sealed class ObjectSplitter(Stream source, Action? beforeRead = null, i
         }
 
         if (!Buffered.StartsWith(mark))
-            throw new FrameFileException(Line, $"expected '{{' to start a header or a slot, found {Excerpt.Quote(Buffered)}");
+        {
+            throw new FrameFileException(Line, (_lastMark == 0 ? OtherFormats.Advise(Buffered) : null)
+                ?? $"expected '{{' to start a header or a slot, found {Excerpt.Quote(Buffered)}");
+        }
+
         _text.Start += mark.Length - 1;
     }
 

@@ -56,8 +56,7 @@ internal readonly struct LooseValue(ReadOnlyMemory<byte> json)
     /// <exception cref="JsonException">The syntax is wrong. The text is still in <paramref name="file"/>.</exception>
     public static LooseValue Read(ReadAhead file)
     {
-        if (file.Has(ReadAhead.ByteOrderMark.Length) && file.Buffered.StartsWith(ReadAhead.ByteOrderMark))
-            file.Start += ReadAhead.ByteOrderMark.Length;
+        file.SkipByteOrderMark();
         var (state, sound) = (new JsonReaderState(Syntax), 0);
         for (bool hasMore = true; hasMore;)
         {

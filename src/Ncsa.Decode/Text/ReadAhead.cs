@@ -29,6 +29,12 @@ internal sealed class ReadAhead(Stream source, int capacity = 16 * 1024) : Forwa
         return End - Start >= count;
     }
 
+    public void SkipByteOrderMark()
+    {
+        if (Has(ByteOrderMark.Length) && Buffered.StartsWith(ByteOrderMark))
+            Start += ByteOrderMark.Length;
+    }
+
     /// <summary>Reads the source once. False at its end.</summary>
     public bool Fill()
     {
