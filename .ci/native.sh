@@ -60,6 +60,12 @@ cc -std=c11 -O2 -Wall -Wextra -Wpedantic -Werror samples/c/receiver.c "${flags[@
 cmake -S samples/c -B "$scratch/cmake" -DCMAKE_PREFIX_PATH="$prefix" >/dev/null
 cmake --build "$scratch/cmake" >/dev/null
 "$scratch/cmake/receiver"
+cmake --install "$scratch/cmake" --prefix "$scratch/shipped" >/dev/null
+strip "$scratch/shipped/lib/libncsa.so.1"
+"$scratch/shipped/bin/receiver"
+version=$(sed -n 's|.*<Version>\(.*\)</Version>|\1|p' Directory.Build.props)
+pkg-config --exact-version="$version" ncsa
+grep -qF "PACKAGE_VERSION \"$version\"" "$prefix/lib/cmake/ncsa/ncsa-config-version.cmake"
 dotnet run --project samples/csharp --configuration Release --no-build
 
 echo "The manual's example"
@@ -68,6 +74,8 @@ example c >"$scratch/example.c"
 compile example "$scratch/example.c"
 test "$("$scratch/example")" = $'user 7 sent 0f\nuser 9 sent a0'
 
-echo "Without its builds the loader must fail cleanly"
+echo "The loader alone has its spare builds, and without those it must fail cleanly"
 rm "$prefix"/lib/libncsa-*
+"$scratch/tests" any "$kernel"
+objcopy --remove-section='.ncsa.*' "$prefix/lib/libncsa.so.1"
 "$scratch/tests" none

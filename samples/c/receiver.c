@@ -75,13 +75,6 @@ static void require(ncsa_status status)
     }
 }
 
-static int crc_holds(void *context, uint64_t user, const uint8_t *packet, size_t bytes)
-{
-    (void)context, (void)user;
-    uint32_t crc = crc32(packet, bytes - sizeof crc);
-    return memcmp(packet + bytes - sizeof crc, &crc, sizeof crc) == 0;
-}
-
 static void deliver(const ncsa_stream_result *result)
 {
     for (size_t i = 0; i < result->packet_count; i++) {
@@ -98,7 +91,7 @@ int main(void)
         .packet_bytes = PACKET_BYTES,
         .max_users = USERS,
         .max_slots = SLOTS,
-        .check = crc_holds,
+        .builtin_check = NCSA_CHECK_CRC32,
     };
     ncsa_stream_result result = {.size = sizeof result};
     ncsa_stream *stream;

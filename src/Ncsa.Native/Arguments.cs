@@ -1,12 +1,14 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using CommunityToolkit.HighPerformance;
 using Ncsa.Decode;
 using Ncsa.Kernels;
+using Ncsa.Native.Receivers;
 
 namespace Ncsa.Native;
 
-/// <summary>Checks what C passes in, as far as pointers can be checked.</summary>
+/// <summary>Validates what C passes in, as far as that can be done for pointers.</summary>
 internal static unsafe class Arguments
 {
     // Far above any size that a struct will reach. It catches a `size` that was never set.
@@ -46,8 +48,20 @@ internal static unsafe class Arguments
             NativeMemory.Copy(&value, result, size);
     }
 
-    public static void ClearHandle(nuint* handle) =>
-        *(handle is null ? throw new ArgumentException("The pointer that is to receive the handle is null.") : handle) = 0;
+    public static void ClearHandle(nuint* handle) => Clear(handle, "the handle");
+
+    public static void Clear<T>(T* output, string name)
+        where T : unmanaged =>
+        *(output is null ? throw new ArgumentException($"The pointer that is to receive {name} is null.") : output) = default;
+
+    /// <summary>An item of an array of structs that start with their size. The first item's is that of all.</summary>
+    public static T* Item<T>(T* items, int index, string name)
+        where T : unmanaged
+    {
+        int size = Bytes(items, name).Length;
+        var item = (T*)((byte*)items + ((long)index * size));
+        return *(nuint*)item == (nuint)size ? item : throw new ArgumentException($"{name}[{index}].size differs from the first.");
+    }
 
     public static int Count(nuint value, string name, int limit = int.MaxValue) =>
         value <= (nuint)limit ? (int)value : throw new ArgumentException($"{name} is {value}, above the limit of {limit}.");
@@ -56,7 +70,7 @@ internal static unsafe class Arguments
     public static T Cap<T>(nuint value, T fallback)
         where T : IBinaryInteger<T> => value == 0 ? fallback : T.CreateSaturating(value);
 
-    public static ReadOnlySpan<T> Array<T>(T* items, int count, string name)
+    public static Span<T> Array<T>(T* items, int count, string name)
         where T : unmanaged => items is null && count > 0 ? throw new ArgumentException($"{name} is null.") : new(items, count);
 
     public static ReadOnlySpan<T> Optional<T>(T* items, int count)
@@ -89,11 +103,15 @@ internal static unsafe class Arguments
 
     public static Kernel? NamedKernel(byte* name) => name is null ? null : Kernel.Get(Marshal.PtrToStringUTF8((nint)name)!);
 
-    // The size that a struct had when it was first released, if it has grown since.
+    // The size that a struct had when it was first released, if it has grown since. Every platform has 64 bits.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int FirstSize<T>()
         where T : unmanaged =>
-        typeof(T) == typeof(NativeDecoderOptions) ? (6 * sizeof(nuint)) + (2 * sizeof(uint))
-        : typeof(T) == typeof(NativeResult) ? (7 * sizeof(nuint)) + sizeof(long) + (2 * sizeof(int))
+        typeof(T) == typeof(NativeDecoderOptions) || typeof(T) == typeof(NativeStreamResult) ? 56
+        : typeof(T) == typeof(NativeResult) ? 72
+        : typeof(T) == typeof(NativeStreamOptions) || typeof(T) == typeof(NativeWindowOptions) ? 88
+        : typeof(T) == typeof(NativeWindowResult) ? 112
+        : typeof(T) == typeof(NativeMatrix) ? 120
         : sizeof(T);
 
     private static Span<byte> Bytes<T>(T* sized, string name)

@@ -126,6 +126,48 @@ internal static unsafe class DecoderExports
         }
     }
 
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_decode_matrices")]
+    public static Status DecodeMatrices(
+        nuint decoder, NativeMatrix* matrices, NativeArrays* arrays, NativeResult* results, nuint count, nuint* done)
+    {
+        try
+        {
+            Arguments.Clear(done, "done");
+            NativeDecoder target = Handles.Get<NativeDecoder>(decoder, Kind);
+            bool hasFindings = false;
+            for (int i = 0; i < Arguments.Count(count, "count") && !hasFindings; *done = (nuint)(++i))
+            {
+                NativeResult* result = Arguments.Item(results, i, "results");
+                Arguments.ClearResult(result);
+                hasFindings = target.Decode(
+                    Arguments.Read(Arguments.Item(matrices, i, "matrices"), "matrix"),
+                    Arguments.Read(Arguments.Item(arrays, i, "arrays"), "arrays"),
+                    result);
+            }
+
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_decoder_events")]
+    public static Status Events(nuint decoder, NativeEvents** events)
+    {
+        try
+        {
+            Arguments.Clear((nint*)events, "events");
+            *events = Handles.Get<NativeDecoder>(decoder, Kind).Events();
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
     [UnmanagedCallersOnly(EntryPoint = "ncsa_copy_packets")]
     public static Status CopyPackets(NativePacket* packets, nuint count, nuint packetBytes, byte* rows)
     {

@@ -83,8 +83,8 @@ internal static unsafe class FrameExports
         try
         {
             Frame target = Get(frame);
-            var slot = new SlotArguments(target.SlotCount, users, userCount, coefficients, equations);
-            target.AddSlot(slot.Users, slot.Coefficients, slot.Payloads(payloads, target.PacketBytes));
+            var slot = new SlotArguments(target.SlotCount, userCount, coefficients, equations);
+            target.AddSlot(slot.Users(users), slot.Coefficients, slot.Payloads(payloads, target.PacketBytes));
             return Status.Ok;
         }
         catch (Exception error)
@@ -116,8 +116,27 @@ internal static unsafe class FrameExports
         try
         {
             Frame target = Get(frame);
-            var slot = new SlotArguments(target.SlotCount, users, userCount, coefficients, equations);
-            target.AddSlotInPlace(slot.Users, slot.Coefficients, int.CreateSaturating(firstRow));
+            var slot = new SlotArguments(target.SlotCount, userCount, coefficients, equations);
+            target.AddSlotInPlace(slot.Users(users), slot.Coefficients, int.CreateSaturating(firstRow));
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
+
+    [UnmanagedCallersOnly(EntryPoint = "ncsa_frame_users")]
+    public static Status Users(nuint frame, ulong* users, nuint room, nuint* count)
+    {
+        try
+        {
+            Arguments.Clear(count, "count");
+            Frame source = Get(frame);
+            *count = (nuint)source.UserCount;
+            Span<ulong> ids = Arguments.Array(users, (int)Math.Min(room, *count), "users");
+            for (int user = 0; user < ids.Length; user++)
+                ids[user] = source.GetUserId(user);
             return Status.Ok;
         }
         catch (Exception error)

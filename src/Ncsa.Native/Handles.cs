@@ -3,7 +3,7 @@ namespace Ncsa.Native;
 /// <summary>
 /// The objects that C holds. A handle is a table index under a serial number, never an address, so a stale one is caught.
 /// </summary>
-internal static class Handles
+internal static unsafe class Handles
 {
     private const int IndexBits = 24;
     private const nuint IndexMask = (1 << IndexBits) - 1;
@@ -12,7 +12,25 @@ internal static class Handles
     private static readonly Stack<int> FreeIndexes = new();
     private static volatile Entry?[] s_entries = new Entry?[16];
     private static int s_usedIndexes;
-    private static nuint s_serial;
+
+    // A forked child runs a new copy of the library, whose handles must differ from those that it inherited.
+    private static nuint s_serial = (nuint)Random.Shared.NextInt64(1L << (63 - IndexBits));
+
+    public static Status Create<TOptions, T>(TOptions* options, nuint* handle, delegate*<TOptions, T> create)
+        where TOptions : unmanaged
+        where T : IDisposable
+    {
+        try
+        {
+            Arguments.ClearHandle(handle);
+            *handle = Add(create(Arguments.Read(options, "options")));
+            return Status.Ok;
+        }
+        catch (Exception error)
+        {
+            return Errors.Report(error);
+        }
+    }
 
     public static nuint Add(IDisposable target)
     {
@@ -78,7 +96,7 @@ internal static class Handles
         Status.Handle,
         handle == 0 ? $"The {kind} is null."
         : entry?.Handle == handle ? $"The handle is not an {kind}."
-        : $"The {kind} has been destroyed, or never existed.");
+        : $"The {kind} has been destroyed, or never existed in this process.");
 
     private sealed record Entry(nuint Handle, IDisposable Target);
 }

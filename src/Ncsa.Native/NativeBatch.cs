@@ -21,25 +21,36 @@ internal unsafe struct NativeBatch
     public nuint EquationCount;
     public nuint PayloadStride;
 
-    /// <summary>Gives the pointers their lengths. The decoders check that those agree with the offsets.</summary>
+    /// <summary>Gives the pointers their lengths. The decoders validate that those agree with the offsets.</summary>
     public static SlotBatch Read(NativeBatch* batch, int packetBytes)
     {
         NativeBatch given = Arguments.Read(batch, "batch");
-        int slots = Arguments.Count(given.SlotCount, "slot_count", int.MaxValue - 1);
         int transmissions = Arguments.Count(given.TransmissionCount, "transmission_count");
         int coefficients = Arguments.Count(given.CoefficientCount, "coefficient_count");
-        int equations = Arguments.Count(given.EquationCount, "equation_count");
         Arguments.OneOf(given.Users, given.Ids, transmissions, "users and ids");
         Arguments.OneOf(given.Coefficients, given.WideCoefficients, coefficients, "coefficients and wide_coefficients");
-        return new SlotBatch
+        return given.ReadPayloads(packetBytes) with
         {
-            UserOffsets = slots == 0 ? [0] : Arguments.Array(given.UserOffsets, slots + 1, "user_offsets"),
-            EquationOffsets = slots == 0 ? [0] : Arguments.Array(given.EquationOffsets, slots + 1, "equation_offsets"),
+            UserOffsets = given.Offsets(given.UserOffsets, "user_offsets"),
             Users = Arguments.Optional(given.Users, transmissions),
             Ids = Arguments.Optional(given.Ids, transmissions),
             Coefficients = Arguments.Optional(given.Coefficients, coefficients),
             WideCoefficients = Arguments.Optional(given.WideCoefficients, coefficients),
-            Payloads = Arguments.Rows(given.Payloads, equations, packetBytes, given.PayloadStride, "payloads"),
         };
+    }
+
+    /// <summary>The part of it that anonymous slots have.</summary>
+    public readonly SlotBatch ReadPayloads(int packetBytes) => new()
+    {
+        EquationOffsets = Offsets(EquationOffsets, "equation_offsets"),
+        Payloads = Arguments.Rows(
+            Payloads, Arguments.Count(EquationCount, "equation_count"), packetBytes, PayloadStride, "payloads"),
+    };
+
+    private readonly ReadOnlySpan<int> Offsets(int* offsets, string name)
+    {
+        if (SlotCount == 0)
+            return [0];
+        return Arguments.Array(offsets, Arguments.Count(SlotCount, "slot_count", int.MaxValue - 1) + 1, name);
     }
 }

@@ -8,12 +8,14 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
 {
     private readonly FrameDecoder _decoder = new(options);
     private readonly Scratch<NativePacket> _packets = new();
-    private readonly Scratch<int> _contradictions = new();
+    private readonly Scratch<uint> _contradictions = new(), _suspectSlots = new();
     private readonly Scratch<NativeEquation> _suspects = new();
     private readonly Scratch<bool> _confirmed = new();
+    private readonly EventArrays _events = new();
     private readonly CallerMemory _callerMemory = new();
     private readonly Occupancy _occupancy = new(DecoderExports.Kind);
     private MatrixFrame? _matrix;
+    private (DecodeResult Result, MatrixFrame? Matrix)? _last;
 
     public void AddSlots(Frame frame, in SlotBatch batch)
     {
@@ -39,28 +41,42 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
         Arguments.WriteResult(result, Summarise(Fill(frame, arrays)));
     }
 
-    public void Decode(in NativeMatrix matrix, in NativeArrays arrays, NativeResult* result)
+    /// <summary>Returns whether it found a fault in the equations, which the next decode would erase.</summary>
+    public bool Decode(in NativeMatrix matrix, in NativeArrays arrays, NativeResult* result)
     {
         using Occupancy.Visit visit = _occupancy.Enter();
+        _last = default;
         _matrix ??= new MatrixFrame();
-        NativeResult summary = Summarise(Fill(matrix.Load(_matrix, _decoder), arrays));
-        foreach (ref int slot in new Span<int>(summary.ContradictingSlots, (int)summary.ContradictingSlotCount))
-            slot = (int)_matrix.SlotName(slot);
-        foreach (ref NativeEquation each in new Span<NativeEquation>(summary.Suspects, (int)summary.SuspectCount))
-            each = new((uint)_matrix.SlotName((int)each.Slot), (uint)_matrix.RowOf(new((int)each.Slot, (int)each.Equation)));
+        NativeResult summary = Summarise(Fill(matrix.Load(_matrix, _decoder), arrays), _matrix);
         Arguments.WriteResult(result, summary);
+        return (summary.ContradictingSlotCount | summary.SuspectCount | summary.RejectedCount | summary.RepairFailed) != 0;
+    }
+
+    public NativeEvents* Events()
+    {
+        using Occupancy.Visit visit = _occupancy.Enter();
+        (DecodeResult decoded, MatrixFrame? matrix) = _last ?? throw new InvalidOperationException("There is no result to list.");
+        return _events.Write(decoded.Events, matrix);
     }
 
     public void Dispose()
     {
         using Occupancy.Visit visit = _occupancy.Enter();
-        _decoder.Dispose();
-        _packets.Dispose();
-        _contradictions.Dispose();
-        _suspects.Dispose();
-        _confirmed.Dispose();
-        _matrix?.Dispose();
+        ReadOnlySpan<IDisposable?> parts =
+            [_decoder, _packets, _contradictions, _suspectSlots, _suspects, _confirmed, _events, _matrix];
+        foreach (IDisposable? part in parts)
+            part?.Dispose();
         _occupancy.Close();
+    }
+
+    private static uint Name(int slot, MatrixFrame? matrix) => (uint)(matrix?.SlotName(slot) ?? slot);
+
+    private static uint* Name(ReadOnlySpan<int> slots, MatrixFrame? matrix, Scratch<uint> names)
+    {
+        uint* next = names.Reserve(slots.Length);
+        foreach (int slot in slots)
+            *next++ = Name(slot, matrix);
+        return names.Items;
     }
 
     private DecodeResult Fill(Frame frame, in NativeArrays arrays)
@@ -113,15 +129,16 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
         return Summarise(decoded) with { Packets = packets, Confirmed = confirmed };
     }
 
-    private NativeResult Summarise(DecodeResult decoded)
+    /// <summary>If the frame was a matrix, the result has its names for slots and equations.</summary>
+    private NativeResult Summarise(DecodeResult decoded, MatrixFrame? matrix = null)
     {
+        _last = (decoded, matrix);
         ReadOnlySpan<int> contradictions = options.Verify ? decoded.ContradictingSlots : [];
-        contradictions.CopyTo(_contradictions.AsSpan(contradictions.Length));
         var summary = new NativeResult
         {
             PacketCount = (nuint)decoded.RecoveredCount,
             UserCount = (nuint)decoded.UserCount,
-            ContradictingSlots = _contradictions.Items,
+            ContradictingSlots = Name(contradictions, matrix, _contradictions),
             ContradictingSlotCount = (nuint)contradictions.Length,
             RowOperations = decoded.RowOperations,
             Inactivated = (nuint)decoded.InactivatedCount,
@@ -129,14 +146,14 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
             StopReason = (int)decoded.StopReason,
             RejectedCount = (nuint)decoded.RejectedCount,
         };
-        return options.Repair ? WithRepair(summary, decoded) : summary;
+        return options.Repair ? WithRepair(summary, decoded, matrix) : summary;
     }
 
-    private NativeResult WithRepair(NativeResult summary, DecodeResult decoded)
+    private NativeResult WithRepair(NativeResult summary, DecodeResult decoded, MatrixFrame? matrix)
     {
         NativeEquation* next = _suspects.Reserve(decoded.Suspects.Length);
         foreach (SlotEquation each in decoded.Suspects)
-            *next++ = new NativeEquation((uint)each.Slot, (uint)each.Equation);
+            *next++ = new NativeEquation(Name(each.Slot, matrix), (uint)(matrix?.RowOf(each) ?? each.Equation));
         return summary with
         {
             RepairFailed = decoded.EquationsAgree ? 0u : 1,
@@ -144,6 +161,8 @@ internal sealed unsafe class NativeDecoder(DecoderOptions options) : IDisposable
             SuspectCount = (nuint)decoded.Suspects.Length,
             WithheldCount = (nuint)decoded.WithheldCount,
             ConfirmedCount = (nuint)decoded.ConfirmedCount,
+            SuspectSlots = Name(decoded.SuspectSlots, matrix, _suspectSlots),
+            SuspectSlotCount = (nuint)decoded.SuspectSlots.Length,
         };
     }
 }

@@ -23,6 +23,7 @@ internal unsafe struct NativeMatrix
     public byte* Payloads;
     public nuint PayloadStride;
     public nuint CountFrom;
+    public nuint SumsRepeats;
 
     /// <summary>The frame reads the payloads in place, so it can be decoded only during the caller's call.</summary>
     public readonly Frame Load(MatrixFrame target, FrameDecoder decoder)
@@ -34,12 +35,13 @@ internal unsafe struct NativeMatrix
         var matrix = new SparseMatrix
         {
             ColumnCount = Arguments.Count(ColumnCount, "The number of columns", Limits.MaxUsers),
-            RowOffsets = rows == 0 ? [] : Arguments.Array(RowOffsets, rows + 1, "row_offsets"),
+            RowOffsets = Arguments.Array(RowOffsets, rows == 0 ? 0 : rows + 1, "row_offsets"),
             Columns = Arguments.Array(Columns, entries, "columns"),
             Coefficients = Arguments.Optional(Coefficients, entries),
             WideCoefficients = Arguments.Optional(WideCoefficients, entries),
             Slots = Arguments.Optional(Slots, rows),
             CountFrom = Arguments.Count(CountFrom, "count_from", limit: 1),
+            SumsRepeats = SumsRepeats != 0,
         };
         bool hasPayloads = !Arguments.Rows(Payloads, rows, packetBytes, PayloadStride, "payloads").IsEmpty;
         int stride = Arguments.Stride(PayloadStride, packetBytes, "payloads");

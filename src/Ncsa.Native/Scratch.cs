@@ -10,21 +10,19 @@ internal sealed unsafe class Scratch<T> : IDisposable
 
     public long Capacity { get; private set; }
 
-    /// <summary>Makes room for <paramref name="count"/> items. If it has to grow, it starts again as zeros.</summary>
+    /// <summary>Makes room for <paramref name="count"/> items. If it has to grow, its contents are lost.</summary>
     public T* Reserve(long count)
     {
         if (count > Capacity || Items is null)
         {
             long capacity = Math.Max(count, Capacity + (Capacity / 2));
             Dispose();
-            Items = (T*)NativeMemory.AllocZeroed((nuint)capacity, (nuint)sizeof(T));
+            Items = (T*)NativeMemory.Alloc((nuint)capacity, (nuint)sizeof(T));
             Capacity = capacity;
         }
 
         return Items;
     }
-
-    public Span<T> AsSpan(int count) => new(Reserve(count), count);
 
     public void Dispose()
     {

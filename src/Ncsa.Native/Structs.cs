@@ -49,7 +49,7 @@ internal unsafe struct NativeResult
     public NativePacket* Packets;
     public nuint PacketCount;
     public nuint UserCount;
-    public int* ContradictingSlots;
+    public uint* ContradictingSlots;
     public nuint ContradictingSlotCount;
     public long RowOperations;
     public nuint Inactivated;
@@ -62,6 +62,8 @@ internal unsafe struct NativeResult
     public nuint WithheldCount;
     public bool* Confirmed;
     public nuint ConfirmedCount;
+    public uint* SuspectSlots;
+    public nuint SuspectSlotCount;
 }
 
 [StructLayout(LayoutKind.Sequential)]
@@ -76,57 +78,10 @@ internal unsafe struct NativeArrays
 }
 
 [StructLayout(LayoutKind.Sequential)]
-internal unsafe struct NativeStreamOptions
-{
-    public nuint Size;
-    public ulong Field;
-    public ulong Polynomial;
-    public nuint PacketBytes;
-    public nuint MaxUsers;
-    public nuint MaxSlots;
-    public nuint MaxInactivated;
-    public nuint MaxDenseBytes;
-    public byte* Kernel;
-    public NativeCheck Check;
-}
+internal readonly record struct NativeLostPacket(ulong User, long Slot);
 
 [StructLayout(LayoutKind.Sequential)]
-internal unsafe struct NativeStreamResult
-{
-    public nuint Size;
-    public NativePacket* Packets;
-    public nuint PacketCount;
-    public nuint UserCount;
-    public nuint SlotCount;
-    public nuint RecoveredCount;
-    public int RejectedCount;
-    public int StopReason;
-}
-
-[StructLayout(LayoutKind.Sequential)]
-internal unsafe struct NativeWindowOptions
-{
-    public nuint Size;
-    public ulong Field;
-    public ulong Polynomial;
-    public nuint PacketBytes;
-    public nuint Window;
-    public nuint MaxTransmissions;
-    public nuint MaxPacketsPerCall;
-    public long FirstSlot;
-    public byte* Kernel;
-    public NativeCheck Check;
-}
-
-[StructLayout(LayoutKind.Sequential)]
-internal struct NativeLostPacket
-{
-    public ulong User;
-    public long Slot;
-}
-
-[StructLayout(LayoutKind.Sequential)]
-internal unsafe struct NativeWindowResult
+internal unsafe struct NativeEvents
 {
     public nuint Size;
     public NativePacket* Packets;
@@ -134,14 +89,15 @@ internal unsafe struct NativeWindowResult
     public nuint PacketCount;
     public NativeLostPacket* Lost;
     public nuint LostCount;
-    public long TotalSlots;
-    public long TotalRecovered;
-    public long TotalLost;
-    public long TotalRejected;
+    public NativeLostPacket* Open;
     public nuint OpenCount;
-    public nuint WaitingCount;
-    public nuint WorkingBytes;
-    public nuint HasBacklog;
+    public NativeLostPacket* Rejected;
+    public nuint RejectedCount;
+    public long* ContradictingSlots;
+    public nuint ContradictingSlotCount;
+    public long* RetrySlots;
+    public nuint RetrySlotCount;
+    public nuint StopReason;
 }
 
 [StructLayout(LayoutKind.Sequential)]

@@ -1,6 +1,6 @@
 #!/bin/bash
 # Builds the C library and installs it under PREFIX. Usage: build.sh [PREFIX], by default artifacts/native.
-# NCSA_BUILDS=x86-64-v3, for example, makes only that build, which is quicker but serves only processors that choose it.
+# NCSA_BUILDS=x86-64-v3, for example, makes only that build, which is quicker but serves no older processor.
 set -euo pipefail
 source=$(dirname "$(realpath "$0")")
 prefix=$(realpath -m "${1:-$source/../../artifacts/native}")
@@ -14,16 +14,20 @@ if [[ $(uname -m) == x86_64 ]]; then builds+=(x86-64-v3 x86-64-v4); fi
 read -ra builds <<<"${NCSA_BUILDS:-${builds[*]}}"
 
 mkdir -p "$prefix/lib/pkgconfig" "$prefix/lib/cmake/ncsa" "$prefix/include" "$prefix/share/doc/ncsa"
+rm -f "$prefix"/lib/libncsa-*.so."$abi"
+sections=()
 for build in "${builds[@]}"; do
-    echo "Building libncsa-$build.so.$abi"
+    echo "Building libncsa-$build.so.$abi, $((${#sections[@]} + 1)) of ${#builds[@]}"
     dotnet publish "$source" --configuration Release --use-current-runtime --verbosity quiet --output "$scratch/$build" \
         -p:IlcInstructionSet="${build/baseline/base}"
     install "$scratch/$build/Ncsa.Native.so" "$prefix/lib/libncsa-$build.so.$abi"
+    sections+=("--add-section=.ncsa.$build=$scratch/$build/Ncsa.Native.so")
 done
 
 # The runtime inside a build cannot be unloaded, so neither can the loader.
 "${CC:-cc}" -std=c11 -O2 -Wall -Wextra -Werror -shared -fPIC -fvisibility=hidden -pthread -I "$source/include" \
-    "$source"/loader/*.c -Wl,-soname,"libncsa.so.$abi",-z,nodelete -ldl -o "$scratch/loader.so"
+    -DNCSA_VERSION="\"$version\"" "$source"/loader/*.c -Wl,-soname,"libncsa.so.$abi",-z,nodelete -ldl -o "$scratch/loader.so"
+objcopy "${sections[@]}" "$scratch/loader.so"
 install "$scratch/loader.so" "$prefix/lib/libncsa.so.$abi"
 ln -sf "libncsa.so.$abi" "$prefix/lib/libncsa.so"
 install -m 644 "$source/include/ncsa.h" "$prefix/include"

@@ -153,6 +153,22 @@ void test_matrices(void)
     OK(ncsa_decode_matrix(decoder, &matrix, &arrays, &result));
     CHECK(memcmp(packets, BYTES(10, 11, 0, 0, 0), 5) == 0);
     CHECK(result.contradicting_slot_count == 1 && result.contradicting_slots[0] == 5000);
+    const ncsa_events *events;
+    OK(ncsa_decoder_events(decoder, &events));
+    CHECK(events->packet_count == 2 && events->lost_count == 3 && events->contradicting_slots[0] == 5000);
+
+    /* Of several, the one with a contradiction ends the call. */
+    ncsa_matrix several[] = {matrix, matrix, matrix};
+    const ncsa_arrays outputs[] = {arrays, arrays, arrays};
+    ncsa_result results[] = {result, result, result};
+    size_t done;
+    several[0].packet_bytes = several[0].payload_stride = 0;
+    OK(ncsa_decode_matrices(decoder, several, outputs, results, 3, &done));
+    CHECK(done == 2 && results[0].contradicting_slot_count == 0 && results[1].contradicting_slots[0] == 5000);
+    several[1].size = offsetof(ncsa_matrix, sums_repeats);
+    FAILS(ncsa_decode_matrices(decoder, several, outputs, results, 3, &done), NCSA_ERROR_ARGUMENT, "matrices[1].size");
+    CHECK(done == 1);
+    OK(ncsa_decode_matrix(decoder, &several[1], &arrays, &result));
 
     matrix.slots = NULL;
     OK(ncsa_decode_matrix(decoder, &matrix, &arrays, &result));
@@ -160,6 +176,10 @@ void test_matrices(void)
 
     matrix.columns = INTS(3, 2, 1, 3, 3, 0, 2, 3, 4, 0, 2, 3);
     FAILS(ncsa_decode_matrix(decoder, &matrix, &arrays, &result), NCSA_ERROR_SLOT, "Row 1: column 3 appears twice");
+    matrix.sums_repeats = 1;
+    OK(ncsa_decode_matrix(decoder, &matrix, &arrays, &result));
+    CHECK(result.contradicting_slot_count == 2 && result.contradicting_slots[0] == 1);
+    matrix.sums_repeats = 0;
     matrix.count_from = 1;
     FAILS(ncsa_decode_matrix(decoder, &matrix, &arrays, &result), NCSA_ERROR_SLOT, "Row 2: column 4 appears twice");
     matrix.column_count = 4;

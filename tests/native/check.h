@@ -20,6 +20,7 @@
 
 #define OPTIONS(...) (&(ncsa_decoder_options){.size = sizeof(ncsa_decoder_options), __VA_ARGS__})
 #define FRAME(...) (&(ncsa_frame_options){.size = sizeof(ncsa_frame_options), __VA_ARGS__})
+#define WINDOW(...) (&(ncsa_window_options){.size = sizeof(ncsa_window_options), __VA_ARGS__})
 #define USERS(...) ((const uint64_t[]){__VA_ARGS__})
 #define COEFFICIENTS(...) ((const uint32_t[]){__VA_ARGS__})
 #define INTS(...) ((const int32_t[]){__VA_ARGS__})
@@ -34,5 +35,8 @@ void test_batches(void);
 void test_matrices(void);
 void test_wrong_equations(void);
 void test_windows(void);
+void test_retries(void);
+void test_anonymous(void);
+void test_forks(void);
 
 #endif

@@ -32,6 +32,10 @@ int main(int count, char **arguments)
     test_matrices();
     test_wrong_equations();
     test_windows();
+    test_retries();
+    test_anonymous();
+    if (strcmp(arguments[1], "any") == 0)
+        test_forks(); /* An emulator is not safe to fork with threads. */
 #endif
     CHECK(signal(SIGPIPE, SIG_DFL) == SIG_DFL);
     return 0;

@@ -1,7 +1,6 @@
 /* The window decoder, and generated traffic. */
 #include "check.h"
 
-#define WINDOW(...) (&(ncsa_window_options){.size = sizeof(ncsa_window_options), __VA_ARGS__})
 #define TRAFFIC(...) (&(ncsa_traffic_options){.size = sizeof(ncsa_traffic_options), .degrees = "x^3", __VA_ARGS__})
 
 static int is_not_99(void *context, uint64_t user, const uint8_t *packet, size_t bytes)

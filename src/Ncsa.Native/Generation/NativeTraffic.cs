@@ -18,7 +18,7 @@ internal sealed unsafe class NativeTraffic : IDisposable
     private readonly Scratch<byte> _packets = new();
     private readonly Occupancy _occupancy = new(TrafficExports.Kind);
 
-    public NativeTraffic(in NativeTrafficOptions options)
+    private NativeTraffic(in NativeTrafficOptions options)
     {
         if (options.Field == 0 && options.Polynomial != 0)
             throw new ArgumentException("A polynomial needs its field.");
@@ -45,6 +45,8 @@ internal sealed unsafe class NativeTraffic : IDisposable
             _runs = new RunGenerator(traffic, options.Seed);
         }
     }
+
+    public static NativeTraffic Create(NativeTrafficOptions options) => new(options);
 
     public void Generate(long index, NativeTrafficResult* result)
     {

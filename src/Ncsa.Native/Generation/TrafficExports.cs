@@ -7,19 +7,8 @@ internal static unsafe class TrafficExports
     public const string Kind = "ncsa_traffic";
 
     [UnmanagedCallersOnly(EntryPoint = "ncsa_traffic_create")]
-    public static Status Create(NativeTrafficOptions* options, nuint* traffic)
-    {
-        try
-        {
-            Arguments.ClearHandle(traffic);
-            *traffic = Handles.Add(new NativeTraffic(Arguments.Read(options, "options")));
-            return Status.Ok;
-        }
-        catch (Exception error)
-        {
-            return Errors.Report(error);
-        }
-    }
+    public static Status Create(NativeTrafficOptions* options, nuint* traffic) =>
+        Handles.Create(options, traffic, &NativeTraffic.Create);
 
     [UnmanagedCallersOnly(EntryPoint = "ncsa_traffic_destroy")]
     public static Status Destroy(nuint traffic) => Handles.Destroy<NativeTraffic>(traffic, Kind);

@@ -36,6 +36,9 @@ enum {
 /* The NCSA_ABI_VERSION of the library that is running. */
 uint32_t ncsa_abi_version(void);
 
+/* Its release, such as "0.2.0". */
+const char *ncsa_version(void);
+
 /* Why the calling thread's last failed call failed, in UTF-8. Never NULL. Valid until the thread's next failure. */
 const char *ncsa_last_error(void);
 
@@ -45,9 +48,74 @@ const char *ncsa_build(void);
 /* The fastest kernel that this processor runs, such as "avx2". NULL if the build could not be loaded. */
 const char *ncsa_best_kernel(void);
 
+/* ---- Events: what happened in a call, in one shape for every decoder ---- */
+
+/* A recovered packet. This struct and the next are used in arrays, so they will never grow. */
+typedef struct ncsa_packet {
+    uint64_t user;
+    const uint8_t *data; /* packet_bytes bytes */
+} ncsa_packet;
+
+/* A packet that was not delivered. */
+typedef struct ncsa_lost_packet {
+    uint64_t user;
+    int64_t slot; /* the last that listed it, if a window closed it; else the newest */
+} ncsa_lost_packet;
+
+enum {
+    NCSA_FINISHED = 0,          /* the algorithm recovered all that it can, which need not be every user */
+    NCSA_ITERATION_LIMIT = 1,   /* users were still unknown after max_iterations */
+    NCSA_INACTIVATION_LIMIT = 2 /* the budget ran out; the result holds what belief propagation found */
+};
+
+/* It belongs to the decoder, and is valid as long as the call's result. */
+typedef struct ncsa_events {
+    size_t size;
+    const ncsa_packet *packets; /* recovered */
+    const int64_t *slots;       /* in a window, the slot that unlocked each; else the newest */
+    size_t packet_count;
+    const ncsa_lost_packet *lost; /* can no longer be recovered */
+    size_t lost_count;
+    const ncsa_lost_packet *open; /* were in flight at ncsa_window_stop */
+    size_t open_count;
+    const ncsa_lost_packet *rejected; /* by the packet check; each may still come from other equations */
+    size_t rejected_count;
+    const int64_t *contradicting_slots; /* with `verify` */
+    size_t contradicting_slot_count;
+    /* With `retries`, in rising order: the slots that are still held, have an unknown user, and have a known one that they were
+     * not yet reported with. Copy them before you retry the first. */
+    const int64_t *retry_slots;
+    size_t retry_slot_count;
+    size_t stop_reason; /* NCSA_FINISHED and so on */
+} ncsa_events;
+
+/* ---- Packet checks: options take at most one of `check`, `builtin_check` and `ask` ----
+ *
+ * A check judges a packet just recovered. One that is rejected is not used for others, and its user can still be recovered
+ * from other slots. Your function runs on the calling thread, and must return normally. */
+
+/* Nonzero delivers the packet. */
+typedef int (*ncsa_packet_check)(void *context, uint64_t user, const uint8_t *packet, size_t bytes);
+
+enum {
+    NCSA_CHECK_CRC32 = 1, /* the last four bytes are zlib's CRC-32 of the rest, little-endian */
+    NCSA_CHECK_TAG = 2    /* the packet was made by ncsa_seal */
+};
+
+/* For a language whose callbacks can be cut short and then return garbage: a question that is not answered rejects. */
+typedef struct ncsa_question {
+    void *context;
+    uint64_t user;
+    const uint8_t *packet;
+    size_t bytes;
+    size_t passes; /* 0; set it to deliver the packet */
+} ncsa_question;
+
+typedef void (*ncsa_ask)(ncsa_question *question);
+
 /* ---- Batches: many slots at once, which is the fast way in ---- */
 
-/* Your own arrays, read during the call. A batch is checked as strictly as its slots would be one by one:
+/* Your own arrays, read during the call. A batch is validated as strictly as its slots would be one by one:
  * the error names the first bad slot, and none of the batch is taken. */
 typedef struct ncsa_batch {
     size_t size;
@@ -111,6 +179,10 @@ ncsa_status ncsa_frame_use_payload_memory(ncsa_frame *frame, const uint8_t *memo
 ncsa_status ncsa_frame_add_slot_in_place(ncsa_frame *frame, const uint64_t *users, size_t user_count,
                                          const uint32_t *coefficients, size_t first_row, size_t equation_count);
 
+/* Gives the number of the frame's users, and the ids of the first `room` of them, in the order of the rows of
+ * ncsa_decode_arrays and ncsa_decode_into. `users` may be NULL if `room` is 0. */
+ncsa_status ncsa_frame_users(const ncsa_frame *frame, uint64_t *users, size_t room, size_t *count);
+
 /* ---- Decoding whole frames ---- */
 
 typedef struct ncsa_decoder ncsa_decoder;
@@ -123,42 +195,28 @@ enum {
     NCSA_REFERENCE = 4     /* the batched algorithm in slow scalar code */
 };
 
-/* Judges a packet just recovered, for example by its CRC: nonzero delivers it. A rejected packet is not used for others,
- * and its user can still be recovered from other slots. It runs on the calling thread, and must return normally. */
-typedef int (*ncsa_packet_check)(void *context, uint64_t user, const uint8_t *packet, size_t bytes);
-
 typedef struct ncsa_decoder_options {
     size_t size;
     uint32_t kind;          /* NCSA_BATCHED and so on */
-    uint32_t verify;        /* nonzero: check the equations against the recovered packets */
+    uint32_t verify;        /* nonzero: hold the equations against the recovered packets */
     size_t max_iterations;  /* of belief propagation; 0 is no cap */
     size_t threads;         /* for one large frame, the caller's included; 0 is 1 */
     size_t max_inactivated; /* the budget of NCSA_INACTIVATION */
     size_t max_dense_bytes; /* the memory limit of NCSA_GAUSSIAN and NCSA_INACTIVATION */
     const char *kernel;     /* NULL is the fastest */
     /* The rest is not for NCSA_GAUSSIAN or NCSA_REFERENCE. */
-    size_t repair;           /* nonzero: find the equations that contradict the rest, and decode without them */
-    ncsa_packet_check check; /* NULL trusts every equation */
+    size_t repair; /* nonzero: find the equations that contradict the rest, and decode without them */
+    ncsa_packet_check check;
     void *check_context;
+    size_t builtin_check; /* NCSA_CHECK_CRC32 or NCSA_CHECK_TAG */
+    ncsa_ask ask;
 } ncsa_decoder_options;
-
-/* A recovered packet. This struct is used in arrays, so it will never grow. */
-typedef struct ncsa_packet {
-    uint64_t user;
-    const uint8_t *data; /* packet_bytes bytes */
-} ncsa_packet;
 
 /* This struct is used in arrays, so it will never grow. */
 typedef struct ncsa_equation {
     uint32_t slot;
     uint32_t equation; /* its place in the slot, from 0; from ncsa_decode_matrix, its row */
 } ncsa_equation;
-
-enum {
-    NCSA_FINISHED = 0,          /* the algorithm recovered all that it can, which need not be every user */
-    NCSA_ITERATION_LIMIT = 1,   /* users were still unknown after max_iterations */
-    NCSA_INACTIVATION_LIMIT = 2 /* the budget ran out; the result holds what belief propagation found */
-};
 
 /* Its pointers are valid until the decoder decodes again or is destroyed. */
 typedef struct ncsa_result {
@@ -172,7 +230,7 @@ typedef struct ncsa_result {
     size_t inactivated;
     uint32_t iterations;
     uint32_t stop_reason; /* NCSA_FINISHED and so on */
-    size_t rejected_count; /* how often `check` said no */
+    size_t rejected_count; /* how often the packet check said no */
     /* The rest is set only with `repair`. */
     size_t repair_failed;          /* nonzero: the equations that were kept still disagree, so packets may be wrong */
     const ncsa_equation *suspects; /* the equations that were left out */
@@ -180,6 +238,8 @@ typedef struct ncsa_result {
     size_t withheld_count;    /* after a failure, the packets that are known not to be trustworthy, and so count as lost */
     const uint8_t *confirmed; /* for each of `packets`: 1 if spare equations vouch for it, else 0 */
     size_t confirmed_count;
+    const uint32_t *suspect_slots; /* the slots of `suspects`, each once. One whose users were listed wrongly is named here */
+    size_t suspect_slot_count;
 } ncsa_result;
 
 /* `options` may be NULL. One decoder serves frames of any field and shape. */
@@ -198,7 +258,7 @@ ncsa_status ncsa_decode(ncsa_decoder *decoder, const ncsa_frame *frame, ncsa_res
 ncsa_status ncsa_decode_into(ncsa_decoder *decoder, const ncsa_frame *frame, uint8_t *packets, size_t bytes,
                              ncsa_result *result);
 
-/* Your arrays, of any size, with an entry for each of the frame's users. Any of them may be NULL. */
+/* Your arrays, of any size, with an entry for each user, as ncsa_frame_users lists them. Any of them may be NULL. */
 typedef struct ncsa_arrays {
     size_t size;
     size_t user_count;    /* how many entries each has room for */
@@ -221,17 +281,27 @@ typedef struct ncsa_matrix {
     size_t column_count;
     size_t entry_count;
     const int32_t *row_offsets;  /* row_count + 1, rising from 0 to entry_count */
-    const int32_t *columns;      /* of each entry; in any order within a row, none twice */
+    const int32_t *columns;      /* of each entry; in any order within a row */
     const uint8_t *coefficients; /* of each entry; give one, as in ncsa_batch */
     const uint32_t *wide_coefficients;
     const uint32_t *slots;   /* the slot of each row, in any order, though rising is faster; NULL gives row r slot r */
     const uint8_t *payloads; /* a row of packet_bytes for each row of the matrix */
     size_t payload_stride;   /* 0 is packet_bytes */
     size_t count_from;       /* what errors and results call the first row, column and byte: 0, or 1 as in MATLAB */
+    size_t sums_repeats;     /* nonzero: entries with the same row and column are added in the field, and not refused */
 } ncsa_matrix;
 
 /* Groups the rows into slots and decodes them, as ncsa_decode_arrays does. The result names slots as `slots` does. */
 ncsa_status ncsa_decode_matrix(ncsa_decoder *decoder, const ncsa_matrix *matrix, const ncsa_arrays *arrays, ncsa_result *result);
+
+/* ncsa_decode_matrix on each item of three arrays, for languages whose calls are slow. `done` counts the frames decoded.
+ * It stops at one that fails, and after one with a contradiction, a suspect, a rejected packet or a failed repair:
+ * read that result, and call again for the rest. */
+ncsa_status ncsa_decode_matrices(ncsa_decoder *decoder, const ncsa_matrix *matrices, const ncsa_arrays *arrays,
+                                 ncsa_result *results, size_t count, size_t *done);
+
+/* Lists the last result as events. Its frame must not have been cleared. */
+ncsa_status ncsa_decoder_events(ncsa_decoder *decoder, const ncsa_events **events);
 
 /* Copies the data of a list of packets, from any result, into `count` rows of packet_bytes. */
 ncsa_status ncsa_copy_packets(const ncsa_packet *packets, size_t count, size_t packet_bytes, uint8_t *rows);
@@ -247,14 +317,17 @@ typedef struct ncsa_stream_options {
     size_t packet_bytes;
     size_t max_users; /* capacities of a frame: bounds, not reservations; 0 is the library's limit */
     size_t max_slots;
-    size_t max_inactivated; /* these three as in ncsa_decoder_options; the budgets are for ncsa_stream_finish */
+    size_t max_inactivated; /* these seven as in ncsa_decoder_options; the budgets are for ncsa_stream_finish */
     size_t max_dense_bytes;
     const char *kernel;
-    ncsa_packet_check check; /* NULL trusts every equation */
+    ncsa_packet_check check;
     void *check_context;
+    size_t builtin_check;
+    ncsa_ask ask;
+    size_t retries; /* nonzero: events have retry_slots */
 } ncsa_stream_options;
 
-/* Its pointers are valid until the next call on the stream. */
+/* Its pointers are valid until the next call on the stream, other than ncsa_stream_known. */
 typedef struct ncsa_stream_result {
     size_t size;
     const ncsa_packet *packets; /* those that this call unlocked; each user comes once in a frame */
@@ -264,6 +337,8 @@ typedef struct ncsa_stream_result {
     size_t recovered_count;
     uint32_t rejected_count;
     uint32_t stop_reason; /* NCSA_INACTIVATION_LIMIT if ncsa_stream_finish ran out of its budget */
+    const ncsa_events *events;
+    int64_t next_slot;
 } ncsa_stream_result;
 
 ncsa_status ncsa_stream_create(const ncsa_stream_options *options, ncsa_stream **stream);
@@ -277,6 +352,17 @@ ncsa_status ncsa_stream_add_slot(ncsa_stream *stream, const uint64_t *users, siz
 
 /* Adds the next slots, and gives the packets that they unlocked. The payloads are copied. */
 ncsa_status ncsa_stream_add_slots(ncsa_stream *stream, const ncsa_batch *batch, ncsa_stream_result *result);
+
+/* Retries an earlier slot: the equations join its batch, as if they had come with it. Their coefficients follow its users,
+ * of whom there are user_count. */
+ncsa_status ncsa_stream_add_equations(ncsa_stream *stream, int64_t slot, size_t user_count, const uint32_t *coefficients,
+                                      const uint8_t *payloads, size_t equation_count, ncsa_stream_result *result);
+
+/* A slot's users that are known, with the packets to subtract from its signal. They are valid until the next call. */
+ncsa_status ncsa_stream_known(ncsa_stream *stream, int64_t slot, const ncsa_packet **packets, size_t *count);
+
+/* Adds empty slots, in time that does not grow with their number. */
+ncsa_status ncsa_stream_skip_slots(ncsa_stream *stream, int64_t count, ncsa_stream_result *result);
 
 /* Optionally ends the frame with inactivation, which gives the further packets that its equations determine together.
  * The stream then takes no slot until it is reset. */
@@ -301,18 +387,16 @@ typedef struct ncsa_window_options {
     size_t max_transmissions;    /* the most packet copies held at once, with those being added; 0 is the library's limit */
     size_t max_packets_per_call; /* bounds the work of a call. A backlog delays packets, and never loses them */
     int64_t first_slot;          /* the number of the first slot */
-    const char *kernel;          /* these three as in ncsa_stream_options */
+    const char *kernel;          /* these six as in ncsa_stream_options */
     ncsa_packet_check check;
     void *check_context;
+    size_t builtin_check;
+    ncsa_ask ask;
+    size_t retries;
+    size_t verify; /* nonzero: hold the equations that are left over against the packets, and drop what is in doubt */
 } ncsa_window_options;
 
-/* This struct is used in arrays, so it will never grow. */
-typedef struct ncsa_lost_packet {
-    uint64_t user;
-    int64_t slot; /* the last that listed it */
-} ncsa_lost_packet;
-
-/* Its pointers are valid until the next call on the window. */
+/* Its pointers are valid until the next call on the window, other than ncsa_window_known. */
 typedef struct ncsa_window_result {
     size_t size;
     const ncsa_packet *packets; /* those that this call recovered */
@@ -328,18 +412,29 @@ typedef struct ncsa_window_result {
     size_t waiting_count; /* open and unknown. It climbs when the stream is overloaded */
     size_t working_bytes;
     size_t has_backlog; /* nonzero: max_packets_per_call left work for a later call */
+    const ncsa_events *events;
+    int64_t next_slot;
+    int64_t total_ignored_retries; /* those of slots that had been retired */
+    int64_t total_contradictions;
 } ncsa_window_result;
 
 ncsa_status ncsa_window_create(const ncsa_window_options *options, ncsa_window **window);
 
 ncsa_status ncsa_window_destroy(ncsa_window *window);
 
-/* As for a stream. A slot or batch that is refused changes nothing. */
+/* These five as for a stream. A slot that is refused changes nothing, not even the clock: skip it to go on. */
 ncsa_status ncsa_window_add_slot(ncsa_window *window, const uint64_t *users, size_t user_count,
                                  const uint32_t *coefficients, const uint8_t *payloads, size_t equation_count,
                                  ncsa_window_result *result);
 
 ncsa_status ncsa_window_add_slots(ncsa_window *window, const ncsa_batch *batch, ncsa_window_result *result);
+
+ncsa_status ncsa_window_add_equations(ncsa_window *window, int64_t slot, size_t user_count, const uint32_t *coefficients,
+                                      const uint8_t *payloads, size_t equation_count, ncsa_window_result *result);
+
+ncsa_status ncsa_window_known(ncsa_window *window, int64_t slot, const ncsa_packet **packets, size_t *count);
+
+ncsa_status ncsa_window_skip_slots(ncsa_window *window, int64_t count, ncsa_window_result *result);
 
 /* Works on the backlog, without a new slot. */
 ncsa_status ncsa_window_continue(ncsa_window *window, ncsa_window_result *result);
@@ -347,8 +442,86 @@ ncsa_status ncsa_window_continue(ncsa_window *window, ncsa_window_result *result
 /* Ends the stream: works off any backlog, and closes every packet. */
 ncsa_status ncsa_window_finish(ncsa_window *window, ncsa_window_result *result);
 
+/* The same for traffic that is cut off: the packets in flight are in events->open, and do not count as lost. */
+ncsa_status ncsa_window_stop(ncsa_window *window, ncsa_window_result *result);
+
 /* Forgets everything, and starts again at first_slot. The buffers are kept. */
 ncsa_status ncsa_window_reset(ncsa_window *window);
+
+/* ---- Anonymous slots: payloads alone, over GF(2). A packet is a tag and a body, and its hash chooses its slots ---- */
+
+enum {
+    NCSA_TAG_BYTES = 8,
+    NCSA_TAG_COPIES = 6, /* the byte of the tag that holds the number of copies */
+    NCSA_MAX_COPIES = 255
+};
+
+/* The sender. `packet` gets NCSA_TAG_BYTES + body_bytes, and `drawn` gets `copies` different positions below `positions`.
+ * In a frame, `start` is its number and a position is a slot. Without frames, `start` is the slot of arrival, `positions` the
+ * span, and the packet goes in start + each position. Two senders must not have the same body. */
+ncsa_status ncsa_seal(const uint8_t *body, size_t body_bytes, size_t copies, int64_t start, size_t positions, uint8_t *packet,
+                      int32_t *drawn);
+
+/* Draws the number of copies from a distribution such as "0.5x^2+0.5x^3", given your random number from 0 to below 1.
+ * Each thread parses the text again only when it changes. */
+ncsa_status ncsa_draw_copies(const char *degrees, double uniform, size_t *copies);
+
+typedef struct ncsa_anonymous ncsa_anonymous;
+
+typedef struct ncsa_anonymous_options {
+    size_t size;
+    size_t packet_bytes;  /* with the tag */
+    size_t slot_count;    /* of a frame; give this or `span` */
+    size_t span;          /* without frames; at most 65,536 */
+    size_t window;        /* with a span, and at least as long; 0 is five spans */
+    int64_t first_slot;   /* with a span */
+    size_t retries;       /* nonzero: events have retry_slots */
+    size_t max_dimension; /* a slot with more independent payloads and known packets is not searched in full; 0 is 16 */
+    const char *kernel;
+} ncsa_anonymous_options;
+
+typedef struct ncsa_anonymous_result {
+    size_t size;
+    /* Valid until the next call that has a result. A packet's body follows its tag, and its `user` is its hash.
+     * Nobody knows who was lost. */
+    const ncsa_events *events;
+    int64_t next_slot;
+    int64_t total_recovered;
+    int64_t total_unexplained; /* slots that closed with payloads that their known packets do not explain */
+    int64_t total_oversized;   /* slots that passed max_dimension */
+    int64_t total_ignored_retries;
+    size_t working_bytes;
+} ncsa_anonymous_result;
+
+ncsa_status ncsa_anonymous_create(const ncsa_anonymous_options *options, ncsa_anonymous **anonymous);
+
+ncsa_status ncsa_anonymous_destroy(ncsa_anonymous *anonymous);
+
+/* Adds the next slot: `count` payloads of packet_bytes, each a packet or an XOR of packets. */
+ncsa_status ncsa_anonymous_add_slot(ncsa_anonymous *anonymous, const uint8_t *payloads, size_t count,
+                                    ncsa_anonymous_result *result);
+
+/* Adds the next slots. The batch's users, coefficients and user_offsets are not read. */
+ncsa_status ncsa_anonymous_add_slots(ncsa_anonymous *anonymous, const ncsa_batch *batch, ncsa_anonymous_result *result);
+
+/* Retries an earlier slot. */
+ncsa_status ncsa_anonymous_add_payloads(ncsa_anonymous *anonymous, int64_t slot, const uint8_t *payloads, size_t count,
+                                        ncsa_anonymous_result *result);
+
+/* These two as for a stream. */
+ncsa_status ncsa_anonymous_known(ncsa_anonymous *anonymous, int64_t slot, const ncsa_packet **packets, size_t *count);
+
+ncsa_status ncsa_anonymous_skip_slots(ncsa_anonymous *anonymous, int64_t count, ncsa_anonymous_result *result);
+
+/* Lists the slots that the last result's packets were sent in: packet after packet, each one's in rising order. A packet has
+ * data[NCSA_TAG_COPIES] of them, and `room` must be at least their sum, which `count` receives. */
+ncsa_status ncsa_anonymous_copies(ncsa_anonymous *anonymous, int64_t *slots, size_t room, size_t *count);
+
+/* Closes the slots that are held, which counts the unexplained ones. */
+ncsa_status ncsa_anonymous_finish(ncsa_anonymous *anonymous, ncsa_anonymous_result *result);
+
+/* Forgets everything, and starts the next frame. The buffers are kept. */
+ncsa_status ncsa_anonymous_reset(ncsa_anonymous *anonymous);
 
 /* ---- Random traffic, for experiments: the frames and runs that `ncsa generate` writes ---- */
 

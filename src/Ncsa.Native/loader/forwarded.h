@@ -33,29 +33,52 @@
            (decoder, matrix, arrays, result)) \
     STATUS(X, ncsa_copy_packets, (const ncsa_packet *packets, size_t count, size_t packet_bytes, uint8_t *rows), \
            (packets, count, packet_bytes, rows)) \
-    STATUS(X, ncsa_stream_create, (const ncsa_stream_options *options, ncsa_stream **stream), (options, stream)) \
-    STATUS(X, ncsa_stream_destroy, (ncsa_stream *stream), (stream)) \
-    STATUS(X, ncsa_stream_add_slot, \
-           (ncsa_stream *stream, SLOT, const uint8_t *payloads, size_t equations, ncsa_stream_result *result), \
-           (stream, users, degree, coefficients, payloads, equations, result)) \
-    STATUS(X, ncsa_stream_add_slots, (ncsa_stream *stream, const ncsa_batch *batch, ncsa_stream_result *result), \
-           (stream, batch, result)) \
-    STATUS(X, ncsa_stream_finish, (ncsa_stream *stream, ncsa_stream_result *result), (stream, result)) \
-    STATUS(X, ncsa_stream_reset, (ncsa_stream *stream), (stream)) \
-    STATUS(X, ncsa_window_create, (const ncsa_window_options *options, ncsa_window **window), (options, window)) \
-    STATUS(X, ncsa_window_destroy, (ncsa_window *window), (window)) \
-    STATUS(X, ncsa_window_add_slot, \
-           (ncsa_window *window, SLOT, const uint8_t *payloads, size_t equations, ncsa_window_result *result), \
-           (window, users, degree, coefficients, payloads, equations, result)) \
-    STATUS(X, ncsa_window_add_slots, (ncsa_window *window, const ncsa_batch *batch, ncsa_window_result *result), \
-           (window, batch, result)) \
+    STATUS(X, ncsa_frame_users, (const ncsa_frame *frame, uint64_t *users, size_t room, size_t *count), \
+           (frame, users, room, count)) \
+    STATUS(X, ncsa_decode_matrices, \
+           (ncsa_decoder *decoder, const ncsa_matrix *matrices, const ncsa_arrays *arrays, ncsa_result *results, size_t count, \
+            size_t *done), \
+           (decoder, matrices, arrays, results, count, done)) \
+    STATUS(X, ncsa_decoder_events, (ncsa_decoder *decoder, const ncsa_events **events), (decoder, events)) \
+    TOLD_RECEIVER(X, ncsa_stream) \
+    TOLD_RECEIVER(X, ncsa_window) \
     STATUS(X, ncsa_window_continue, (ncsa_window *window, ncsa_window_result *result), (window, result)) \
-    STATUS(X, ncsa_window_finish, (ncsa_window *window, ncsa_window_result *result), (window, result)) \
-    STATUS(X, ncsa_window_reset, (ncsa_window *window), (window)) \
+    STATUS(X, ncsa_window_stop, (ncsa_window *window, ncsa_window_result *result), (window, result)) \
+    RECEIVER(X, ncsa_anonymous) \
+    WITH_EVENTS(X, ncsa_anonymous, add_slot, (const uint8_t *payloads, size_t count), payloads, count) \
+    WITH_EVENTS(X, ncsa_anonymous, add_payloads, (int64_t slot, const uint8_t *payloads, size_t count), slot, payloads, count) \
+    STATUS(X, ncsa_anonymous_copies, (ncsa_anonymous *anonymous, int64_t *slots, size_t room, size_t *count), \
+           (anonymous, slots, room, count)) \
+    STATUS(X, ncsa_seal, \
+           (const uint8_t *body, size_t bytes, size_t copies, int64_t start, size_t positions, uint8_t *packet, int32_t *drawn), \
+           (body, bytes, copies, start, positions, packet, drawn)) \
+    STATUS(X, ncsa_draw_copies, (const char *degrees, double uniform, size_t *copies), (degrees, uniform, copies)) \
     STATUS(X, ncsa_traffic_create, (const ncsa_traffic_options *options, ncsa_traffic **traffic), (options, traffic)) \
     STATUS(X, ncsa_traffic_destroy, (ncsa_traffic *traffic), (traffic)) \
     STATUS(X, ncsa_traffic_generate, (ncsa_traffic *traffic, int64_t index, ncsa_traffic_result *result), \
            (traffic, index, result))
+
+/* What a stream, a window and an anonymous receiver have in common, and then what the first two have besides. */
+#define RECEIVER(X, kind) \
+    STATUS(X, kind##_create, (const kind##_options *options, kind **handle), (options, handle)) \
+    STATUS(X, kind##_destroy, (kind *handle), (handle)) \
+    STATUS(X, kind##_reset, (kind *handle), (handle)) \
+    STATUS(X, kind##_finish, (kind *handle, kind##_result *result), (handle, result)) \
+    STATUS(X, kind##_known, (kind *handle, int64_t slot, const ncsa_packet **known, size_t *count), \
+           (handle, slot, known, count)) \
+    WITH_EVENTS(X, kind, add_slots, (const ncsa_batch *batch), batch) \
+    WITH_EVENTS(X, kind, skip_slots, (int64_t count), count)
+#define TOLD_RECEIVER(X, kind) \
+    RECEIVER(X, kind) \
+    WITH_EVENTS(X, kind, add_slot, (SLOT, const uint8_t *payloads, size_t equations), \
+                users, degree, coefficients, payloads, equations) \
+    WITH_EVENTS(X, kind, add_equations, \
+                (int64_t slot, size_t degree, const uint32_t *coefficients, const uint8_t *payloads, size_t equations), \
+                slot, degree, coefficients, payloads, equations)
+
+#define WITH_EVENTS(X, kind, name, parameters, ...) \
+    STATUS(X, kind##_##name, (kind *handle, UNWRAP parameters, kind##_result *result), (handle, __VA_ARGS__, result))
+#define UNWRAP(...) __VA_ARGS__
 #define STATUS(X, name, parameters, arguments) X(ncsa_status, NCSA_ERROR_LOAD, name, parameters, arguments)
 #define SLOT const uint64_t *users, size_t degree, const uint32_t *coefficients
 

@@ -1,4 +1,4 @@
-/* libncsa.so: on first use it loads the build for this processor from its own directory, and forwards every call. */
+/* libncsa.so: on first use it loads the build for this processor, and forwards every call. */
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <limits.h>
@@ -6,9 +6,8 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
+#include "builds.h"
 #include "cpu.h"
 #include "forwarded.h"
 #include "runtime.h"
@@ -22,19 +21,20 @@ static struct {
     FORWARDED(DECLARE)
 } functions;
 
-static char directory[PATH_MAX];
 static char load_error[2 * PATH_MAX];
 static _Atomic(const char *) loaded_build;
+static pthread_once_t once = PTHREAD_ONCE_INIT;
+static bool has_begun, is_inherited;
 
-/* Done at once, because the path by which we were loaded may be relative to a directory that the host leaves. */
-__attribute__((constructor)) static void find_directory(void)
+/* A child has its parent's runtime without the threads, and could hang in it. So it loads a copy, which starts afresh. */
+static void after_fork(void)
 {
-    Dl_info self;
-    if (dladdr(directory, &self) && realpath(self.dli_fname, directory))
-        strrchr(directory, '/')[1] = '\0';
-    else
-        directory[0] = '\0';
+    is_inherited = has_begun;
+    loaded_build = NULL;
+    once = (pthread_once_t)PTHREAD_ONCE_INIT;
 }
+
+__attribute__((constructor)) static void watch_forks(void) { pthread_atfork(NULL, NULL, after_fork); }
 
 static bool find_functions(void *library)
 {
@@ -57,10 +57,11 @@ static void load(void)
     if (!ncsa_has_room(load_error, sizeof load_error))
         return;
 
-    char path[PATH_MAX + 64];
-    snprintf(path, sizeof path, "%slibncsa-%s.so.%d", directory, build, NCSA_ABI_VERSION);
-    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
-    if (!library || !find_functions(library)) {
+    has_begun = true;
+    void *library = ncsa_open_build(&build, is_inherited, load_error, sizeof load_error);
+    if (!library)
+        return;
+    if (!find_functions(library)) {
         snprintf(load_error, sizeof load_error, "Cannot load the %s build of Ncsa: %s", build, dlerror());
         return;
     }
@@ -73,13 +74,14 @@ static void load(void)
 
 static bool loaded(void)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
     if (!loaded_build)
         pthread_once(&once, load);
     return loaded_build != NULL;
 }
 
 uint32_t ncsa_abi_version(void) { return NCSA_ABI_VERSION; }
+
+const char *ncsa_version(void) { return NCSA_VERSION; }
 
 const char *ncsa_build(void) { return loaded() ? loaded_build : NULL; }
 
