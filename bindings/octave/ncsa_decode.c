@@ -1,10 +1,12 @@
 /* The MEX function ncsa_decode, for Octave and MATLAB. Its help is in ncsa_decode.m.
  * Memory comes from mxMalloc, which the host frees when the function returns or raises an error. */
+#define _POSIX_C_SOURCE 200809L
 #include <math.h>
 #include <ncsa.h>
 #include <stdbool.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "mex.h"
 
@@ -113,8 +115,10 @@ static void read_slots(const mxArray *array, ncsa_matrix *matrix)
 
 static void read_options(int count, const mxArray *given[], ncsa_matrix *matrix, ncsa_decoder_options *options)
 {
-    enum { SLOTS, FIELD, POLYNOMIAL, DECODER, VERIFY, REPAIR, THREADS };
-    static const char *const names[] = {"slots", "field", "polynomial", "decoder", "verify", "repair", "threads"};
+    enum { SLOTS, FIELD, POLYNOMIAL, DECODER, VERIFY, REPAIR, CHECK, THREADS, MAX_INACTIVATED, MAX_DENSE_BYTES };
+    static const char *const names[] = {
+        "slots", "field", "polynomial", "decoder", "verify", "repair", "check", "threads", "maxInactivated", "maxDenseBytes"};
+    static const char *const checks[] = {"none", "crc32", "tag"};
     static const char *const decoders[] = {"batched", "peeling", "inactivation", "gaussian", "reference"};
 
     int next = 0;
@@ -132,7 +136,10 @@ static void read_options(int count, const mxArray *given[], ncsa_matrix *matrix,
         case DECODER: options->kind = (uint32_t)choose(value, "The decoder", decoders, LENGTH(decoders)); break;
         case VERIFY: options->verify = (uint32_t)whole_number(value, "verify", 0, 1); break;
         case REPAIR: options->repair = whole_number(value, "repair", 0, 1); break;
+        case CHECK: options->builtin_check = choose(value, "The check", checks, LENGTH(checks)); break;
         case THREADS: options->threads = whole_number(value, "threads", 1, INT32_MAX); break;
+        case MAX_INACTIVATED: options->max_inactivated = whole_number(value, names[option], 1, 0x1p53); break;
+        case MAX_DENSE_BYTES: options->max_dense_bytes = whole_number(value, names[option], 1, 0x1p53); break;
         }
     }
 }
@@ -180,42 +187,73 @@ static void read_matrix(const mxArray *array, ncsa_matrix *matrix)
 /* Rows are transposed this many at a time, so that both sides stay in the cache. */
 enum { BLOCK_ROWS = 256 };
 
-static void read_payloads(const mxArray *array, ncsa_matrix *matrix)
+/* Symbols are little-endian, as is every processor that the library runs on. */
+static inline void copy_value(void *target, size_t to, const void *source, size_t from, size_t bytes)
+{
+    if (bytes == 1)
+        ((uint8_t *)target)[to] = ((const uint8_t *)source)[from];
+    else
+        memcpy((uint8_t *)target + to * bytes, (const uint8_t *)source + from * bytes, bytes);
+}
+
+/* The bytes of each value of the payloads. It never goes by the values, or a frame of small symbols would be read as bytes. */
+static size_t value_bytes(mxClassID type, size_t width, uint64_t field)
+{
+    const bool is_wide = type == mxUINT16_CLASS || type == mxUINT32_CLASS || type == mxUINT64_CLASS;
+    return field <= 256 || !(is_wide || (width == 1 && type != mxUINT8_CLASS)) ? 1 : field <= 65536 ? 2 : 4;
+}
+
+/* Returns value_bytes. */
+static size_t read_payloads(const mxArray *array, ncsa_matrix *matrix)
 {
     array = dense_numbers(array, "payloads");
-    const size_t rows = mxGetM(array), width = mxGetN(array);
+    const bool is_row_vector = mxGetM(array) == 1 && mxGetN(array) == matrix->row_count;
+    const size_t rows = is_row_vector ? mxGetN(array) : mxGetM(array), width = is_row_vector ? 1 : mxGetN(array);
     if (rows != matrix->row_count && (rows > 0 || width > 0))
         REFUSE("payloads has %zu rows for %zu equations.", rows, matrix->row_count);
 
     const struct values values = values_of(array);
-    uint8_t *payloads = allocate(rows * width, 1);
+    const size_t bytes = value_bytes(values.type, width, matrix->field);
+    const double largest = bytes == 1 ? UINT8_MAX : (double)matrix->field - 1;
+    const char *what = bytes > 1 ? "in the field" : matrix->field <= 256 ? "a byte" : "a byte: symbols go in uint16 or uint32";
+    uint8_t *payloads = allocate(rows * width, bytes);
     for (size_t first = 0; first < rows; first += BLOCK_ROWS) {
         for (size_t column = 0; column < width; column++) {
             for (size_t row = first; row < rows && row < first + BLOCK_ROWS; row++) {
                 const double value = value_at(values, column * rows + row);
-                if (!fits(value, 0, UINT8_MAX))
-                    REFUSE("payloads(%zu, %zu) is %.17g, which is not a byte.", row + 1, column + 1, value);
-                payloads[row * width + column] = (uint8_t)value;
+                if (!fits(value, 0, largest))
+                    REFUSE("payloads(%zu, %zu) is %.17g, which is not %s.", row + 1, column + 1, value, what);
+                copy_value(payloads, row * width + column, &(uint32_t){(uint32_t)value}, 0, bytes);
             }
         }
     }
-    matrix->packet_bytes = width;
+    matrix->packet_bytes = width * bytes;
     matrix->payloads = payloads;
+    return bytes;
 }
 
 /* ---- Results ---- */
 
-static mxArray *packet_matrix(const uint8_t *packets, size_t rows, size_t width)
+static mxArray *packet_matrix(const uint8_t *packets, size_t rows, size_t width, size_t bytes)
 {
-    mxArray *array = mxCreateNumericMatrix((mwSize)rows, (mwSize)width, mxUINT8_CLASS, mxREAL);
-    uint8_t *target = mxGetData(array);
+    const mxClassID type = bytes == 1 ? mxUINT8_CLASS : bytes == 2 ? mxUINT16_CLASS : mxUINT32_CLASS;
+    mxArray *array = mxCreateNumericMatrix((mwSize)rows, (mwSize)width, type, mxREAL);
+    void *target = mxGetData(array);
     for (size_t first = 0; first < rows; first += BLOCK_ROWS) {
         for (size_t column = 0; column < width; column++) {
             for (size_t row = first; row < rows && row < first + BLOCK_ROWS; row++)
-                target[column * rows + row] = packets[row * width + column];
+                copy_value(target, column * rows + row, packets, row * width + column, bytes);
         }
     }
     return array;
+}
+
+static mxArray *column_of(const uint32_t *numbers, size_t count)
+{
+    mxArray *column = mxCreateDoubleMatrix((mwSize)count, 1, mxREAL);
+    for (size_t i = 0; i < count; i++)
+        mxGetPr(column)[i] = numbers[i];
+    return column;
 }
 
 static void add_field(mxArray *info, const char *name, mxArray *value)
@@ -230,18 +268,17 @@ static mxArray *describe(const ncsa_result *result, const ncsa_decoder_options *
     add_field(info, "iterations", mxCreateDoubleScalar(result->iterations));
     add_field(info, "inactivated", mxCreateDoubleScalar((double)result->inactivated));
     add_field(info, "stopReason", mxCreateString(result->stop_reason < LENGTH(reasons) ? reasons[result->stop_reason] : "other"));
-    if (options->verify) {
-        mxArray *slots = mxCreateDoubleMatrix((mwSize)result->contradicting_slot_count, 1, mxREAL);
-        for (size_t i = 0; i < result->contradicting_slot_count; i++)
-            mxGetPr(slots)[i] = result->contradicting_slots[i];
-        add_field(info, "contradictingSlots", slots);
-    }
+    if (options->verify)
+        add_field(info, "contradictingSlots", column_of(result->contradicting_slots, result->contradicting_slot_count));
+    if (options->builtin_check)
+        add_field(info, "rejected", mxCreateDoubleScalar((double)result->rejected_count));
     if (options->repair) {
         mxArray *rows = mxCreateDoubleMatrix((mwSize)result->suspect_count, 1, mxREAL), *sorted;
         for (size_t i = 0; i < result->suspect_count; i++)
             mxGetPr(rows)[i] = result->suspects[i].equation;
         mexCallMATLAB(1, &sorted, 1, &rows, "sort");
         add_field(info, "suspects", sorted);
+        add_field(info, "suspectSlots", column_of(result->suspect_slots, result->suspect_slot_count));
         add_field(info, "confirmed", confirmed);
         add_field(info, "repairFailed", mxCreateLogicalScalar(result->repair_failed != 0));
     }
@@ -252,6 +289,7 @@ static mxArray *describe(const ncsa_result *result, const ncsa_decoder_options *
 
 static ncsa_decoder *decoder;
 static ncsa_decoder_options decoder_options;
+static pid_t decoder_process; /* A forked child cannot use its parent's. */
 
 static void require(ncsa_status status)
 {
@@ -268,12 +306,13 @@ static void drop_decoder(void)
 
 static void use_decoder(const ncsa_decoder_options *options)
 {
-    if (decoder && memcmp(options, &decoder_options, sizeof *options) == 0)
+    if (decoder && decoder_process == getpid() && memcmp(options, &decoder_options, sizeof *options) == 0)
         return;
     drop_decoder();
     mexAtExit(drop_decoder);
     require(ncsa_decoder_create(options, &decoder));
     decoder_options = *options;
+    decoder_process = getpid();
 }
 
 void mexFunction(int output_count, mxArray *outputs[], int input_count, const mxArray *inputs[])
@@ -289,8 +328,7 @@ void mexFunction(int output_count, mxArray *outputs[], int input_count, const mx
     ncsa_decoder_options options = {.size = sizeof options};
     if (input_count > 2)
         read_options(input_count - 2, inputs + 2, &matrix, &options);
-    if (input_count > 1)
-        read_payloads(inputs[1], &matrix);
+    const size_t bytes = input_count > 1 ? read_payloads(inputs[1], &matrix) : 1;
     read_matrix(inputs[0], &matrix);
 
     mxArray *recovered = mxCreateLogicalMatrix((mwSize)users, 1), *confirmed = mxCreateLogicalMatrix((mwSize)users, 1);
@@ -307,7 +345,7 @@ void mexFunction(int output_count, mxArray *outputs[], int input_count, const mx
 
     outputs[0] = recovered;
     if (output_count > 1)
-        outputs[1] = packet_matrix(arrays.packets, users, matrix.packet_bytes);
+        outputs[1] = packet_matrix(arrays.packets, users, matrix.packet_bytes / bytes, bytes);
     if (output_count > 2)
         outputs[2] = describe(&result, &options, confirmed);
     if (result.repair_failed)

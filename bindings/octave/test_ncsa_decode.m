@@ -31,6 +31,20 @@
 %! [~, ~, unnamed] = ncsa_decode([H; 0 0 0 0 0], [Y; 9 9], 'verify', true);
 %! assert([named.contradictingSlots, unnamed.contradictingSlots], [3 6]);
 
+%!assert(nthargout(3, @ncsa_decode, H, Y, 'decoder', 'inactivation', 'maxDenseBytes', 1).stopReason, 'inactivation limit')
+%!assert(nthargout(2, @ncsa_decode, H, Y(:, 2)', slots), batched(:, 2))
+
+% Whole symbols go by their class, and never by their values.
+%!assert(nthargout(2, @ncsa_decode, [2 0; 0 1], uint16([4 6 8; 1 2 3]), 'field', 2^16), uint16([2 3 4; 1 2 3]))
+%!assert(nthargout(2, @ncsa_decode, 2, uint32([2^31 600]), 'field', 2^32), uint32([2^30 300]))
+%!assert(nthargout(2, @ncsa_decode, [2 0; 0 1], [600; 60000], 'field', 2^16), uint16([300; 60000]))
+%!error <symbols go in uint16> ncsa_decode(1, [1 300], 'field', 2^16)
+
+%!test
+%! right = [uint8('123456789'), 0x26 0x39 0xF4 0xCB];
+%! [recovered, ~, info] = ncsa_decode(eye(2), [right; fliplr(right)], 'check', 'crc32');
+%! assert([recovered', info.rejected], [1 0 1]);
+
 %!function [header, H, Y, slots, expected] = stored(name)
 %! path = fullfile(fileparts(which('test_ncsa_decode')), '..', '..', 'tests', 'Data', name);
 %! lines = strsplit(strtrim(fileread([path '.jsonl'])), "\n");
@@ -67,6 +81,7 @@
 %! [matrix, payloads, slotOf] = deal(flipud(matrix), flipud(payloads), fliplr(slotOf));
 %! [recovered, packets, info] = ncsa_decode(matrix, payloads, slotOf, 'repair', true);
 %! assert(sort(slotOf(info.suspects))', expected.suspects(:, 1) + 1);
+%! assert(info.suspectSlots, unique(expected.suspects(:, 1)) + 1);
 %! assert(!info.repairFailed && any(info.confirmed) && all(recovered(info.confirmed)));
 %! for user = find(recovered)'
 %!     assert(sprintf('%02x', packets(user, :)), expected.packets.(num2str(user - 1)));
