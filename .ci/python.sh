@@ -10,7 +10,7 @@ export PIP_DISABLE_PIP_VERSION_CHECK=1 PIP_ROOT_USER_ACTION=ignore
 debian=/usr/bin/python3
 conda=${NCSA_CONDA:-$scratch/conda}
 [[ -d $conda ]] || micromamba create -y -q -p "$conda" -c conda-forge \
-    python=3.12 numpy=2.5 scipy=1.18 pytest pip ruff=0.16 mypy=1.20
+    python=3.12 numpy=2.5 scipy=1.18 pytest pip ruff=0.16 mypy=1.20 galois=0.4
 
 echo "Lint and types"
 checked=(bindings/python samples/python)
@@ -31,6 +31,7 @@ ls "$scratch"/numpy1/ncsa/{py.typed,lib/LICENSE,lib/THIRD-PARTY-NOTICES.txt} >/d
 cd "$scratch"
 export NCSA_TOOL=$repository/artifacts/bin/Ncsa.Cli/release/ncsa
 with() { PYTHONPATH=$scratch/$1 "${@:2}"; }
+"$conda/bin/python" -c 'import galois'  # Without it, its tests are skipped.
 for pair in "1 $debian" "2 $conda/bin/python"; do
     read -r major python <<<"$pair"
     echo "NumPy $major"

@@ -1,4 +1,7 @@
-"""Times `ncsa.decode`, from a CSR matrix to new arrays, against the library decoding a frame that it already holds."""
+"""Times `ncsa.decode`, from a CSR matrix to new arrays, against the library decoding a frame that it already holds.
+
+Then it times `ncsa.decode_frames` and a loop over `ncsa.decode` on frames like those of `ncsa bench satellite`.
+"""
 
 import ctypes
 import statistics
@@ -8,12 +11,13 @@ from collections.abc import Callable
 
 import ncsa
 import numpy as np
-from ncsa import _batch, _structs
+from ncsa import _batch, _fields, _structs
 from ncsa._library import call
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 ROUNDS = 41
+SMALL_FRAMES = 1000
 
 
 class FrameOptions(_structs.Shaped):
@@ -24,7 +28,7 @@ def decoding_alone(traffic: ncsa.Traffic) -> Callable[[], object]:
     frame, decoder = ctypes.c_void_p(), ctypes.c_void_p()
     users, packet_bytes = traffic.packets.shape
     call("frame_create", ctypes.byref(FrameOptions(packet_bytes=packet_bytes, user_count=users)), ctypes.byref(frame))
-    call("frame_add_slots", frame, ctypes.byref(_batch.of_batch(traffic.batch)))
+    call("frame_add_slots", frame, ctypes.byref(_batch.native(traffic.batch, _fields.Field(2, 0))[0]))
     call("decoder_create", None, ctypes.byref(decoder))
     no_arrays, result = _structs.Arrays(user_count=users), _structs.Result()
     return lambda: call("decode_arrays", decoder, frame, ctypes.byref(no_arrays), ctypes.byref(result))
@@ -38,6 +42,31 @@ def checked(traffic: ncsa.Traffic, matrix: csr_array, rows: NDArray[np.intp]) ->
     return lambda: ncsa.decode(matrix, payloads, slots)
 
 
+def small_frames() -> dict[str, Callable[[], object]]:
+    degrees = "0.2362x^2+0.7417x^3+0.0221x^10"
+    frames = [ncsa.generate("pnc:10", degrees, users=200, load=1.4, packet_bytes=59, frame=i) for i in range(SMALL_FRAMES)]
+    arguments = [each.matrix for each in frames], [each.payloads for each in frames], [each.slots for each in frames]
+    results = ncsa.decode_frames(*arguments)
+    sent = np.concatenate([each.packets for each in frames])
+    if results.recovered.mean() < 0.9 or not np.array_equal(results.packets, sent * results.recovered[:, None]):
+        sys.exit("The packets are wrong.")
+    return {"decode_frames": lambda: ncsa.decode_frames(*arguments), "decode in a loop": lambda: [*map(ncsa.decode, *arguments)]}
+
+
+def compare(cases: dict[str, Callable[[], object]], unit: str, scale: float, rounds: int = ROUNDS) -> None:
+    """The cases take turns, so that a slow spell of the machine falls on all. Each is warm, as in a loop over frames."""
+    times: dict[str, list[float]] = {name: [] for name in cases}
+    for _ in range(rounds):
+        for name, run in cases.items():
+            run()
+            start = time.perf_counter()
+            run()
+            times[name].append(time.perf_counter() - start)
+    medians = [statistics.median(seconds) for seconds in times.values()]
+    for name, median in zip(cases, medians, strict=True):
+        print(f"{name:<26}{scale * median:8.2f} {unit}{median / medians[0]:7.2f}")
+
+
 def main() -> None:
     users = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
     traffic = ncsa.generate("pnc:10", "x^3", users=users, load=1.5)
@@ -48,18 +77,8 @@ def main() -> None:
         "float64 CSR": checked(traffic, traffic.matrix.astype(float), in_order),
         "uint8 CSR, rows shuffled": checked(traffic, traffic.matrix, np.random.default_rng(1).permutation(in_order)),
     }
-
-    # The cases take turns, so that a slow spell of the machine falls on all. Each is warm, as in a loop over frames.
-    times: dict[str, list[float]] = {name: [] for name in cases}
-    for _ in range(ROUNDS):
-        for name, run in cases.items():
-            run()
-            start = time.perf_counter()
-            run()
-            times[name].append(time.perf_counter() - start)
-    for name, seconds in times.items():
-        median = statistics.median(seconds)
-        print(f"{name:<26}{1000 * median:8.2f} ms{median / statistics.median(times['decoding alone']):7.2f}")
+    compare(cases, "ms", 1e3)
+    compare(small_frames(), "µs a frame", 1e6 / SMALL_FRAMES, rounds=ROUNDS // 4)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Puts the C library into the package. It is built with the .NET SDK, unless NCSA_PREFIX names one that is installed."""
 
+import contextlib
 import os
 import shutil
 import subprocess
@@ -35,6 +36,26 @@ def copy_libraries(prefix: Path, target: Path) -> None:
     for file in [*libraries, *prefix.glob("share/doc/ncsa/*")]:
         shutil.copy(file, target)
 
+    # The loader holds a spare of each build, which a wheel has no use for. Without objcopy the wheel is only larger.
+    if shutil.which("objcopy"):
+        subprocess.run(["objcopy", "--remove-section=.ncsa.*", *target.glob("libncsa.so.*")], check=True)
+
+
+def tell(line: str) -> None:
+    """pip shows a build's output only if it fails, so progress goes straight to the terminal too."""
+    print(line, flush=True)
+    with contextlib.suppress(OSError), open("/dev/tty", "w") as terminal:
+        print(f"\n  ncsa: {line}", end=" ", file=terminal)
+
+
+def build_libraries(prefix: str) -> None:
+    tell("Compiling the C library, a minute or two for each build. NCSA_BUILDS=x86-64-v3 makes only that for AVX2 and later.")
+    with subprocess.Popen([REPOSITORY / "src/Ncsa.Native/build.sh", prefix], stdout=subprocess.PIPE, text=True) as build:
+        for line in build.stdout or ():
+            (tell if line.startswith("Building") else print)(line.rstrip())
+    if build.returncode:
+        raise SystemExit("The C library could not be built.")
+
 
 class BuildWithLibraries(build_py):
     def run(self) -> None:
@@ -44,7 +65,7 @@ class BuildWithLibraries(build_py):
             copy_libraries(Path(prefix), target)
         elif shutil.which("dotnet"):
             with tempfile.TemporaryDirectory() as scratch:
-                subprocess.run([REPOSITORY / "src/Ncsa.Native/build.sh", scratch], check=True)
+                build_libraries(scratch)
                 copy_libraries(Path(scratch), target)
         else:
             raise SystemExit("Building ncsa needs the .NET 10 SDK, and `dotnet` is not on the PATH. A built wheel does not.")

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import ncsa
 import numpy as np
 import pytest
-from conftest import as_hex
-from scipy import sparse
+from conftest import REPOSITORY, as_hex
+from scipy import io, sparse
 
 ANSWERS = {
     "batched": "batched",
@@ -102,8 +102,52 @@ def test_an_untidy_sparse_matrix_means_what_scipy_says_and_is_left_alone():
     assert matrix.toarray().tolist() == [[2, 2, 0], [1, 0, 0]]
     assert ncsa.decode(matrix, [[(2 * 3 + 2 * 4) % 5], [3]], field=5).packets.tolist() == [[3], [4], [0]]
     assert matrix.indices.tolist() == [1, 2, 0, 1, 0]
-    with pytest.raises(ValueError, match=r"matrix\[0, 0\] is 2"):
-        ncsa.decode(sparse.csr_array(([1, 1], [0, 0], [0, 2]), shape=(1, 1)), [[1]])
+
+
+@pytest.mark.parametrize("layout", ["coo", "csr", "csc", "bsr"])
+@pytest.mark.parametrize(
+    ("field", "entries", "total"), [(251, [200, 100], 49), (256, [1, 3], 2), (2, [1, 1, 1], 1), (2, [1, 1], 0)]
+)
+def test_repeated_entries_are_added_in_the_field(layout, field, entries, total):
+    data, zeros = np.array(entries, np.uint8), np.zeros(len(entries), int)
+    parts = (data, (zeros, zeros)) if layout == "coo" else (data, zeros, [0, len(data)])
+    if layout == "bsr":
+        parts = (data.reshape(-1, 1, 1), *parts[1:])
+    matrix = getattr(sparse, f"{layout}_array")(parts, shape=(1, 1))
+    assert ncsa.decode(matrix, [[total]], field=field).packets.tolist() == [[1 if total else 0]]
+    assert matrix.nnz == len(entries)
+    with pytest.raises(ValueError, match="repeats an entry"):
+        ncsa.decode([[1]], matrix, field=field)
+
+
+def test_stored_zeros_do_not_count_against_the_width_of_a_slot():
+    matrix = sparse.csr_array((np.arange(9000) == 7, np.arange(9000), [0, 9000]))
+    assert np.flatnonzero(ncsa.decode(matrix, [[5]]).recovered).tolist() == [7]
+
+
+def test_a_vector_of_payloads_gives_a_vector_of_packets():
+    assert ncsa.decode(MATRIX, PAYLOADS[:, 1], SLOTS).packets.tolist() == [10, 20, 0, 0, 0]
+    assert ncsa.decode([[1, 1], [0, 1]], [60_000 ^ 7, 7], field=2**16).packets.tolist() == [60_000, 7]
+    assert ncsa.Stream(1).add_slot([4, 5], np.eye(2), [8, 9]).packets.tolist() == [[8], [9]]
+
+
+def test_what_loadmat_gives_is_read(tmp_path):
+    io.savemat(tmp_path / "frame.mat", {"H": sparse.csc_array(MATRIX * 1.0), "y": PAYLOADS[:, 1], "slots": SLOTS, "q": 2})
+    saved = io.loadmat(tmp_path / "frame.mat", **({"spmatrix": False} if "spmatrix" in io.loadmat.__doc__ else {}))
+    assert saved["slots"].shape == saved["y"].shape == (1, 5)
+    for slots in saved["slots"], saved["slots"].T:
+        assert ncsa.decode(saved["H"], saved["y"], slots, field=saved["q"]).packets.tolist() == [[10], [20], [0], [0], [0]]
+    assert ncsa.Stream(0).add_slot(saved["slots"][:, :2], np.eye(2)).users.tolist() == [0, 1]
+
+
+def test_a_result_has_the_events_of_a_stream():
+    events = ncsa.decode(MATRIX, PAYLOADS, SLOTS, check=lambda user, _: user != 1).events
+    assert (events.users.tolist(), events.packets.tolist()) == ([0], [[1, 10]])
+    assert (events.lost_users.tolist(), set(events.rejected_users)) == ([1, 2, 3, 4], {1})
+
+
+def test_the_version_is_the_repositorys():
+    assert f"<Version>{ncsa.__version__}</Version>" in (REPOSITORY / "Directory.Build.props").read_text()
 
 
 @pytest.mark.parametrize("scale", [1, 1000, 10**9, 10**15])
@@ -167,9 +211,9 @@ def corrupted(name, index, value):
         ({"payloads": changed(PAYLOADS, (4, 1), -1).astype(np.int8)}, r"payloads\[4, 1\] is -1"),
         ({"payloads": changed(PAYLOADS, (4, 1), np.inf)}, r"payloads\[4, 1\] is inf"),
         ({"payloads": changed(PAYLOADS, (4, 1), 251), "field": 251, "slots": SLOTS[::-1]}, "Row 4: payload byte 1 is 251"),
-        ({"payloads": PAYLOADS[:, :1], "field": 2**16}, "symbols"),
+        ({"payloads": PAYLOADS[:, [0, 1, 1]], "field": 2**16}, "symbols"),
         ({"payloads": PAYLOADS[:4]}, "4 rows for 5 equations"),
-        ({"payloads": PAYLOADS[:, 0]}, "equations × packet bytes"),
+        ({"payloads": PAYLOADS[:, :, None]}, "equations × packet bytes"),
         ({"payloads": [b"ab"] * 4 + [b"c"]}, "differ in length"),
         ({"slots": changed(SLOTS, 2, -1)}, r"slots\[2\] is -1"),
         ({"slots": changed(SLOTS, 2, 1.5)}, r"slots\[2\] is 1.5"),
@@ -277,7 +321,9 @@ def uses_the_parents_decoder(_):
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-def test_a_forked_child_can_decode():
+def test_a_forked_child_can_decode_without_a_temporary_folder(monkeypatch):
+    monkeypatch.setenv("TMPDIR", "/proc")
+    monkeypatch.setattr("tempfile.tempdir", "/proc")
     INHERITED.append(ncsa.Decoder(threads=2))
     assert decodes_a_chain(0)
     with multiprocessing.get_context("fork").Pool(2) as pool:

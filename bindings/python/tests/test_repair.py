@@ -1,7 +1,7 @@
 import ncsa
 import numpy as np
 import pytest
-from conftest import DATA, StoredFrame, as_hex
+from conftest import DATA, StoredFrame, as_hex, stored
 
 
 @pytest.mark.parametrize("decoder", ["batched", "inactivation"])
@@ -48,3 +48,12 @@ def test_a_packet_check_keeps_wrong_packets_out():
     assert np.array_equal(result.packets, sent * result.recovered[:, None])
     with pytest.raises(ZeroDivisionError):
         ncsa.decode(*frame, check=lambda user, packet: 1 / 0)
+
+
+@pytest.mark.parametrize("path", stored("**/misheard-*.jsonl"), ids=lambda path: path.stem)
+@pytest.mark.parametrize("scale", [1, 10**12])
+def test_repair_names_the_slots_that_were_misheard(path, scale):
+    frame = StoredFrame.read(path)
+    _, (matrix, payloads, slots) = frame.as_matrix()
+    result = ncsa.decode(matrix, payloads, slots * scale, repair=True)
+    assert result.suspect_slots.tolist() == [slot * scale for slot in frame.expected["wrongSlots"]]

@@ -84,3 +84,17 @@ def test_an_exception_in_the_check_reaches_the_caller():
     with pytest.raises(RuntimeError, match="its own Stream"):
         stream.add_slot([5], [[1]], [[1]])
     assert stream.add_slot([1], [[1]], [[1]]).users.tolist() == [1]
+
+
+def test_finish_says_when_its_budget_ran_out():
+    ring = ncsa.Batch([0, 3, 5, 7], [0, 1, 2, 3], [3, 4, 5, 3, 4, 4, 5], [1] * 7)
+    for budget, expected in ({}, (3, "finished")), ({"max_dense_bytes": 1}, (0, "inactivation limit")):
+        stream = ncsa.Stream(0, **budget)
+        assert stream.add_slots(ring).waiting == 3
+        events = stream.finish()
+        assert (len(events.users), events.stop_reason) == expected
+
+    frame = ncsa.generate("pnc:10", "x^3", users=3000, load=1.8, packet_bytes=0)
+    stream = ncsa.Stream(0, max_inactivated=2)
+    stream.add_slots(frame.batch)
+    assert stream.finish().stop_reason == "inactivation limit"

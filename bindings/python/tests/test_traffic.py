@@ -72,3 +72,8 @@ def test_traffic_without_payloads():
 def test_bad_traffic_is_refused(options, error, message):
     with pytest.raises(error, match=message):
         ncsa.generate(**{"phy": "xor", "degrees": "x^3", "users": 100, "load": 0.5} | options)
+
+
+def test_degrees_may_be_a_dict():
+    by_dict, by_text = (ncsa.generate("xor", each, users=50, load=0.5) for each in ({2: 0.25, 3: 0.75}, "0.25x^2+0.75x^3"))
+    assert np.array_equal(by_dict.batch.users, by_text.batch.users)

@@ -57,3 +57,22 @@ def test_a_cap_delays_packets_and_loses_none():
 def test_a_window_of_no_slots_is_refused():
     with pytest.raises(ValueError, match="window is 0"):
         ncsa.WindowStream(8, window=0)
+
+
+def test_stopping_tells_open_packets_from_lost_ones():
+    stream = ncsa.WindowStream(0, window=2)
+    stream.add_slot([1, 2], [[1, 1]])
+    stream.add_slot([3, 4], [[1, 1]])
+    assert sorted(stream.skip_slots(1).lost_users) == [1, 2]
+    events = stream.stop()
+    assert (sorted(events.open_users), events.open_slots.tolist(), events.lost_users.tolist()) == ([3, 4], [1, 1], [])
+
+
+def test_verify_reports_a_flipped_bit_and_the_window_heals():
+    run = ncsa.generate("pnc:10", "x^3", slots=8000, load=1.5, span=100, packet_bytes=8)
+    run.payloads[run.batch.equation_offsets[1000] : run.batch.equation_offsets[1010], 0] ^= 1
+    events = ncsa.WindowStream(8, window=500, verify=True).add_slots(run.batch)
+    late = events.slots > 2010
+    assert 500 <= events.contradicting_slots.min() <= 1510
+    assert late.sum() > 8000
+    assert np.array_equal(events.packets[late], run.packets[events.users[late]])

@@ -5,9 +5,32 @@
 '0fa0'
 """
 
+from ._anonymous import AnonymousEvents, AnonymousStream, seal
 from ._batch import Batch
-from ._decoder import Decoder, Result, decode
-from ._streams import Packets, Stream, WindowEvents, WindowStream
+from ._decoder import Decoder, decode, decode_frames
+from ._events import Events, Packets, WindowEvents
+from ._library import VERSION
+from ._results import Result, Results
+from ._streams import Stream, WindowStream
 from ._traffic import Traffic, generate
 
-__all__ = ["Batch", "Decoder", "Packets", "Result", "Stream", "Traffic", "WindowEvents", "WindowStream", "decode", "generate"]
+__version__ = VERSION
+
+__all__ = [
+    "AnonymousEvents",
+    "AnonymousStream",
+    "Batch",
+    "Decoder",
+    "Events",
+    "Packets",
+    "Result",
+    "Results",
+    "Stream",
+    "Traffic",
+    "WindowEvents",
+    "WindowStream",
+    "decode",
+    "decode_frames",
+    "generate",
+    "seal",
+]

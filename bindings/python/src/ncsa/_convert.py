@@ -1,7 +1,7 @@
 """Turns what callers have into the arrays that C takes. It goes by values, never by the bytes that hold them."""
 
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,8 @@ def is_real(value: object) -> bool:
 
 
 def whole_number(value: object, name: str, low: int = 0, high: int = 2**63 - 1) -> int:
-    """Takes 3, 3.0 and np.int8(3) alike. ctypes would wrap a number that is out of range."""
-    number: Any = value.item() if isinstance(value, np.ndarray | np.generic) and value.ndim == 0 else value
+    """Takes 3, 3.0 and np.int8(3) alike, and the [[3]] of a MATLAB file. ctypes would wrap a number that is out of range."""
+    number: Any = value.item() if isinstance(value, np.ndarray | np.generic) and value.size == 1 else value
     if not is_real(number):
         raise TypeError(f"{name} must be a whole number, not {type(value).__name__}.")
     if not _fits(number, low, high):
@@ -40,11 +40,30 @@ def text(value: object, name: str) -> bytes:
     return value.encode()
 
 
+def degrees(value: object) -> bytes:
+    """A distribution as text, from text, a dict of each degree's share, or a SymPy polynomial."""
+    if isinstance(value, Mapping):
+        value = ",".join(f"{whole_number(degree, 'A degree')}:{float(share)!r}" for degree, share in value.items())
+    elif hasattr(value, "as_expr"):
+        value = str(value.as_expr())
+    return text(value, "degrees")
+
+
 def numeric(values: object, name: str, axes: tuple[str, ...]) -> NDArray[Any]:
     """An array of real numbers with the given axes. It is not copied if it is one already."""
+    expected = " × ".join(axes) if len(axes) > 1 else "a vector"
+    array = numbers_in(values, name, expected)
+    if len(axes) == 1 and array.ndim == 2 and min(array.shape) <= 1:
+        array = array.reshape(-1)  # MATLAB's files hold a vector as a row or a column.
+    if array.ndim != len(axes):
+        raise ValueError(f"{name} must be {expected}, but its shape is {array.shape}.")
+    check_limits(name, axes, array.shape)
+    return array
+
+
+def numbers_in(values: object, name: str, expected: str) -> NDArray[Any]:
     if isinstance(values, np.ma.MaskedArray) and np.any(values.mask):
         raise ValueError(f"{name} has masked values.")
-    expected = " × ".join(axes) if len(axes) > 1 else "a vector"
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -54,9 +73,6 @@ def numeric(values: object, name: str, axes: tuple[str, ...]) -> NDArray[Any]:
     if array.dtype.kind not in "biufO" or (array.dtype.kind == "O" and array.ndim == 0):
         found = array.dtype if isinstance(values, np.ndarray | list | tuple) else type(values).__name__
         raise TypeError(f"{name} must be an array of integers, booleans or whole floats, not {found}.")
-    if array.ndim != len(axes):
-        raise ValueError(f"{name} must be {expected}, but its shape is {array.shape}.")
-    check_limits(name, axes, array.shape)
     return array
 
 
@@ -99,20 +115,6 @@ def coefficients(array: NDArray[Any], field: int, where: str | Callable[[int], s
 
 def coefficient_fields(array: NDArray[Any]) -> dict[str, int]:
     return {"coefficients" if array.itemsize == 1 else "wide_coefficients": array.ctypes.data}
-
-
-def payload_rows(payloads: object, equations: int) -> NDArray[np.uint8]:
-    """Contiguous rows of bytes, from an array, a list of `bytes`, or None for packets without data."""
-    if payloads is None:
-        return np.empty((equations, 0), np.uint8)
-    if hasattr(payloads, "toarray"):
-        payloads = payloads.toarray()
-    elif isinstance(payloads, list | tuple):
-        payloads = [np.frombuffer(row, np.uint8) if isinstance(row, bytes) else row for row in payloads] or np.empty((0, 0))
-    rows = numeric(payloads, "payloads", ("equations", "packet bytes"))
-    if len(rows) != equations:
-        raise ValueError(f"payloads has {len(rows)} rows for {equations} equations.")
-    return packed(cast(rows, np.uint8, 255, "payloads", "a byte"))
 
 
 def packed(array: NDArray[Any]) -> NDArray[Any]:

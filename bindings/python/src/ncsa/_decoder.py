@@ -1,58 +1,30 @@
 """Decoding whole frames, each given as a matrix."""
 
-import contextlib
 import ctypes
 import threading
 import warnings
-from dataclasses import dataclass
-from typing import Any, Literal, Protocol, get_args
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _convert, _structs
-from ._library import Handle, PacketCheck, address, copy_of, library
+from . import _convert, _events, _library, _structs
+from ._checks import PacketCheck
+from ._fields import FieldLike
+from ._library import Handle, address
+from ._matrices import Frame, SparseMatrix
+from ._results import Result, Results, result_of
+from ._stacks import Frames, naming, starts
 
 DecoderName = Literal["batched", "peeling", "inactivation", "gaussian", "reference"]
-StopReason = Literal["finished", "iteration limit", "inactivation limit"]
 
-_AXES = ("equations", "users")
+_Outcome = TypeVar("_Outcome", Result, Results)
 
 # `decode` keeps its decoder for the next call, but not the memory of a frame with more bytes than about this.
 _MAX_KEPT_BYTES = 2**28
 _kept = threading.local()
-
-
-class SparseMatrix(Protocol):
-    """Any SciPy sparse matrix or array."""
-
-    def tocsr(self) -> Any: ...
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    """What was recovered from a frame. Its arrays are its own."""
-
-    recovered: NDArray[np.bool_]
-    """One for each user."""
-    packets: NDArray[np.uint8]
-    """Users × packet bytes; zero where not recovered."""
-    iterations: int
-    """The iterations of belief propagation that recovered a user."""
-    inactivated: int
-    """The users that `inactivation` carried as unknowns."""
-    stop_reason: StopReason
-    """Whether a limit of the decoder ended it early."""
-    contradicting_slots: NDArray[np.int64] | None
-    """With `verify`: the slots whose equations contradict the recovered packets."""
-    suspects: NDArray[np.int64] | None
-    """With `repair`: the rows of the matrix that were left out, in rising order."""
-    confirmed: NDArray[np.bool_] | None
-    """With `repair`: for each user, whether spare equations vouch for its packet."""
-    repair_failed: bool
-    """Whether the equations that `repair` kept still disagree, so that packets may be wrong. That also gives a warning."""
-    rejected: int
-    """How often the packet check said no."""
 
 
 class Decoder(Handle):
@@ -60,10 +32,10 @@ class Decoder(Handle):
 
     Args:
         decoder: The algorithm.
-        verify: Check the equations against the recovered packets.
+        verify: Hold the equations against the recovered packets.
         repair: Find the equations that contradict the rest, and decode without them.
-        check: Is asked about each packet, given its user, before it is delivered or used for others.
-            Neither this nor `repair` is for `gaussian` or `reference`.
+        check: Judges each packet before it is delivered or used for others: "crc32", "tag", or a function of the user and
+            the packet. Neither this nor `repair` is for `gaussian` or `reference`.
         threads: The most threads that work on one large frame.
         max_iterations: A cap on the iterations of belief propagation.
         max_inactivated: The most users that `inactivation` carries as unknowns.
@@ -86,6 +58,7 @@ class Decoder(Handle):
         if not isinstance(decoder, str) or decoder not in names:
             raise ValueError(f"decoder is {decoder!r}, which is not one of {', '.join(names)}.")
         self._verify, self._repair = bool(verify), bool(repair)
+        self._calls_python = callable(check)
         options = _structs.DecoderOptions(
             kind=names.index(decoder),
             verify=self._verify,
@@ -103,69 +76,96 @@ class Decoder(Handle):
         payloads: ArrayLike | None = None,
         slots: ArrayLike | None = None,
         *,
-        field: int = 2,
+        field: FieldLike | None = None,
         polynomial: int | None = None,
     ) -> Result:
         """Decodes one frame. The arguments are those of `ncsa.decode`."""
-        shape = _convert.whole_number(field, "field", 2, 2**32), _convert.optional(polynomial, "polynomial")
-        if not hasattr(matrix, "tocsr"):
-            return self._decode(_Rows.of_dense(matrix, shape[0]), payloads, slots, *shape)
-
-        if len(dimensions := getattr(matrix, "shape", ())) != 2:
-            raise ValueError(f"matrix must be equations × users, but its shape is {dimensions}.")
-        _convert.check_limits("matrix", _AXES, dimensions)
-        csr = matrix.tocsr()
-        try:
-            return self._decode(_Rows.of_csr(csr, shape[0]), payloads, slots, *shape)
-        except ValueError:
-            # SciPy means the sum where an entry is repeated. That is too rare to look for beforehand.
-            csr = _without_repeats_or_zeros(csr)
-            if csr is None:
-                raise
-        return self._decode(_Rows.of_csr(csr, shape[0]), payloads, slots, *shape)
-
-    def _decode(self, rows: "_Rows", payloads: object, slots: object, field: int, polynomial: int) -> Result:
-        equations, users = rows.shape
-        data = _convert.payload_rows(payloads, equations)
-        numbers, names = _slot_numbers(slots, equations)
-        matrix = _structs.Matrix(
-            field=field,
-            polynomial=polynomial,
-            packet_bytes=data.shape[1],
-            row_count=equations,
-            column_count=users,
-            entry_count=len(rows.columns),
-            row_offsets=address(rows.offsets),
-            columns=address(rows.columns),
-            slots=address(numbers),
-            payloads=address(data),
-            **_convert.coefficient_fields(rows.coefficients),
-        )
-        recovered, packets = np.empty(users, np.bool_), np.empty((users, data.shape[1]), np.uint8)
-        confirmed = np.empty(users, np.bool_) if self._repair else None
-        arrays = _structs.Arrays(
-            user_count=users, packets=address(packets), recovered=address(recovered), confirmed=address(confirmed)
-        )
-        result = _structs.Result()
-        with self._use():
-            self._call("decode_matrix", ctypes.byref(matrix), ctypes.byref(arrays), ctypes.byref(result))
-            contradicting = copy_of(result.contradicting_slots, result.contradicting_slot_count, np.uint32).astype(np.int64)
-            suspects = copy_of(result.suspects, (result.suspect_count, 2), np.uint32)[:, 1].astype(np.int64)
+        result = self._decode(Frame.of(matrix, payloads, slots, field, polynomial))
         if result.repair_failed:
-            message = f"Repair failed: {result.withheld_count} packets were withheld, and others may be wrong."
-            warnings.warn(message, RuntimeWarning, stacklevel=3)
-        return Result(
-            recovered=recovered,
-            packets=packets,
-            iterations=result.iterations,
-            inactivated=result.inactivated,
-            stop_reason=get_args(StopReason)[result.stop_reason],
-            contradicting_slots=None if not self._verify else contradicting if names is None else names[contradicting],
-            suspects=np.sort(suspects) if self._repair else None,
-            confirmed=confirmed,
-            repair_failed=bool(result.repair_failed),
-            rejected=result.rejected_count,
+            warnings.warn(
+                "Repair failed: the packets in doubt were withheld, and others may be wrong.", RuntimeWarning, stacklevel=2
+            )
+        return result
+
+    def decode_frames(
+        self,
+        matrices: Iterable[SparseMatrix | ArrayLike],
+        payloads: Iterable[ArrayLike] | None = None,
+        slots: Iterable[ArrayLike] | None = None,
+        *,
+        field: FieldLike | None = None,
+        polynomial: int | None = None,
+    ) -> Results:
+        """Decodes many frames. The arguments are those of `ncsa.decode_frames`."""
+        frames = Frames(matrices, payloads, slots, field, polynomial)
+        offsets = np.concatenate([np.zeros(1, np.int64), np.cumsum(frames.shapes[:, 1])])
+        recovered, packets, confirmed = self._outputs(int(offsets[-1]), frames.first)
+        summaries = _structs.array_of(_structs.Result, len(frames.shapes))
+        results = Results(offsets, recovered, frames.first.form.view(packets), confirmed, self._verify, summaries)
+        users = frames.shapes[:, 1]
+        arrays = _structs.array_of(
+            _structs.Arrays,
+            len(users),
+            user_count=users,
+            packets=starts(packets, users),
+            recovered=starts(recovered, users),
+            confirmed=starts(confirmed, users),
         )
+        for first, end in frames.runs():
+            # A check in Python takes longer than any conversion, and what it raises must not pass for a frame's fault.
+            stack = None if self._calls_python else frames.stack(first, end)
+            index, refused = first, True
+            while index < end:
+                if stack is not None:
+                    index, refused = self._decode_stacked(stack.matrices[index - first :], arrays, results, index)
+                if refused:
+                    with naming(index):
+                        results._take(index, self._decode(frames.convert(index)))
+                    index += 1
+        if failures := sum(each.repair_failed for each in results._finished.values()):
+            warnings.warn(f"Repair failed in {failures} frames, whose packets may be wrong.", RuntimeWarning, stacklevel=2)
+        return results
+
+    def _outputs(self, users: int, like: Frame) -> tuple[NDArray[np.bool_], NDArray[np.uint8], NDArray[np.bool_] | None]:
+        packets = np.empty((users, like.payloads.shape[1]), np.uint8)
+        return np.empty(users, np.bool_), packets, np.empty(users, np.bool_) if self._repair else None
+
+    def _decode(self, frame: Frame) -> Result:
+        recovered, packets, confirmed = self._outputs(frame.rows.users, frame)
+        arrays = _structs.Arrays(
+            user_count=len(recovered), packets=address(packets), recovered=address(recovered), confirmed=address(confirmed)
+        )
+        summary = _structs.Result()
+        with self._use():
+            try:
+                self._call("decode_matrix", ctypes.byref(frame.native()), ctypes.byref(arrays), ctypes.byref(summary))
+            except ValueError as error:
+                # Stored zeros can make a slot seem too wide. That is too rare to look for beforehand.
+                if "pass the limit" not in str(error) or frame.rows.coefficients.all():
+                    raise
+                return self._decode(frame.without_zeros())
+            result = result_of(summary, recovered, frame.form.view(packets), confirmed, self._verify, frame.slot_names)
+            return self._with_rejected(result)
+
+    def _decode_stacked(self, matrices: NDArray[Any], arrays: NDArray[Any], results: Results, first: int) -> tuple[int, bool]:
+        """Decodes frames from `first` on, as far as the library goes at once. Gives the next, and whether it was refused."""
+        done = ctypes.c_size_t()
+        pointers = (ctypes.c_void_p(address(each)) for each in (matrices, arrays[first:], results._summaries[first:]))
+        with self._use():
+            try:
+                self._call("decode_matrices", *pointers, ctypes.c_size_t(len(matrices)), ctypes.byref(done))
+            except ValueError:
+                return first + done.value, True
+            last = first + done.value - 1
+            results._finished[last] = self._with_rejected(results[last])
+        return last + 1, False
+
+    def _with_rejected(self, result: Result) -> Result:
+        if not result.rejected:
+            return result
+        events = ctypes.POINTER(_structs.Events)()
+        self._call("decoder_events", ctypes.byref(events))
+        return replace(result, rejected_users=_events.users_of(events.contents.rejected, events.contents.rejected_count))
 
 
 def decode(
@@ -173,7 +173,7 @@ def decode(
     payloads: ArrayLike | None = None,
     slots: ArrayLike | None = None,
     *,
-    field: int = 2,
+    field: FieldLike | None = None,
     polynomial: int | None = None,
     decoder: DecoderName = "batched",
     verify: bool = False,
@@ -186,10 +186,13 @@ def decode(
     Arrays may be of any integer, boolean or float type and in any memory order, if their values are whole and fit.
 
     Args:
-        matrix: Equations × users, SciPy sparse or dense: the coefficients, as elements of the field.
-        payloads: Equations × packet bytes. Without them, the result tells only who is recovered.
+        matrix: Equations × users, SciPy sparse or dense: the coefficients, as elements of the field. Repeated entries of a
+            sparse one are added in the field.
+        payloads: Equations × packet bytes, or a vector with a value for each equation. Over GF(2^16) and GF(2^32), unsigned
+            types wider than a byte hold whole symbols. Without them, the result tells only who is recovered.
         slots: The slot of each equation, in any order. Without them, each equation is a slot of its own.
-        field: The order of the field: 2^m for m from 1 to 8, 16 or 32, or a prime up to 251.
+        field: The order of the field: 2^m for m from 1 to 8, 16 or 32, or a prime up to 251. By default it is that of any
+            `galois` arrays, and otherwise 2.
         polynomial: The irreducible polynomial of GF(2^m), with its leading term, if it is not the usual one.
         decoder: The algorithm. This and the rest are as for `Decoder`, which has further options.
 
@@ -197,74 +200,39 @@ def decode(
         ValueError: A shape is wrong, or a value does not fit. The message says where.
         TypeError: An argument is not made of numbers.
     """
-    key = (library(), decoder, bool(verify), bool(repair), check, _convert.whole_number(threads, "threads", low=1))
+    options = {"decoder": decoder, "verify": bool(verify), "repair": bool(repair), "check": check, "threads": threads}
+    return _with_kept_decoder(options, lambda kept: kept.decode(matrix, payloads, slots, field=field, polynomial=polynomial))
+
+
+def decode_frames(
+    matrices: Iterable[SparseMatrix | ArrayLike],
+    payloads: Iterable[ArrayLike] | None = None,
+    slots: Iterable[ArrayLike] | None = None,
+    *,
+    field: FieldLike | None = None,
+    polynomial: int | None = None,
+    decoder: DecoderName = "batched",
+    verify: bool = False,
+    repair: bool = False,
+    check: PacketCheck | None = None,
+    threads: int = 1,
+) -> Results:
+    """`decode` for many frames: the first three arguments have an item for each. All share a field and a packet length.
+
+    Small frames go many times faster than in a loop, if they are CSR matrices and NumPy arrays of the same dtypes.
+    """
+    options = {"decoder": decoder, "verify": bool(verify), "repair": bool(repair), "check": check, "threads": threads}
+    return _with_kept_decoder(
+        options, lambda kept: kept.decode_frames(matrices, payloads, slots, field=field, polynomial=polynomial)
+    )
+
+
+def _with_kept_decoder(options: dict[str, Any], work: Callable[[Decoder], _Outcome]) -> _Outcome:
+    key = _library.process, options | {"threads": _convert.whole_number(options["threads"], "threads", low=1)}
     kept: tuple[object, Decoder] | None = vars(_kept).pop("decoder", None)
     if kept is None or kept[0] != key:
-        kept = key, Decoder(decoder, verify=verify, repair=repair, check=check, threads=threads)
-    result = kept[1].decode(matrix, payloads, slots, field=field, polynomial=polynomial)
-    if check is None and result.packets.nbytes + 100 * len(result.recovered) <= _MAX_KEPT_BYTES:
+        kept = key, Decoder(**options)
+    result = work(kept[1])
+    if not callable(options["check"]) and result.packets.nbytes + 100 * len(result.recovered) <= _MAX_KEPT_BYTES:
         _kept.decoder = kept
     return result
-
-
-@dataclass(frozen=True, eq=False)
-class _Rows:
-    """A matrix in compressed rows, in the types of C."""
-
-    shape: tuple[int, int]
-    offsets: NDArray[np.int32]
-    columns: NDArray[np.int32]
-    coefficients: NDArray[Any]
-
-    @staticmethod
-    def of_dense(matrix: object, field: int) -> "_Rows":
-        dense = _convert.numeric(matrix, "matrix", _AXES)
-        equations, users = dense.shape
-        dense = _convert.coefficients(dense, field, "matrix")
-        rows, columns = np.divmod(np.flatnonzero(dense), max(users, 1))
-        offsets = np.searchsorted(rows, np.arange(equations + 1))
-        return _Rows((equations, users), _indexes(offsets, "row offsets"), columns.astype(np.int32), dense[rows, columns])
-
-    @staticmethod
-    def of_csr(csr: Any, field: int) -> "_Rows":
-        equations, users = csr.shape
-        offsets = _indexes(csr.indptr, "matrix.indptr")
-        if len(offsets) != equations + 1 or not 0 <= offsets[-1] <= min(len(csr.indices), len(csr.data)):
-            raise ValueError("matrix.indptr does not match the shape and the entries of the matrix.")
-        columns = _indexes(csr.indices[: offsets[-1]], "matrix.indices")
-
-        def where(entry: int) -> str:
-            return f"matrix[{np.searchsorted(offsets, entry, side='right') - 1}, {columns[entry]}]"
-
-        values = _convert.numeric(csr.data[: offsets[-1]], "matrix", ("entries",))
-        return _Rows((equations, users), offsets, columns, _convert.coefficients(values, field, where))
-
-
-def _indexes(values: NDArray[Any], name: str) -> NDArray[np.int32]:
-    """The library checks their range, if they can be passed as they are."""
-    return _convert.packed(values if values.dtype == np.int32 else _convert.cast(values, np.int32, _convert.MAX_INT32, name))
-
-
-def _without_repeats_or_zeros(csr: Any) -> Any:
-    """A tidy copy, or None if that would change nothing or the matrix is malformed."""
-    try:
-        tidy = csr.copy()
-        tidy.check_format()
-        tidy.sum_duplicates()
-        tidy.eliminate_zeros()
-    except ValueError:
-        return None
-    return tidy if tidy.nnz < csr.nnz else None
-
-
-def _slot_numbers(slots: object, equations: int) -> tuple[NDArray[np.uint32] | None, NDArray[np.int64] | None]:
-    """The slots in the 32 bits of C. If they need more they are renumbered, and the second array has what each number means."""
-    if slots is None:
-        return None, None
-    given = _convert.numeric(slots, "slots", ("equations",))
-    if len(given) != equations:
-        raise ValueError(f"slots has {len(given)} entries for {equations} equations.")
-    with contextlib.suppress(ValueError):
-        return _convert.vector(given, "slots", "equations", np.uint32), None
-    names, numbers = np.unique(_convert.vector(given, "slots", "equations", np.int64), return_inverse=True)
-    return numbers.astype(np.uint32), names

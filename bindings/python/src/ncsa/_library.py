@@ -2,11 +2,8 @@
 
 import ctypes
 import os
-import shutil
-import tempfile
 import threading
 import weakref
-from collections.abc import Callable
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -15,58 +12,34 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from . import _structs
+from ._checks import Judge, PacketCheck
 
-PacketCheck = Callable[[int, bytes], object]
-"""Judges a packet just recovered, given its user, for example by its CRC. A true result accepts it."""
-
-_DIRECTORY = Path(__file__).parent / "lib"
-_LOADER = "libncsa.so.1"
+# This is only the loader. It starts the library at the first call, and again in a forked child.
+_LIBRARY = ctypes.CDLL(str(Path(__file__).parent / "lib" / "libncsa.so.1"))
+_LIBRARY.ncsa_last_error.restype = _LIBRARY.ncsa_version.restype = ctypes.c_char_p
+VERSION: str = _LIBRARY.ncsa_version().decode()
 
 # By ncsa_status. Any other is a RuntimeError.
 _ERRORS: dict[int, type[Exception]] = {1: ValueError, 3: ValueError, 4: ValueError, 6: MemoryError, 7: OSError}
 
-_current: ctypes.CDLL | None = None
-_inherited = False
-_loading = threading.Lock()
 _Self = TypeVar("_Self", bound="Handle")
+
+process = object()
+"""Stands for this process, whose handles a forked child cannot use."""
 
 
 def _after_fork() -> None:
-    global _current, _inherited, _loading
-    _inherited |= _current is not None or _loading.locked()
-    _current, _loading = None, threading.Lock()
+    global process
+    process = object()
 
 
 os.register_at_fork(after_in_child=_after_fork)
 
 
-def _load(directory: Path) -> ctypes.CDLL:
-    loaded = ctypes.CDLL(str(directory / _LOADER))
-    loaded.ncsa_last_error.restype = loaded.ncsa_build.restype = ctypes.c_char_p
-    if loaded.ncsa_build() is None:
-        raise OSError(loaded.ncsa_last_error().decode())
-    return loaded
-
-
-def library() -> ctypes.CDLL:
-    """The library of this process.
-
-    A forked child has its parent's runtime without the threads, and could hang in it. It loads a copy, which starts afresh.
-    """
-    global _current
-    if _current is None:
-        with _loading:
-            if _current is None and _inherited:
-                with tempfile.TemporaryDirectory() as scratch:
-                    _current = _load(Path(shutil.copytree(_DIRECTORY, Path(scratch, "lib"))))
-            _current = _current or _load(_DIRECTORY)
-    return _current
-
-
 def call(name: str, *arguments: object) -> None:
     """Calls ncsa_<name>, and raises what its status stands for."""
-    if status := getattr(library(), f"ncsa_{name}")(*arguments):
-        raise _ERRORS.get(status, RuntimeError)(library().ncsa_last_error().decode(errors="replace"))
+    if status := getattr(_LIBRARY, f"ncsa_{name}")(*arguments):
+        raise _ERRORS.get(status, RuntimeError)(_LIBRARY.ncsa_last_error().decode(errors="replace"))
 
 
 def address(array: NDArray[Any] | None) -> int | None:
@@ -82,12 +55,12 @@ def copy_of(start: int | None, shape: int | tuple[int, int], dtype: DTypeLike) -
     return array
 
 
-def _destroy(owner: ctypes.CDLL, kind: str, handle: ctypes.c_void_p) -> None:
-    if owner is _current:
+def _destroy(owner: object, kind: str, handle: ctypes.c_void_p) -> None:
+    if owner is process:
         call(f"{kind}_destroy", handle)
 
 
-def _finalizer(target: object, owner: ctypes.CDLL, kind: str, handle: ctypes.c_void_p) -> Any:
+def _finalizer(target: object, owner: object, kind: str, handle: ctypes.c_void_p) -> Any:
     finalizer = cast(Any, weakref.finalize(target, _destroy, owner, kind, handle))
     finalizer.atexit = False  # A daemon thread may still be using the handle.
     return finalizer
@@ -97,18 +70,16 @@ class Handle:
     """An object of the C library. Calls on it take turns, and it is destroyed by `close` or when it is collected."""
 
     def __init__(self, kind: str, options: _structs.Sized, check: PacketCheck | None = None) -> None:
-        self._kind, self._library, self._handle = kind, library(), ctypes.c_void_p()
+        self._kind, self._process, self._handle = kind, process, ctypes.c_void_p()
         self._turn = threading.RLock()
         self._in_call = False
-        self._check_errors: list[BaseException] = []
-        if check is not None:
-            self._check = options.check = _guarded(check, self._check_errors)
+        self._judge = None if check is None else Judge(check, options)
         call(f"{kind}_create", ctypes.byref(options), ctypes.byref(self._handle))
-        self._finalizer = _finalizer(self, self._library, kind, self._handle)
+        self._finalizer = _finalizer(self, process, kind, self._handle)
 
     def close(self) -> None:
         """Frees the memory now, rather than when the object is collected."""
-        if self._library is _current:
+        if self._process is process:
             with self._turn:
                 self._refuse_reentry()
                 self._finalizer()
@@ -124,7 +95,7 @@ class Handle:
 
     def _use(self) -> AbstractContextManager[object]:
         """Hold this from a call until its result has been copied."""
-        if self._library is not _current:
+        if self._process is not process:
             raise RuntimeError(f"This {type(self).__name__} belongs to the parent process. Make a new one after a fork.")
         return self._turn
 
@@ -132,30 +103,14 @@ class Handle:
         self._refuse_reentry()
         if not self._finalizer.alive:
             raise ValueError(f"This {type(self).__name__} is closed.")
-        self._check_errors.clear()
-        self._in_call = True
         try:
+            self._in_call = True
             call(name, self._handle, *arguments)
         finally:
             self._in_call = False
-        if self._check_errors:
-            raise self._check_errors.pop()
+            if self._judge is not None:
+                self._judge.raise_pending()
 
     def _refuse_reentry(self) -> None:
         if self._in_call:
             raise RuntimeError(f"A packet check must not use its own {type(self).__name__}.")
-
-
-def _guarded(check: PacketCheck, errors: list[BaseException]) -> object:
-    """An exception cannot cross C. It is kept for when the call returns, and the call's other packets are rejected."""
-    if not callable(check):
-        raise TypeError(f"check must be a function of a user and a packet, not {type(check).__name__}.")
-
-    def judge(_: object, user: int, packet: int, length: int) -> bool:
-        try:
-            return not errors and bool(check(user, ctypes.string_at(packet, length)))
-        except BaseException as error:
-            errors.append(error)
-            return False
-
-    return _structs.CheckFunction(judge)

@@ -1,10 +1,21 @@
 """The structs of ncsa.h, field for field."""
 
 import ctypes
-from ctypes import c_char_p, c_double, c_int, c_int64, c_size_t, c_uint32, c_uint64, c_void_p
+from ctypes import c_char_p, c_double, c_int64, c_size_t, c_uint32, c_uint64, c_void_p
+from functools import cache
 from typing import Any, ClassVar
 
-CheckFunction = ctypes.CFUNCTYPE(c_int, c_void_p, c_uint64, c_void_p, c_size_t)
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Question(ctypes.Structure):
+    _fields_ = (("context", c_void_p), ("user", c_uint64), ("packet", c_void_p), ("bytes", c_size_t), ("passes", c_size_t))
+
+
+Ask = ctypes.CFUNCTYPE(None, ctypes.POINTER(Question))
+
+_CHECK = (("check", c_void_p), ("check_context", c_void_p), ("builtin_check", c_size_t), ("ask", Ask))
 
 
 class Sized(ctypes.Structure):
@@ -12,6 +23,40 @@ class Sized(ctypes.Structure):
 
     def __init__(self, **fields: object) -> None:
         super().__init__(size=ctypes.sizeof(self), **fields)
+
+
+def array_of(struct: type[Sized], count: int, **fields: Any) -> NDArray[Any]:
+    """Structs side by side. Each field is one value for all, or an array."""
+    items = np.zeros(count, _dtype_of(struct))
+    for name, values in {"size": ctypes.sizeof(struct), **fields}.items():
+        items[name] = values
+    return items
+
+
+@cache
+def _dtype_of(struct: Any) -> np.dtype[Any]:
+    # NumPy's own conversion leaves out the fields of base classes.
+    names = [name for base in reversed(struct.__mro__) for name, _ in vars(base).get("_fields_", ())]
+    return np.dtype([(name, f"u{getattr(struct, name).size}") for name in names], align=True)
+
+
+class Events(Sized):
+    _fields_ = (
+        ("packets", c_void_p),
+        ("slots", c_void_p),
+        ("packet_count", c_size_t),
+        ("lost", c_void_p),
+        ("lost_count", c_size_t),
+        ("open", c_void_p),
+        ("open_count", c_size_t),
+        ("rejected", c_void_p),
+        ("rejected_count", c_size_t),
+        ("contradicting_slots", c_void_p),
+        ("contradicting_slot_count", c_size_t),
+        ("retry_slots", c_void_p),
+        ("retry_slot_count", c_size_t),
+        ("stop_reason", c_size_t),
+    )
 
 
 class Shaped(Sized):
@@ -45,8 +90,7 @@ class DecoderOptions(Sized):
         ("max_dense_bytes", c_size_t),
         ("kernel", c_char_p),
         ("repair", c_size_t),
-        ("check", CheckFunction),
-        ("check_context", c_void_p),
+        *_CHECK,
     )
 
 
@@ -68,6 +112,8 @@ class Result(Sized):
         ("withheld_count", c_size_t),
         ("confirmed", c_void_p),
         ("confirmed_count", c_size_t),
+        ("suspect_slots", c_void_p),
+        ("suspect_slot_count", c_size_t),
     )
 
 
@@ -94,6 +140,7 @@ class Matrix(Shaped):
         ("payloads", c_void_p),
         ("payload_stride", c_size_t),
         ("count_from", c_size_t),
+        ("sums_repeats", c_size_t),
     )
 
 
@@ -104,8 +151,8 @@ class StreamOptions(Shaped):
         ("max_inactivated", c_size_t),
         ("max_dense_bytes", c_size_t),
         ("kernel", c_char_p),
-        ("check", CheckFunction),
-        ("check_context", c_void_p),
+        *_CHECK,
+        ("retries", c_size_t),
     )
 
 
@@ -118,6 +165,8 @@ class StreamResult(Sized):
         ("recovered_count", c_size_t),
         ("rejected_count", c_uint32),
         ("stop_reason", c_uint32),
+        ("events", ctypes.POINTER(Events)),
+        ("next_slot", c_int64),
     )
 
 
@@ -128,8 +177,9 @@ class WindowOptions(Shaped):
         ("max_packets_per_call", c_size_t),
         ("first_slot", c_int64),
         ("kernel", c_char_p),
-        ("check", CheckFunction),
-        ("check_context", c_void_p),
+        *_CHECK,
+        ("retries", c_size_t),
+        ("verify", c_size_t),
     )
 
 
@@ -148,6 +198,35 @@ class WindowResult(Sized):
         ("waiting_count", c_size_t),
         ("working_bytes", c_size_t),
         ("has_backlog", c_size_t),
+        ("events", ctypes.POINTER(Events)),
+        ("next_slot", c_int64),
+        ("total_ignored_retries", c_int64),
+        ("total_contradictions", c_int64),
+    )
+
+
+class AnonymousOptions(Sized):
+    _fields_ = (
+        ("packet_bytes", c_size_t),
+        ("slot_count", c_size_t),
+        ("span", c_size_t),
+        ("window", c_size_t),
+        ("first_slot", c_int64),
+        ("retries", c_size_t),
+        ("max_dimension", c_size_t),
+        ("kernel", c_char_p),
+    )
+
+
+class AnonymousResult(Sized):
+    _fields_ = (
+        ("events", ctypes.POINTER(Events)),
+        ("next_slot", c_int64),
+        ("total_recovered", c_int64),
+        ("total_unexplained", c_int64),
+        ("total_oversized", c_int64),
+        ("total_ignored_retries", c_int64),
+        ("working_bytes", c_size_t),
     )
 
 

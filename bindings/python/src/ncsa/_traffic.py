@@ -3,6 +3,7 @@
 import ctypes
 import os
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
@@ -57,7 +58,7 @@ class Traffic:
 
 def generate(
     phy: str | os.PathLike[str],
-    degrees: str,
+    degrees: str | Mapping[int, float],
     *,
     users: int | None = None,
     slots: int | None = None,
@@ -75,7 +76,7 @@ def generate(
 
     Args:
         phy: The physical layer, such as "pnc:10", "xor" or "mds:2", or the path of a layer file.
-        degrees: The distribution of a user's number of copies, such as "x^3" or "2:0.5,3:0.5".
+        degrees: The distribution of a user's number of copies, such as "x^3" or {2: 0.5, 3: 0.5}.
         users: Give two of `users`, `slots` and `load`.
         field: The order of the field, if it is not the layer's usual one.
         poisson: Makes the number of users Poisson, with `users` as its mean.
@@ -91,7 +92,7 @@ def generate(
         raise ValueError(f"load is {load}, which is not above 0.")
     options = _structs.TrafficOptions(
         phy=_convert.text(os.fspath(phy), "phy"),
-        degrees=_convert.text(degrees, "degrees"),
+        degrees=_convert.degrees(degrees),
         users=_convert.optional(users, "users"),
         slots=_convert.optional(slots, "slots"),
         load=float(load or 0),
