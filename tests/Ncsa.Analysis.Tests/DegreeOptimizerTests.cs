@@ -48,7 +48,7 @@ public sealed class DegreeOptimizerTests
         DegreeDesign best = new DegreeOptimizer(SlotResponse.Parse(phy), options with { MeanDegree = mean }).FindBest()!;
         Assert.InRange(best.Degrees!.Mean, 1, mean);
         Assert.DoesNotContain(
-            new DegreeOptimizer(SlotResponse.Parse(phy), options).Optimize([.. Enumerable.Range(1, 30).Select(step => step / 5.0)]),
+            new DegreeOptimizer(SlotResponse.Parse(phy), options).Optimize([.. Enumerable.Range(1, 30).Select(i => i / 5.0)]),
             design => design.Degrees?.Mean <= mean && design.Rate > best.Rate + 1e-4);
     }
 
@@ -84,8 +84,8 @@ public sealed class DegreeOptimizerTests
 
         var failure = Assert.Throws<NotSupportedException>(() => DegreeProgram.Solve(grid, 30, 1e-5, [givesUp]));
         Assert.Contains("the solver failed", failure.Message);
-        Assert.Equal(
-            DegreeProgram.Solve(grid, 30, 1e-5).Mean, DegreeProgram.Solve(grid, 30, 1e-5, [givesUp, GlopProgram.With("")]).Mean, 1e-4);
+        LinearSolver[] inTurn = [givesUp, GlopProgram.With("")];
+        Assert.Equal(DegreeProgram.Solve(grid, 30, 1e-5).Mean, DegreeProgram.Solve(grid, 30, 1e-5, inTurn).Mean, 1e-4);
     }
 
     [Fact]

@@ -91,11 +91,12 @@ public sealed class PlotTests : IDisposable
     [InlineData(160, 400)]
     public void Nothing_reaches_the_edge_of_a_small_figure(int width, int height)
     {
-        Figure wordy = Sample with { Y = Sample.Y with { Label = "The share of all users who were lost, $P_{loss}$, on average" } };
+        Figure wordy = Sample with { Y = Sample.Y with { Label = "The share of all users that were lost, $P_{loss}$, in all" } };
         using var image = SKBitmap.Decode(Save(wordy with { Size = (width, height) }, "plot.png"));
         Assert.Equal((2 * width, 2 * height), (image.Width, image.Height));
-        Assert.DoesNotContain(image.Pixels.Index(), pixel => pixel.Item != SKColors.White
-            && (pixel.Index < image.Width || pixel.Index >= image.Width * (image.Height - 1) || (pixel.Index + 1) % image.Width < 2));
+        bool IsEdge(int x, int y) => x == 0 || y == 0 || x == image.Width - 1 || y == image.Height - 1;
+        Assert.DoesNotContain(image.Pixels.Index(), pixel =>
+            pixel.Item != SKColors.White && IsEdge(pixel.Index % image.Width, pixel.Index / image.Width));
     }
 
     [Fact]

@@ -5,7 +5,7 @@ namespace Ncsa.Analysis;
 /// <summary>Starts a program that maximises the product of its unknowns with <paramref name="objective"/>.</summary>
 internal delegate LinearProgram LinearSolver(double[] objective);
 
-/// <summary>A linear program over fractions, which are not negative and add up to 1. It can be solved again with more rows.</summary>
+/// <summary>A linear program over fractions that add up to 1. It can be solved again with more rows.</summary>
 internal abstract class LinearProgram : IDisposable
 {
     /// <summary>The solvers, to be tried in turn. A program that is built without OR-Tools brings its own.</summary>

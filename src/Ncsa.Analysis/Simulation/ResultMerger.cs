@@ -40,7 +40,8 @@ internal static class ResultMerger
         Dictionary<string, string> names = [];
         foreach (var (name, result) in results)
         {
-            string run = string.Concat(result.Series.Select(series => (series.Point, series.Seed, series.Shard, series.Limits)));
+            string run =
+                string.Concat(result.Series.Select(each => (each.Point, each.Seed, each.Shard, each.Limits, each.Frames)));
             if (!names.TryAdd(run, name))
                 throw new ArgumentException($"Duplicate shard {result.Shard}: in '{names[run]}' and in '{name}'.");
         }

@@ -11,8 +11,7 @@ internal static class Dashed
         where T : struct, Enum => string.Join(", ", Enum.GetValues<T>().Select(value => Name(value)));
 
     public static T Choice<T>(string text)
-        where T : struct, Enum =>
-            Enum.GetValues<T>().Where(value => Name(value).Equals(text, StringComparison.OrdinalIgnoreCase)).ToArray() is [var only]
-                ? only
-                : throw new FormatException($"'{text}' is not one of {Names<T>()}.");
+        where T : struct, Enum => Enum.GetValues<T>().Cast<T?>()
+            .FirstOrDefault(value => Name(value!).Equals(text, StringComparison.OrdinalIgnoreCase))
+            ?? throw new FormatException($"'{text}' is not one of {Names<T>()}.");
 }

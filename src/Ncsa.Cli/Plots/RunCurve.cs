@@ -72,7 +72,8 @@ internal sealed record RunCurve(string Source, SimulationResult Result, PlotVari
         return result.Points
             .GroupBy(point => (point.Decoder, Held(point, PlotVariable.Load), Held(point, PlotVariable.Slots),
                 Held(point, PlotVariable.Snr), Held(point, PlotVariable.Erasure)))
-            .Select(curve => new RunCurve(source, result, variable, [.. curve.OrderBy(point => ValueOf(point.Traffic, variable))]));
+            .Select(curve => curve.OrderBy(point => ValueOf(point.Traffic, variable)))
+            .Select(points => new RunCurve(source, result, variable, [.. points]));
     }
 
     /// <summary>The variable that has the most values in any one result, or the first of several that do.</summary>

@@ -26,7 +26,7 @@ internal sealed class Checkpoint(string path, Simulator simulator, double second
             catch (Exception error) when (error is ArgumentException or InvalidDataException)
             {
                 throw new UsageException(
-                    $"Cannot resume from '{path}'. {error.Message} The file is unchanged: give this run another --output.", error);
+                    $"Cannot resume from '{path}'. {error.Message} It is unchanged: give this run another --output.", error);
             }
             terminal.Say($"Resuming from '{path}', which holds {ProgressDisplay.Frames(simulator.FramesDone)}.");
         }

@@ -48,8 +48,8 @@ internal static class ShardOption
 
         Shard shard = SavedShards(output, id, terminal) switch
         {
-            var saved when saved.All(each => InArray(each.Task) == each.Shard) => InArray(id)
-                ?? throw new UsageException($"Task {id} is not one of {count} evenly spaced Slurm array tasks. Give --shard I/N."),
+            var saved when saved.All(each => InArray(each.Task) == each.Shard) => InArray(id) ?? throw new UsageException(
+                $"Task {id} is not one of {count} evenly spaced Slurm array tasks. Give --shard I/N."),
             var saved => Extrapolate(saved, id),
         };
         terminal.Say($"Task {id} of a Slurm job array: running shard {shard}.");
@@ -70,7 +70,8 @@ internal static class ShardOption
         if (!number.Success || file.Directory is not { Exists: true } directory)
             return [];
 
-        string before = Regex.Escape(file.Name[..number.Index]), after = Regex.Escape(file.Name[(number.Index + number.Length)..]);
+        string before = Regex.Escape(file.Name[..number.Index]);
+        string after = Regex.Escape(file.Name[(number.Index + number.Length)..]);
         var saved =
             from other in directory.EnumerateFiles()
             let name = Regex.Match(other.Name, $"^{before}([0-9]{{1,9}}){after}$")
