@@ -23,7 +23,7 @@ public class SimulatorTests
                 for (int position = 0; position < slot.Degree; position++)
                     degrees[slot.GetUser(position)]++;
             }
-            DecodeResult result = decoder.Decode(frame);
+            DecodeResult result = decoder.Decode(frame, TestContext.Current.CancellationToken);
             users.AddRange(degrees.Select((degree, user) => ((long)index, degree, !result.IsRecovered(user))));
         }
 
