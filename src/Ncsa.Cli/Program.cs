@@ -1,3 +1,4 @@
 using Ncsa.Cli;
+using Ncsa.Cli.Python;
 
-return Tool.Run(args, Terminal.OfProcess());
+return Edition.IsForPython ? Studies.Run(args, Terminal.OfProcess()) : Tool.Run(args, Terminal.OfProcess());

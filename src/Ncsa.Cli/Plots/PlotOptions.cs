@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Diagnostics.CodeAnalysis;
 
 namespace Ncsa.Cli;
 
@@ -47,9 +46,6 @@ internal sealed class PlotOptions(string subject, string name = "--plot")
 
     private Option[] Looks => [_size, _labels, _caption, _xLabel, _yLabel, _xLimits, _yLimits, _legend];
 
-    [FeatureSwitchDefinition("Ncsa.Figures")]
-    private static bool CanDraw => !AppContext.TryGetSwitch("Ncsa.Figures", out bool isOn) || isOn;
-
     /// <summary>Returns null if no figure was asked for.</summary>
     public PlotFile? Open(ParseResult arguments, Terminal terminal)
     {
@@ -60,7 +56,7 @@ internal sealed class PlotOptions(string subject, string name = "--plot")
                 : null;
         }
 
-        if (!CanDraw)
+        if (Edition.IsForPython)
             throw new UsageException($"{Path.Name}: only the ncsa tool draws figures.");
         return PlotFile.Open(path, terminal, new(arguments.GetValue(_labels) ?? [])
         {

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Ncsa.Analysis;
 
-namespace Ncsa.Studies;
+namespace Ncsa.Cli.Python;
 
 /// <summary>
 /// A linear program that the caller solves. It is asked "solve", the objective, and after each semicolon a row and its bound.

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
-using Ncsa.Cli;
 
-namespace Ncsa.Studies;
+namespace Ncsa.Cli.Python;
 
 /// <summary>The process that started this one, and answers its questions line by line. If it goes, so does this one.</summary>
 internal sealed class Caller
