@@ -23,6 +23,7 @@ public readonly struct DecodeResult
         Iterations = decoding.Outcome.Iterations;
         RowOperations = decoding.Outcome.RowOperations;
         InactivatedCount = decoding.Outcome.InactivatedCount;
+        SubstitutedCount = decoding.Outcome.SubstitutedCount;
         PlanningWork = decoding.Outcome.PlanningWork;
         RejectedCount = decoding.Outcome.Rejected.Count;
         if (decoder.Repairer is { } repairer)
@@ -93,6 +94,8 @@ public readonly struct DecodeResult
     public ReadOnlySpan2D<byte> Packets => Decoder.Packets();
 
     internal long PlanningWork { get; }
+
+    internal int SubstitutedCount { get; }
 
     private FrameDecoder Decoder
     {

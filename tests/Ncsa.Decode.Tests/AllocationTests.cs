@@ -88,6 +88,16 @@ public sealed class AllocationTests
 
     [Fact]
     [Trait("Size", "Large")]
+    public void Substitution_allocates_nothing()
+    {
+        using Frame frame = RandomFrames.Generator(30_000, 1.8, "pnc:10", "x^3").Generate(0, packetBytes: 8);
+        using var decoder = new FrameDecoder(new DecoderOptions { Kind = DecoderKind.Inactivation });
+        Assert.NotEqual(0, decoder.Decode(frame).SubstitutedCount);
+        Assert.Equal((0, 0), AllocatedOnceWarm(() => decoder.Decode(frame)));
+    }
+
+    [Fact]
+    [Trait("Size", "Large")]
     public void A_million_small_frames_leave_memory_flat()
     {
         Recorded[] frames = Record("pnc:10", "x^2", 2, load: 1.6, users: 12, count: 1000);

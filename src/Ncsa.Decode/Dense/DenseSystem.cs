@@ -28,6 +28,7 @@ internal sealed unsafe class DenseSystem(Arena arena, WorkerTeam? team = null)
     private Panel _panel = null!;
     private SymbolPacking _packing;
     private RowBlock _matrix, _payloads;
+    private CancellationToken _cancellation;
 
     public int RowCount { get; private set; }
 
@@ -35,6 +36,8 @@ internal sealed unsafe class DenseSystem(Arena arena, WorkerTeam? team = null)
 
     /// <summary>The bytes from one row to the next.</summary>
     public nuint Stride => _matrix.Stride;
+
+    public Rows Payloads => new(_payloads[0], (long)Stride);
 
     /// <summary>The number of pivots, after <see cref="Reduce"/>. They are numbered in the order of their columns.</summary>
     public int Rank { get; private set; }
@@ -89,8 +92,9 @@ internal sealed unsafe class DenseSystem(Arena arena, WorkerTeam? team = null)
 
     /// <summary>Brings the system to reduced row echelon form, in place. Rows with no pivot keep just a payload.</summary>
     /// <returns>The rank.</returns>
-    public int Reduce()
+    public int Reduce(CancellationToken cancellation = default)
     {
+        _cancellation = cancellation;
         EliminateForward();
         SubstituteBack(_payloads, Rank);
         RowOperations = _panel.RowOperations;
@@ -129,6 +133,7 @@ internal sealed unsafe class DenseSystem(Arena arena, WorkerTeam? team = null)
             Span<int> rows = active[..busy];
             for (int first = start; first < Math.Min(start + ColumnsPerLine, ColumnCount); first += _panel.Width)
             {
+                _cancellation.ThrowIfCancellationRequested();
                 _panel.MoveTo(first);
                 rows = ChoosePivots(first, rows);
                 _panel.Eliminate(rows, _panel.Trailing);
@@ -178,6 +183,7 @@ internal sealed unsafe class DenseSystem(Arena arena, WorkerTeam? team = null)
             while (pivots > 0 && PivotColumn(pivots - 1) >= start)
             {
                 int first = PivotColumn(pivots - 1) & -_panel.Width;
+                _cancellation.ThrowIfCancellationRequested();
                 _panel.MoveTo(first);
                 for (; pivots > 0 && PivotColumn(pivots - 1) >= first; pivots--, busy--)
                     _panel.SetPivot(PivotColumn(pivots - 1) - first, PivotRow(pivots - 1));

@@ -22,7 +22,7 @@ internal sealed unsafe class GaussianSolver(Arena arena, long maxBytes) : ISolve
 
         _system.Reset(frame.Field, decoding.Kernel, frame.EquationCount, frame.UserCount, frame.PacketBytes);
         Load(frame);
-        _system.Reduce();
+        _system.Reduce(decoding.Cancellation);
         int recovered = Store(decoding);
         if (frame.PacketBytes > 0)
             decoding.Outcome.RowOperations = frame.EquationCount + _system.RowOperations + recovered;

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Graph;
@@ -15,16 +16,31 @@ namespace Ncsa.Decode.Inactivation;
 
 /// <summary>Takes a stalled planner on to every user that the whole system determines.</summary>
 /// <remarks>
-/// Payload work stays sparse: the steps after the stall are replayed twice, first as if the inactivated packets were zero, which
-/// gives the dense system its right side, and then with their real values. Only the inactivated users are solved densely.
+/// <para>
+/// Say the slots give a + b = p, b + c = q and a + b + c = r. None has a single unknown, so a is inactivated: treated as known.
+/// The steps b = p + a and c = q + b follow, and the third equation is left over as a parity. Replaying the steps with a = 0
+/// leaves the parity the residual r + q, which must come from a. So a = r + q, and replaying again gives b and c.
+/// </para>
+/// <para>Each phase leaves an invariant, which debug builds assert:</para>
+/// <list type="number">
+/// <item>Break the stall. No equation has an unknown user.</item>
+/// <item>Record the steps and list the parities. Each step and parity reads only users that come before it.</item>
+/// <item>Split the parities into parts. Each inactivated user that matters is in one part, and no parity reaches into two.</item>
+/// <item>Substitute, in a large binary part. A few of its users are kept, and the others follow from them.</item>
+/// <item>Reduce each part. Random solutions of the basis meet all the part's parities, so the basis spans them.</item>
+/// <item>Keep the users that are zero in all those solutions. They include all that were known at the stall.</item>
+/// <item>Solve for the inactivated packets, and replay with them.</item>
+/// </list>
+/// Only the last needs payloads. For short packets it starts early: their first replay runs beside phases 3 and 4, and their
+/// right sides go through phase 5.
 /// </remarks>
 internal sealed class Inactivator(Arena arena, Budget budget, WorkerTeam team, Replayer replayer) : IParallelJob
 {
-    public const int DefaultMaxInactivated = 32_768;
+    public const int DefaultMaxInactivated = 65_536;
     public const long DefaultMaxDenseBytes = 1L << 30;
 
     // Up to this length, carrying payloads through the redundant parities costs less than eliminating the others twice.
-    private const int LongestCarried = 256;
+    private const int LongestShortPacket = 256;
     private const int StepsPerThread = 16 * 1024;
 
     private readonly StallBreaker _breaker = new(arena);
@@ -33,12 +49,11 @@ internal sealed class Inactivator(Arena arena, Budget budget, WorkerTeam team, R
     private readonly ParityList _parities = new(arena);
     private readonly NativeList<int> _inactive = new(arena);
     private readonly NativeBuffer<ushort> _stepsOfSlot = new(arena);
-    private ReplayPart? _firstReplay;
+    private ReplayPart? _earlyReplay;
 
     // The job in hand.
     private Decoding _decoding = null!;
-    private int _carriedBytes;
-    private bool _isSplit;
+    private bool _replaysEarly, _isSplit;
 
     /// <summary>The number of steps that the plan had at the last stall.</summary>
     public int FirstStep { get; private set; }
@@ -78,55 +93,53 @@ internal sealed class Inactivator(Arena arena, Budget budget, WorkerTeam team, R
     public long Replay(in ReplayRows rows)
     {
         ClearInactive(rows);
-        long rowOperations = replayer.Run(Stall.Plan, 0, rows);
-        return Basis.Rank == 0 ? rowOperations : rowOperations + Basis.Solve(rows) + replayer.Run(Stall.Plan, 0, rows);
+        return replayer.Run(Stall.Plan, 0, rows) + Correct(rows, isSolved: false);
     }
 
-    /// <summary>Splitting the system and the first replay of short packets, which do not depend on each other.</summary>
     void IParallelJob.Execute(int part)
     {
         if (part == 0)
-        {
-            _isSplit = _system.TrySplit(_decoding, Stall, _parities, _carriedBytes);
-            return;
-        }
-
-        ClearInactive(_decoding.ReplayRows);
-        _firstReplay ??= new ReplayPart(arena);
-        _decoding.Outcome.RowOperations += _firstReplay.Run(Stall.Plan, 0, Stall.Plan.Count, _decoding.ReplayRows);
+            SplitAndSubstitute();
+        else
+            ReplayEarly();
     }
 
+    /// <summary>The phases after the first.</summary>
     private bool TrySolve(Plan plan, ReadOnlySpan<int> distrusted)
     {
-        (Decoding decoding, SlotTable slots, int packetBytes) = (_decoding, _decoding.Slots, _decoding.Frame.PacketBytes);
-        bool fits = budget.AdmitsPackets(_inactive.Count, decoding.Frame);
-        bool carries = fits && packetBytes is > 0 and <= LongestCarried;
-        _carriedBytes = carries ? packetBytes : 0;
-        if (!_recorded.TryRecord(plan, FirstStep, hasFactors: !slots.Packing.IsBinary, budget.MaxTerms(slots))
-            || !TrySplit(distrusted))
-        {
-            decoding.Outcome.StopReason = StopReason.InactivationLimit;
-            return false;
-        }
+        (Frame frame, SlotTable slots, Outcome outcome) = (_decoding.Frame, _decoding.Slots, _decoding.Outcome);
+        bool packetsFit = budget.AdmitsPackets(_inactive.Count, frame);
+        _replaysEarly = packetsFit && frame.PacketBytes is > 0 and <= LongestShortPacket;
+        if (!_recorded.TryRecord(plan, FirstStep, hasFactors: !slots.Packing.IsBinary, budget.MaxTerms(slots)))
+            return StopAtLimit();
+        ListParities(distrusted);
+        if (!TrySplitBesideReplay())
+            return StopAtLimit();
 
         _system.Reduce();
+        (outcome.InactivatedCount, outcome.SubstitutedCount) = (_system.ColumnCount, _system.SubstitutedCount);
         bool gains = KeepDetermined();
-        decoding.Outcome.InactivatedCount = _system.ColumnCount;
-        if (!_system.IsComplete || (gains && !fits))
-            decoding.Outcome.StopReason = StopReason.InactivationLimit;
-        if (!fits || !(gains || _system.IsComplete))
+        if (!_system.IsComplete || (gains && !packetsFit))
+            outcome.StopReason = StopReason.InactivationLimit;
+        if (!packetsFit || !(gains || _system.IsComplete))
             return false;
 
-        if (carries && Basis.Rank > 0)
-            decoding.Outcome.RowOperations += replayer.Run(Stall.Plan, 0, decoding.ReplayRows);
-        else if (!carries && packetBytes > 0)
-            decoding.Outcome.RowOperations += Replay(decoding.ReplayRows);
+        if (_replaysEarly)
+            outcome.RowOperations += Correct(_decoding.ReplayRows, isSolved: _system.CarriedBytes > 0);
+        else if (frame.PacketBytes > 0)
+            outcome.RowOperations += Replay(_decoding.ReplayRows);
         return true;
     }
 
-    /// <summary>Lists the parities, and has the system split them. A slot that gave a step for each equation has none.</summary>
+    private bool StopAtLimit()
+    {
+        _decoding.Outcome.StopReason = StopReason.InactivationLimit;
+        return false;
+    }
+
+    /// <summary>A slot that gave a step for each equation has no parities.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TrySplit(ReadOnlySpan<int> distrusted)
+    private void ListParities(ReadOnlySpan<int> distrusted)
     {
         ReadOnlySpan<ushort> steps = StepCounts.Of(Stall.Steps, _decoding.Slots, distrusted, _stepsOfSlot);
         _parities.Reset(_decoding.Slots);
@@ -135,12 +148,29 @@ internal sealed class Inactivator(Arena arena, Budget budget, WorkerTeam team, R
             if (steps[slot.Segment] < slot.Rank)
                 _parities.AddSlot(slot.Segment);
         }
+    }
 
-        int jobs = _carriedBytes > 0 ? 2 : 1, threads = Math.Min(jobs, team.PartsFor(Stall.Plan.Count, StepsPerThread));
+    private bool TrySplitBesideReplay()
+    {
+        int threads = _replaysEarly ? Math.Min(2, team.PartsFor(Stall.Plan.Count, StepsPerThread)) : 1;
         team.Run(this, threads);
-        if (threads < jobs)
-            ((IParallelJob)this).Execute(1);
+        if (_replaysEarly && threads == 1)
+            ReplayEarly();
         return _isSplit;
+    }
+
+    private void SplitAndSubstitute()
+    {
+        _isSplit = _system.TrySplit(_decoding, Stall, _parities, _replaysEarly ? _decoding.Frame.PacketBytes : 0);
+        if (_isSplit)
+            _system.Substitute();
+    }
+
+    private void ReplayEarly()
+    {
+        ClearInactive(_decoding.ReplayRows);
+        _earlyReplay ??= new ReplayPart(arena);
+        _decoding.Outcome.RowOperations += _earlyReplay.Run(Stall.Plan, 0, Stall.Plan.Count, _decoding.ReplayRows);
     }
 
     /// <summary>Leaves the recovered users as those that are determined, and returns whether any is new.</summary>
@@ -152,8 +182,13 @@ internal sealed class Inactivator(Arena arena, Budget budget, WorkerTeam team, R
             _system.RemoveRefused(recovered);
         Solved.CopyFrom(recovered, _decoding.Frame.UserCount);
         _system.RemoveUndetermined(recovered);
+        Debug.Assert(recovered.Count() >= before, "Nobody is lost who was known at the stall.");
         return recovered.Count() > before;
     }
+
+    /// <summary>After a replay with zeros, solves for the inactivated packets unless that is done, and replays with them.</summary>
+    private long Correct(in ReplayRows rows, bool isSolved) =>
+        Basis.Rank == 0 ? 0 : (isSolved ? 0 : Basis.Solve(rows)) + replayer.Run(Stall.Plan, 0, rows);
 
     private unsafe void ClearInactive(in ReplayRows rows)
     {

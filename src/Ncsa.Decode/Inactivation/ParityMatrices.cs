@@ -10,7 +10,8 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode.Inactivation;
 
 /// <summary>For each part that the budget admits, the coefficients of its parities on its inactivated users.</summary>
-internal sealed unsafe class ParityMatrices(Arena arena, SymbolicProgram program, Parts parts, WorkerTeam team) : IParallelJob
+internal sealed unsafe class ParityMatrices(
+    Arena arena, SymbolicProgram program, Parts parts, Substitution substitution, WorkerTeam team) : IParallelJob
 {
     private const int MaxStripBytes = 128, StripUnit = 32;
     private const int NodesPerThread = 16 * 1024;
@@ -24,12 +25,16 @@ internal sealed unsafe class ParityMatrices(Arena arena, SymbolicProgram program
     private readonly NativeBuffer<long> _offsets = new(arena);
     private readonly Strip?[] _strips = new Strip?[Math.Min(team.Size, MaxThreads)];
     private SymbolPacking _packing;
-    private RowEngine _engine = null!;
+    private Decoding _decoding = null!;
+    private long _bytes;
     private int _widestBytes;
     private int _threads;
 
     /// <summary>A strip that others may use between calls to <see cref="Compute"/>.</summary>
     public Strip Strip => _strips[0] ??= new Strip(arena);
+
+    /// <summary>Whether an admitted part has substituted inputs.</summary>
+    public bool HasSubstitution { get; private set; }
 
     public bool IsAdmitted(int part) => _offsets.Pointer[part] != Refused;
 
@@ -41,28 +46,29 @@ internal sealed unsafe class ParityMatrices(Arena arena, SymbolicProgram program
     /// </summary>
     public void Admit(Decoding decoding, Budget budget, int carriedBytes)
     {
-        (_packing, _engine, _widestBytes) = (decoding.Slots.Packing, decoding.Engine, 0);
+        (_decoding, _packing, _bytes, _widestBytes, HasSubstitution) = (decoding, decoding.Slots.Packing, 0, 0, false);
         GaloisField field = decoding.Slots.Field;
         Span<long> offsets = _offsets.AsSpan(parts.Count);
-        long kept = 0, reduction = 0;
+        long reduction = 0;
         for (int i = 0; i < parts.Count; i++)
         {
-            (_, int columns, _, int parities) = parts[i];
+            (_, int columns, _, int parities, int substituted) = parts[i];
             long matrix = (long)parities * RowBytes(columns);
             long structure = DenseSystem.BytesNeeded(field, parities, columns, carriedBytes);
             long basis = DenseSystem.BytesNeeded(field, Math.Min(parities, columns), columns, decoding.Frame.PacketBytes);
             long largest = Math.Max(reduction, Math.Max(structure, basis));
-            offsets[i] = columns <= budget.MaxColumns && kept + matrix + largest <= budget.MaxBytes ? kept : Refused;
-            if (IsAdmitted(i))
-                (kept, reduction, _widestBytes) = (kept + matrix, largest, Math.Max(_widestBytes, RowBytes(columns)));
+            offsets[i] = columns <= budget.MaxColumns && _bytes + matrix + largest <= budget.MaxBytes ? _bytes : Refused;
+            if (!IsAdmitted(i))
+                continue;
+            (_bytes, reduction, _widestBytes) = (_bytes + matrix, largest, Math.Max(_widestBytes, RowBytes(columns)));
+            HasSubstitution |= substituted > 0;
         }
-
-        _storage.Reserve(kept);
     }
 
     /// <summary>Runs the identity through the program, for all parts at once, which leaves each parity's coefficients.</summary>
     public void Compute()
     {
+        _storage.Reserve(_bytes);
         int strips = (_widestBytes + MaxStripBytes - 1) / MaxStripBytes;
         _threads = Math.Min(Math.Min(strips, _strips.Length), team.PartsFor(program.NodeCount, NodesPerThread));
         if (_threads > 0)
@@ -83,15 +89,18 @@ internal sealed unsafe class ParityMatrices(Arena arena, SymbolicProgram program
     {
         int bytes = Math.Min((_widestBytes - offset + StripUnit - 1) & -StripUnit, MaxStripBytes);
         int firstColumn = (int)(8L * offset / _packing.Bits), columns = 8 * bytes / _packing.Bits;
+        _decoding.Cancellation.ThrowIfCancellationRequested();
         strip.Reset(program, bytes);
         for (int part = 0; part < parts.Count; part++)
         {
-            ReadOnlySpan<int> inputs = IsAdmitted(part) ? parts.InputsOf(parts[part]) : [];
+            ReadOnlySpan<int> inputs = IsAdmitted(part) ? parts.ColumnsOf(parts[part]) : [];
             for (int column = 0; column < Math.Min(columns, inputs.Length - firstColumn); column++)
                 _packing.Set(strip[inputs[firstColumn + column]], column, 1);
         }
 
-        strip.Run(program.FirstStep, program.NodeCount, _engine);
+        if (HasSubstitution)
+            substitution.Extend(strip.Rows, substitution.Inputs, bytes);
+        strip.Run(program.FirstStep, program.NodeCount, _decoding.Engine);
         for (int part = 0; part < parts.Count; part++)
         {
             if (!IsAdmitted(part) || parts[part].Columns <= firstColumn)

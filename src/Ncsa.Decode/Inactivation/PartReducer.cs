@@ -41,17 +41,18 @@ internal sealed unsafe class PartReducer
     /// <param name="decoding">Its decode.</param>
     /// <param name="stall">Its inactivated users.</param>
     /// <param name="parities">Its parities.</param>
-    /// <param name="packetBytes">0, or the packets' length to do the work of <see cref="Basis.Solve"/> on the way.</param>
+    /// <param name="packetBytes">0, or the packets' length to do the work of the basis's solving on the way.</param>
     public void Reset(Decoding decoding, Stall stall, ParityList parities, int packetBytes)
     {
         (_decoding, _stall, _parities, _packetBytes) = (decoding, stall, parities, packetBytes);
-        Basis.Reset(decoding);
+        Basis.Reset(decoding, stall, parities);
     }
 
-    /// <summary>Reduces a matrix with a column for each of some inputs, and a row for each of some parities.</summary>
+    /// <summary>Reduces a matrix with a part's columns, and a row for each of its parities.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Reduce(Rows matrix, ReadOnlySpan<int> inputs, ReadOnlySpan<int> parities)
+    public void Reduce(Rows matrix, in Part part, Parts parts)
     {
+        ReadOnlySpan<int> inputs = parts.ColumnsOf(part), parities = parts.ParitiesOf(part);
         _sample.Take(matrix, parities.Length, inputs.Length);
         int rank = ReduceSample(matrix, inputs.Length, parities);
 
@@ -61,13 +62,12 @@ internal sealed unsafe class PartReducer
         for (int pivot = 0; pivot < rank; pivot++)
         {
             (int row, int column) = (_sample.Rows[_dense.PivotRow(pivot)], _dense.PivotColumn(pivot));
-            int user = _stall.Inactive[inputs[column]];
-            Basis.Add(_parities[parities[row]], matrix[row], column, user);
+            Basis.Add(parities[row], matrix[row], column, inputs[column]);
             if (_packetBytes > 0)
-                _sides.Store(pivot, _decoding.Packets[user], _packetBytes, _decoding);
+                _sides.Store(pivot, _decoding.Packets[_stall.Inactive[inputs[column]]], _packetBytes, _decoding);
         }
 
-        Basis.EndBlock(rank, inputs.Length);
+        Basis.EndBlock(rank, part);
         _decoding.Outcome.RowOperations += _packetBytes > 0 ? rank : 0;
     }
 
@@ -112,9 +112,9 @@ internal sealed unsafe class PartReducer
         }
 
         if (_packetBytes == 0)
-            return _dense.Reduce();
-        _decoding.Outcome.RowOperations += _sides.Load(_sampled, 0, _decoding.ReplayRows);
-        _dense.Reduce();
+            return _dense.Reduce(_decoding.Cancellation);
+        _decoding.Outcome.RowOperations += _sides.Load(_dense.Payloads, _sampled, 0, rows.Length, _decoding.ReplayRows);
+        _dense.Reduce(_decoding.Cancellation);
         _decoding.Outcome.RowOperations += _dense.RowOperations;
         return _dense.Rank;
     }

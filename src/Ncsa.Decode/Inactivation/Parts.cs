@@ -1,11 +1,13 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
+using Ncsa.Decode.Lanczos;
 using Ncsa.Decode.Memory;
 
 namespace Ncsa.Decode.Inactivation;
 
 /// <summary>Some inactivated users, as columns, and the parities on them, as ranges in <see cref="Parts"/>.</summary>
-internal record struct Part(int FirstColumn, int Columns, int FirstParity, int Parities);
+/// <remarks>The users that a <see cref="Substitution"/> has taken out of the part follow its columns in the list.</remarks>
+internal record struct Part(int FirstColumn, int Columns, int FirstParity, int Parities, int Substituted = 0);
 
 /// <summary>
 /// Splits a program into parts that can be solved separately, since their parities share no node. An inactivated user on which no
@@ -15,7 +17,7 @@ internal sealed unsafe class Parts(Arena arena)
 {
     // A node's label is 0, or 1 + a parity that depends on it. Labels that meet are joined by union-find.
     private readonly NativeBuffer<int> _labels = new(arena), _parents = new(arena), _partOfRoot = new(arena);
-    private readonly NativeBuffer<int> _owners = new(arena), _inputs = new(arena), _parities = new(arena);
+    private readonly NativeBuffer<int> _inputs = new(arena), _parities = new(arena);
     private readonly NativeList<Part> _parts = new(arena);
 
     public int Count => _parts.Count;
@@ -23,10 +25,38 @@ internal sealed unsafe class Parts(Arena arena)
     public Part this[int part] => _parts.Span[part];
 
     /// <summary>The input behind each of a part's columns, in the order of inactivation.</summary>
-    public ReadOnlySpan<int> InputsOf(in Part part) => new(_inputs.Pointer + part.FirstColumn, part.Columns);
+    public ReadOnlySpan<int> ColumnsOf(in Part part) => InputsOf(part)[..part.Columns];
+
+    /// <summary>Those, and then the substituted ones.</summary>
+    public Span<int> InputsOf(in Part part) => new(_inputs.Pointer + part.FirstColumn, part.Columns + part.Substituted);
 
     /// <summary>A part's parities, by their places among the program's.</summary>
     public ReadOnlySpan<int> ParitiesOf(in Part part) => new(_parities.Pointer + part.FirstParity, part.Parities);
+
+    /// <summary>The part with the most columns.</summary>
+    public int Largest()
+    {
+        int largest = 0;
+        for (int part = 1; part < Count; part++)
+            largest = this[part].Columns > this[largest].Columns ? part : largest;
+        return largest;
+    }
+
+    /// <summary>Takes the marked inputs out of a part's columns. The others keep their order.</summary>
+    public void SetAside(int part, ReadOnlySpan<bool> isSubstituted)
+    {
+        Span<int> inputs = InputsOf(this[part]);
+        int columns = 0;
+        for (int i = 0; i < inputs.Length; i++)
+        {
+            if (isSubstituted[inputs[i]])
+                continue;
+            (inputs[columns], inputs[i]) = (inputs[i], inputs[columns]);
+            columns++;
+        }
+
+        _parts.Span[part] = this[part] with { Columns = columns, Substituted = inputs.Length - columns };
+    }
 
     /// <summary>Makes the whole program one part, which for a small system is quicker than looking for more.</summary>
     public void KeepWhole(SymbolicProgram program)
@@ -45,6 +75,7 @@ internal sealed unsafe class Parts(Arena arena)
     public void Find(SymbolicProgram program)
     {
         Label(program);
+        AssertApart(program);
         int parityCount = program.NodeCount - program.FirstParity;
         Span<int> labels = _labels.AsSpan(program.NodeCount), partOfRoot = _partOfRoot.AsSpan(parityCount + 1);
         Span<int> inputs = labels[..program.FirstStep], parities = labels[program.FirstParity..];
@@ -85,38 +116,26 @@ internal sealed unsafe class Parts(Arena arena)
             labels[program.FirstParity + label - 1] = parents[label] = label;
 
         // One loop over all terms, whose only branch is taken when two parts meet.
-        int* sources = program.Sources, owners = OwnersOfTerms(program);
-        for (nint term = program.Starts[program.NodeCount] - 1; term >= 0; term--)
+        ReadOnlySpan<Addition> terms = program.Terms;
+        for (int term = terms.Length - 1; term >= 0; term--)
         {
-            int label = parents[labels[owners[term]]], other = parents[labels[sources[term]]];
+            int label = parents[labels[terms[term].Target]], other = parents[labels[terms[term].Source]];
             if ((Bit(label != 0) & Bit(other != 0) & Bit(other != label)) != 0)
             {
                 (label, other) = (Root(label), Root(other));
                 label = other = parents[Math.Min(label, other)] = Math.Max(label, other);
             }
 
-            labels[sources[term]] = label | other;
+            labels[terms[term].Source] = label | other;
         }
     }
 
-    /// <summary>The node that each term is part of.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int* OwnersOfTerms(SymbolicProgram program)
+    [Conditional("DEBUG")]
+    private void AssertApart(SymbolicProgram program)
     {
-        int* starts = program.Starts, owners = _owners.Reserve(starts[program.NodeCount]);
-        for (int node = program.FirstStep; node < program.NodeCount; node++)
-        {
-            // Four at a time covers most nodes. The next overwrites the rest.
-            int term = starts[node];
-            do
-            {
-                Vector128.Create(node).Store(owners + term);
-                term += Vector128<int>.Count;
-            }
-            while (term < starts[node + 1]);
-        }
-
-        return owners;
+        int* labels = _labels.Pointer;
+        foreach ((int node, int source) in program.Terms)
+            Debug.Assert(labels[node] == 0 || Root(labels[node]) == Root(labels[source]), "No parity reaches into two parts.");
     }
 
     /// <summary>Sorts inputs and parities by their parts, which have been counted.</summary>

@@ -9,22 +9,22 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Inactivation;
 
-/// <summary>Moves right sides into a dense system whose rows are parities, and solutions out of it.</summary>
+/// <summary>Moves right sides into a system whose rows are parities, and solutions out of a dense one.</summary>
 internal sealed unsafe class RightSides(Arena arena, DenseSystem dense)
 {
     private readonly Residuals _residuals = new(arena);
 
-    /// <summary>Gives the rows the residuals of the parities from one on, and returns the row operations that it took.</summary>
+    /// <summary>Gives some rows the residuals of a range of parities, and returns the row operations that it took.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public long Load(ParityList parities, int first, in ReplayRows rows)
+    public long Load(Rows sides, ParityList parities, int first, int end, in ReplayRows rows)
     {
         long rowOperations = 0;
-        for (int done = 0; done < dense.RowCount; done += _residuals.Count)
+        for (int done = 0; first + done < end; done += _residuals.Count)
         {
-            _residuals.Compute(parities, first + done, first + dense.RowCount, rows);
+            _residuals.Compute(parities, first + done, end, rows);
             rowOperations += _residuals.RowOperations;
             for (int i = 0; i < _residuals.Count; i++)
-                NativeMemory.Copy(_residuals[i], dense.Payload(done + i), (nuint)rows.PacketBytes);
+                NativeMemory.Copy(_residuals[i], sides[done + i], (nuint)rows.PacketBytes);
         }
 
         return rowOperations;

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
@@ -62,7 +63,7 @@ internal sealed class StallBreaker
                 user = _assumed.Count < wanted ? _chooser.ChooseGroup(known) : InactivationChooser.Nobody;
             }
 
-            planner.Exhaust();
+            planner.Exhaust(cancellation: decoding.Cancellation);
             if (IsAvalanche(planner.Plan.Count - firstStep, decoding.Slots, userCount))
             {
                 before = inactive.Count;
@@ -75,11 +76,20 @@ internal sealed class StallBreaker
         }
 
         decoding.Outcome.PlanningWork += _survey.Work;
+        AssertNoUnknownUser(planner.States);
     }
 
     // After so many steps, starting afresh costs less than following their edges and dropping all stale candidates.
     private static bool IsAvalanche(int steps, SlotTable slots, int userCount) =>
         8L * steps > Math.Max(slots.SegmentCount, userCount);
+
+    [Conditional("DEBUG")]
+    private void AssertNoUnknownUser<TRule>(SlotStates<TRule> states)
+        where TRule : struct, ISlotRule<TRule>
+    {
+        foreach (LiveSlot slot in LiveSlots)
+            Debug.Assert(_survey.UnknownUserOf(states, slot.Segment) == InactivationChooser.Nobody, "The stall is broken.");
+    }
 
     private void SurveyAfresh<TRule>(SlotStates<TRule> states, int userCount, NativeList<LiveSlot> live)
         where TRule : struct, ISlotRule<TRule>

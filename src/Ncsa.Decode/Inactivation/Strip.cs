@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Ncsa.Decode.Lanczos;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Plans;
 using Ncsa.Kernels;
@@ -19,6 +20,8 @@ internal sealed unsafe class Strip(Arena arena)
     private SymbolicProgram _program = null!;
 
     public int Bytes { get; private set; }
+
+    public Rows Rows => new(_storage.Pointer, Bytes);
 
     public byte* this[int node]
     {
@@ -48,7 +51,7 @@ internal sealed unsafe class Strip(Arena arena)
         Debug.Assert(first >= _program.FirstStep && first <= end && end <= _program.NodeCount);
         int* starts = _program.Starts, ends = _ends.Reserve(Terms.MaxSteps);
         byte** targets = (byte**)_targets.Reserve(Terms.MaxSteps);
-        var rows = new Rows(_storage.Pointer, Bytes);
+        Rows rows = Rows;
         NativeMemory.Clear(rows[_program.FirstStep], (nuint)((long)(first - _program.FirstStep) * Bytes));
         for (int count; first < end; first += count)
         {
@@ -60,9 +63,9 @@ internal sealed unsafe class Strip(Arena arena)
             }
 
             byte** sources = (byte**)_sources.Reserve(terms);
-            int* nodes = _program.Sources + firstTerm;
-            for (nint term = 0; term < terms; term++)
-                sources[term] = rows[nodes[term]];
+            byte** source = sources;
+            foreach (Addition term in _program.Terms.Slice(firstTerm, terms))
+                *source++ = rows[term.Source];
             engine.Run(new RowProgram
             {
                 Targets = targets,

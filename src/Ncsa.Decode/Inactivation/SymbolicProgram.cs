@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Graph;
+using Ncsa.Decode.Lanczos;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Plans;
 using Ncsa.Decode.Verification;
@@ -16,8 +17,9 @@ internal sealed unsafe class SymbolicProgram(Arena arena)
 {
     // A user's node plus one, after one entry for all payloads. Like users known before the stall, they have none.
     private readonly NativeBuffer<int> _nodes = new(arena);
-    private readonly NativeBuffer<int> _starts = new(arena), _kept = new(arena);
-    private readonly NativeList<int> _sources = new(arena);
+    private readonly NativeBuffer<int> _starts = new(arena), _kept = new(arena), _sources = new(arena);
+    private readonly NativeBuffer<byte> _opens = new(arena);
+    private readonly NativeList<Addition> _additions = new(arena);
     private readonly NativeList<uint> _factors = new(arena);
     private readonly Terms _terms = new(arena);
     private bool _isBinary;
@@ -31,29 +33,29 @@ internal sealed unsafe class SymbolicProgram(Arena arena)
     /// <summary>Where each node's terms start, and the last one's end.</summary>
     public int* Starts => _starts.Pointer;
 
-    /// <summary>The node of each term.</summary>
-    public int* Sources => _sources.Items;
+    /// <summary>The node that each term is part of, in order, and the earlier one that it reads.</summary>
+    public ReadOnlySpan<Addition> Terms => _additions.Span;
 
     /// <summary>The factor of each term, except over GF(2).</summary>
     public uint* Factors => _factors.Items;
 
-    public ReadOnlySpan<int> SourcesOf(int node)
+    public ReadOnlySpan<Addition> TermsOf(int node)
     {
         Debug.Assert((uint)node < NodeCount);
-        return new ReadOnlySpan<int>(Sources + Starts[node], Starts[node + 1] - Starts[node]);
+        return Terms[Starts[node]..Starts[node + 1]];
     }
 
     /// <summary>The first step with a term from a marked node, or <see cref="FirstParity"/> if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int FirstStepUsing(ReadOnlySpan<bool> isMarked)
     {
-        ReadOnlySpan<int> sources = _sources.Span[..Starts[FirstParity]];
-        int term = 0, node = FirstStep;
-        while (term < sources.Length && !isMarked[sources[term]])
-            term++;
-        while (node < FirstParity && Starts[node + 1] <= term)
-            node++;
-        return node;
+        foreach ((int node, int source) in Terms[..Starts[FirstParity]])
+        {
+            if (isMarked[source])
+                return node;
+        }
+
+        return FirstParity;
     }
 
     /// <summary>Writes the program, unless it has too many terms.</summary>
@@ -62,7 +64,7 @@ internal sealed unsafe class SymbolicProgram(Arena arena)
     {
         ReadOnlySpan<Step> steps = stall.Steps;
         (FirstStep, FirstParity) = (stall.Inactive.Length, stall.Inactive.Length + steps.Length);
-        (NodeCount, _sources.Count, _factors.Count, _isBinary) = (FirstStep, 0, 0, parities.Slots.Packing.IsBinary);
+        (NodeCount, _additions.Count, _factors.Count, _isBinary) = (FirstStep, 0, 0, parities.Slots.Packing.IsBinary);
         _starts.AsSpan(FirstParity + parities.Count + 1)[..(FirstStep + 1)].Clear();
 
         int* nodes = _nodes.Fill(userCount + 1) + 1;
@@ -71,35 +73,41 @@ internal sealed unsafe class SymbolicProgram(Arena arena)
             nodes[user] = ++numbered;
         foreach (Step step in steps)
             nodes[step.User] = ++numbered;
-        for (int first = 0; first < stall.Plan.Count && _sources.Count <= maxTerms; first += _terms.StepCount)
+        for (int first = 0; first < stall.Plan.Count && _additions.Count <= maxTerms; first += _terms.StepCount)
         {
             stall.Plan.Expand(first, stall.Plan.Count, _terms);
             AddNodes();
         }
 
-        for (int first = 0; first < parities.Count && _sources.Count <= maxTerms; first += _terms.StepCount)
+        for (int first = 0; first < parities.Count && _additions.Count <= maxTerms; first += _terms.StepCount)
         {
             parities.Expand(first, parities.Count, _terms);
             AddNodes();
         }
 
-        return _sources.Count <= maxTerms;
+        AssertOrdered();
+        return _additions.Count <= maxTerms;
     }
 
-    // One loop over all terms, since a loop for each step would end in a mispredicted branch.
+    // Loops over all terms, since a loop for each step would end in a mispredicted branch. The first has the cache misses alone.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddNodes()
     {
         int count = _terms.Count;
-        int* rows = _terms.Rows, nodes = _nodes.Pointer + 1, kept = _kept.Reserve(count + 1);
-        _sources.Room(count);
-        int* sources = _sources.Items;
-        int end = kept[0] = _sources.Count;
+        int* rows = _terms.Rows, nodes = _nodes.Pointer + 1, sources = _sources.Reserve(count), kept = _kept.Reserve(count + 1);
+        for (nint term = 0; term < count; term++)
+            sources[term] = nodes[rows[term] | (rows[term] >> 31)];
+
+        byte* opens = _opens.Fill(count + 1);
+        foreach (int stepEnd in new ReadOnlySpan<int>(_terms.Ends, _terms.StepCount))
+            opens[stepEnd] = 1;
+        _additions.Room(count);
+        Addition* additions = _additions.Items;
+        int end = kept[0] = _additions.Count, node = NodeCount;
         for (nint term = 0; term < count; term++)
         {
-            int node = nodes[rows[term] | (rows[term] >> 31)];
-            sources[end] = node - 1;
-            kept[term + 1] = end += (int)Bit(node != 0);
+            additions[(uint)end] = new Addition(node += opens[term], sources[term] - 1);
+            kept[term + 1] = end += (int)Bit(sources[term] != 0);
         }
 
         if (!_isBinary)
@@ -113,6 +121,16 @@ internal sealed unsafe class SymbolicProgram(Arena arena)
         int* ends = Starts + NodeCount + 1;
         for (int step = 0; step < _terms.StepCount; step++)
             ends[step] = kept[_terms.Ends[step]];
-        (_sources.Count, NodeCount) = (end, NodeCount + _terms.StepCount);
+        (_additions.Count, NodeCount) = (end, NodeCount + _terms.StepCount);
+    }
+
+    [Conditional("DEBUG")]
+    private void AssertOrdered()
+    {
+        for (int node = 0; node < NodeCount; node++)
+        {
+            foreach (Addition term in TermsOf(node))
+                Debug.Assert(term.Target == node && (uint)term.Source < Math.Min(node, FirstParity), "Users come first.");
+        }
     }
 }

@@ -100,7 +100,7 @@ internal sealed unsafe class Weights(Arena arena)
 
         foreach (Step step in stall.Steps)
             Clear(OfUsers[step.User], Bytes);
-        var ofBasis = new Rows(_ofBasis.Reserve((long)basis.Rank * Bytes), Bytes);
+        var ofBasis = new Rows(_ofBasis.Reserve((long)basis.Parities.Count * Bytes), Bytes);
         basis.SolveTransposed(OfUsers, ofBasis, Bytes);
         Spread(basis.Parities, ofBasis);
         TraceBack(stall.Plan, 0, stall.Plan.Count);

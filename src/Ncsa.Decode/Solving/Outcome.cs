@@ -17,6 +17,9 @@ internal sealed class Outcome(Arena arena)
 
     public int InactivatedCount { get; set; }
 
+    /// <summary>Those of them that were solved iteratively, by which tests know which way a frame took.</summary>
+    public int SubstitutedCount { get; set; }
+
     public StopReason StopReason { get; set; }
 
     /// <summary>Slots and edges that planning looked at, by which tests pin its growth without a clock.</summary>
@@ -32,6 +35,6 @@ internal sealed class Outcome(Arena arena)
     public void StartOver(int userCount)
     {
         Recovered.Reset(userCount);
-        (Iterations, InactivatedCount, StopReason) = (0, 0, StopReason.Finished);
+        (Iterations, InactivatedCount, SubstitutedCount, StopReason) = (0, 0, 0, StopReason.Finished);
     }
 }
