@@ -67,6 +67,7 @@ version=$(sed -n 's|.*<Version>\(.*\)</Version>|\1|p' Directory.Build.props)
 pkg-config --exact-version="$version" ncsa
 grep -qF "PACKAGE_VERSION \"$version\"" "$prefix/lib/cmake/ncsa/ncsa-config-version.cmake"
 dotnet run --project samples/csharp --configuration Release --no-build
+dotnet run --project samples/csharp/service --configuration Release --no-build
 
 echo "The manual's example"
 example() { sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{/^\`/!p}" docs/c-api.md; }

@@ -12,7 +12,7 @@ using var decoder = new StreamingDecoder(GaloisField.Binary, Radio.PacketBytes, 
 {
     MaxUsers = Radio.Users,
     MaxSlots = Radio.Slots,
-    PacketCheck = (user, packet) => Radio.CrcHolds(packet),
+    PacketCheck = PacketChecks.Crc32,
 });
 
 int delivered = 0, wrong = 0, rejected = 0;

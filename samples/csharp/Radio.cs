@@ -1,5 +1,5 @@
 using System.Buffers.Binary;
-using System.Numerics;
+using System.IO.Hashing;
 
 namespace Receiver;
 
@@ -13,9 +13,6 @@ internal sealed class Radio
 
     /// <summary>What each user sent in the current frame.</summary>
     public Dictionary<ulong, byte[]> Sent { get; } = [];
-
-    public static bool CrcHolds(ReadOnlySpan<byte> packet) =>
-        Crc(packet) == BinaryPrimitives.ReadUInt32LittleEndian(packet[DataBytes..]);
 
     public IEnumerable<(ulong[] Users, uint[] Coefficients, byte[] Payload)> ReceiveFrame()
     {
@@ -32,19 +29,11 @@ internal sealed class Radio
         return slots.Select(users => (users.ToArray(), users.Select(_ => 1u).ToArray(), Superpose(users)));
     }
 
-    private static uint Crc(ReadOnlySpan<byte> packet)
-    {
-        uint crc = uint.MaxValue;
-        foreach (byte value in packet[..DataBytes])
-            crc = BitOperations.Crc32C(crc, value);
-        return ~crc;
-    }
-
     private byte[] CreatePacket()
     {
         byte[] packet = new byte[PacketBytes];
         _random.NextBytes(packet);
-        BinaryPrimitives.WriteUInt32LittleEndian(packet.AsSpan(DataBytes), Crc(packet));
+        BinaryPrimitives.WriteUInt32LittleEndian(packet.AsSpan(DataBytes), Crc32.HashToUInt32(packet.AsSpan(0, DataBytes)));
         return packet;
     }
 
