@@ -45,6 +45,31 @@ public sealed class BenchTests
         Assert.All(rows, row => Assert.Equal(
             (true, Whole(rows[0], "recovered"), 0),
             (row.GetProperty("verified").GetBoolean(), Whole(row, "recovered"), Whole(row, "allocatedBytes"))));
+        Assert.All(rows, row => Assert.Equal(
+            row.GetProperty("receiveSeconds").GetDouble(),
+            row.GetProperty("addSeconds").GetDouble() + row.GetProperty("receiveDecodeSeconds").GetDouble(),
+            tolerance: 1e-9));
+    }
+
+    [Fact]
+    public void The_part_of_a_median_comes_from_the_same_run()
+    {
+        var timings = new Timings(capacity: 3);
+        foreach ((long whole, long part) in ((long, long)[])[(30, 2), (10, 1), (20, 5)])
+            timings.Add(whole, part);
+        Assert.Equal(5.0 / 20, timings.PartOfMedian / timings.Median, tolerance: 1e-12);
+    }
+
+    [Fact]
+    public void Every_mode_of_a_window_gives_the_same_packets_in_more_memory_and_allocates_nothing()
+    {
+        JsonElement[] rows = Rows(
+            ToolRun.Of($"bench --workload endless --users 1e5 --packet-bytes 8 --mode plain,retries,verify {Quick}"));
+        Assert.Equal(["plain", "retries", "verify"], rows.Select(row => row.GetProperty("mode").GetString()));
+        Assert.All(rows, row => Assert.Equal(
+            (true, Whole(rows[0], "recovered"), 0),
+            (row.GetProperty("verified").GetBoolean(), Whole(row, "recovered"), Whole(row, "allocatedBytes"))));
+        Assert.All(rows[1..], row => Assert.True(Whole(row, "workingBytes") > Whole(rows[0], "workingBytes")));
     }
 
     [Theory]
@@ -183,6 +208,8 @@ public sealed class BenchTests
     [InlineData("--workload cell --users 1e9", "'endless' takes more")]
     [InlineData("--threads 0", "--threads")]
     [InlineData("--intake bulk", "batch, batch-ids, slot, slot-ids")]
+    [InlineData("--mode quick", "plain, retries")]
+    [InlineData("--workload cell --mode verify", "applies to the workload 'endless'")]
     [InlineData("--seconds 0", "--seconds")]
     [InlineData("--kernel abacus", "scalar")]
     [InlineData("--stream --format csv", "--format json")]

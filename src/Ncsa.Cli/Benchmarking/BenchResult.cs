@@ -1,41 +1,60 @@
-using Ncsa.Decode;
-
 namespace Ncsa.Cli.Benchmarking;
 
-/// <summary>What was measured of one receiver on one workload. Times are medians, unless their names say otherwise.</summary>
-internal sealed record BenchResult(Workload Workload, DecoderOptions Options, Intake Intake)
+/// <summary>What is measured of one receiver on one workload.</summary>
+internal sealed record BenchResult(Workload Workload, Intake Intake, int Threads = 1, WindowMode Mode = WindowMode.Plain)
 {
-    public required string Kernel { get; init; }
+    /// <summary>From arrays to packets. Where slots are added first and then decoded, the adding is its part.</summary>
+    public Timings Receptions { get; } = new();
 
-    public required double ReceiveSeconds { get; init; }
-
-    public required double ReceiveP99Seconds { get; init; }
-
-    /// <summary>The part of <see cref="ReceiveSeconds"/> before the decode.</summary>
-    public required double AddSeconds { get; init; }
-
-    /// <summary>The decode alone, of a frame that already holds its slots and payloads, with users numbered from 0.</summary>
-    public required double Seconds { get; init; }
-
-    public required double P99Seconds { get; init; }
+    /// <summary>The decode alone, of a frame that has long held its slots. Null if slots are decoded as they come.</summary>
+    public Timings? Decodes { get; init; }
 
     /// <summary>A new decoder's first frame: growing its buffers, and compiling whatever the process has not run yet.</summary>
-    public required double FirstSeconds { get; init; }
+    public double FirstSeconds { get; set; }
 
-    public required double CopySeconds { get; init; }
+    public (double Copy, double Scatter) FloorSeconds { get; set; }
 
-    public required double ScatterSeconds { get; init; }
+    /// <summary>In all timed runs together.</summary>
+    public long AllocatedBytes { get; set; }
 
-    public required int Runs { get; init; }
-
-    public required long AllocatedBytes { get; init; }
-
-    public required long WorkingBytes { get; init; }
+    public long WorkingBytes { get; set; }
 
     /// <summary>The mean over the frames, rounded down.</summary>
-    public required long Recovered { get; init; }
+    public long Recovered { get; set; }
 
-    public required bool Verified { get; init; }
+    public bool Verified { get; set; } = true;
 
     public double Gigabytes => Recovered / 1e9 * Workload.PacketBytes;
+
+    public Report Describe(BenchSettings settings)
+    {
+        (Timings decodes, ReportFormat format) = (Decodes ?? Receptions, settings.Format);
+        (double whole, double adding, double alone) = (Receptions.Median, Receptions.PartOfMedian, decodes.Median);
+        return Workload.Describe("Workload")
+            .Add("threads", "Threads", Threads)
+            .Add("kernel", "Kernel", settings.Kernel.Name)
+            .Add("intake", "Intake", Intake.Name)
+            .Add("mode", "Mode", Values.Name(Mode))
+            .AddTime("receiveSeconds", "Arrays to packets", whole, format)
+            .AddTime("receiveP99Seconds", "p99", Receptions.Quantile(0.99), format)
+            .Add("receiveUsersPerSecond", "Users/s", Recovered / whole, "0,,.0 'M'")
+            .Add("receiveGigabytesPerSecond", "GB/s", Gigabytes / whole, "F2")
+            .AddTime("addSeconds", "Adding", adding, format)
+            .AddTime("receiveDecodeSeconds", "Decoding", whole - adding, format)
+            .AddTime("seconds", "Decode alone", alone, format)
+            .Add("receiveRatio", "Whole ÷ alone", whole / alone, "F2")
+            .Add("p99Seconds", null, decodes.Quantile(0.99))
+            .Add("firstSeconds", null, FirstSeconds)
+            .AddTime("copySeconds", "Copy", FloorSeconds.Copy, format)
+            .AddTime("scatterSeconds", "Scatter", FloorSeconds.Scatter, format)
+            .Add("copyRatio", null, alone / FloorSeconds.Copy)
+            .Add("usersPerSecond", null, Recovered / alone)
+            .Add("gigabytesPerSecond", null, Gigabytes / alone)
+            .Add("workingBytes", null, WorkingBytes)
+            .Add("runs", null, decodes.Count)
+            .Add("workingBytesPerUser", null, (double)WorkingBytes / Workload.Users)
+            .Add("allocatedBytes", "Allocated", decodes.PerRun(AllocatedBytes))
+            .Add("recovered", "Recovered", Recovered, "N0")
+            .Add("verified", "Verified", Verified);
+    }
 }

@@ -1,5 +1,4 @@
 using Ncsa.Decode;
-using Ncsa.Kernels;
 
 namespace Ncsa.Cli.Benchmarking;
 
@@ -7,28 +6,17 @@ namespace Ncsa.Cli.Benchmarking;
 /// Times each call of a window that is fed a slot at a time, and that works off any backlog before the next. Every call is timed
 /// in several passes and its shortest time counts, so that the worst call is the decoder's and not an interrupt's.
 /// </summary>
-/// <param name="Workload">What was fed, cut to the users that were.</param>
-/// <param name="MaxPacketsPerCall">The cap, if there was one.</param>
-internal sealed record CallBenchmark(Workload Workload, int? MaxPacketsPerCall)
+internal static class CallBenchmark
 {
     private const int MostUsers = 1_000_000, Passes = 4;
 
     public static IReadOnlyList<int?> Caps { get; } = [null, 64, 8];
 
-    public required Timings Calls { get; init; }
-
-    /// <summary>The most packets that one call recovered.</summary>
-    public required int MostPackets { get; init; }
-
-    public required long Recovered { get; init; }
-
-    public required bool Verified { get; init; }
-
-    public static CallBenchmark Run(Workload workload, int? cap, Kernel? kernel, ulong seed)
+    public static (Report Row, bool Verified) Run(Workload workload, int? cap, BenchSettings settings)
     {
         workload = workload with { Users = Math.Min(workload.Users, MostUsers) };
-        var stream = new EndlessStream(workload, seed);
-        using WindowDecoder decoder = stream.CreateDecoder(kernel, cap);
+        var stream = new EndlessStream(workload, settings.Seed);
+        using WindowDecoder decoder = stream.CreateDecoder(settings.Kernel, maxPacketsPerCall: cap);
         List<long> shortest = [];
         int call = 0, mostPackets = 0;
         bool verified = true;
@@ -48,7 +36,16 @@ internal sealed record CallBenchmark(Workload Workload, int? MaxPacketsPerCall)
 
         var calls = new Timings(shortest.Count);
         shortest.ForEach(calls.Add);
-        return new(workload, cap) { Calls = calls, MostPackets = mostPackets, Recovered = stream.Recovered, Verified = verified };
+        Report row = workload.Describe("Window")
+            .Add("maxPacketsPerCall", "Cap", cap, absent: "none")
+            .Add("calls", "Calls", calls.Count, "N0")
+            .AddTime("medianCallSeconds", "Call: median", calls.Median, settings.Format)
+            .AddTime("p99CallSeconds", "p99", calls.Quantile(0.99), settings.Format)
+            .AddTime("maxCallSeconds", "Maximum", calls.Quantile(1), settings.Format)
+            .Add("mostPackets", "Most packets", mostPackets, "N0")
+            .Add("recovered", "Recovered", stream.Recovered, "N0")
+            .Add("verified", "Verified", verified);
+        return (row, verified);
 
         void Record(long start, WindowEvents events)
         {

@@ -1,108 +1,130 @@
-using System.Diagnostics;
 using Ncsa.Decode;
-using Ncsa.Kernels;
 using Ncsa.Model;
 
 namespace Ncsa.Cli.Benchmarking;
 
 /// <summary>Times a window on all of a workload's users. Only the decoder's calls are on the clock.</summary>
-internal static class EndlessBenchmark
+internal abstract class EndlessBenchmark(BenchResult result) : IDisposable
 {
-    private const int BatchSlots = 1024, WarmUpUsers = 300_000, MostPasses = 1 << 16, FloorRuns = 15;
+    private const int BatchSlots = 1024, WarmUpUsers = 300_000, FloorRuns = 15;
 
-    public static BenchResult Run(Workload workload, Kernel? kernel, Intake intake, ulong seed, double seconds)
+    private long _ticks;
+
+    private BenchResult Result => result;
+
+    /// <summary>Times several windows, a pass of each in turn.</summary>
+    public static BenchResult[] Run(Workload workload, IEnumerable<(Intake Intake, WindowMode Mode)> ways, BenchSettings settings)
     {
-        if (intake.IsAnonymous)
+        BenchResult[] results = [.. ways.Select(way => new BenchResult(workload, way.Intake, Mode: way.Mode))];
+        EndlessBenchmark[] windows = Array.ConvertAll<BenchResult, EndlessBenchmark>(
+            results, each => each.Intake.IsAnonymous ? new Anonymous(each, settings) : new Told(each, settings));
+        try
         {
-            var generator = new AnonymousGenerator(workload.ToAsynchronousTraffic(), workload.PacketBytes, seed);
-            using var anonymous =
-                new AnonymousDecoder(workload.PacketBytes, generator.Options with { Window = workload.Window, Kernel = kernel });
-            return Run(workload, anonymous.Kernel, intake, seconds, users => Pass(generator, anonymous, users));
+            Array.ForEach(windows, window => window.Pass(Math.Min(workload.Users, WarmUpUsers)));
+            Array.ForEach(results, each => each.AllocatedBytes = 0);
+            long start = Timings.Now;
+            do
+                Array.ForEach(windows, window => window.TimePass());
+            while (results[0].Receptions.Room > 0 && Timings.SecondsSince(start) < settings.Seconds * windows.Length);
         }
-
-        var stream = new EndlessStream(workload, seed);
-        using WindowDecoder decoder = stream.CreateDecoder(kernel);
-        return Run(workload, decoder.Kernel, intake, seconds, users => Pass(stream, decoder, users));
-    }
-
-    private static BenchResult Run(Workload workload, Kernel kernel, Intake intake, double seconds, Func<long, Outcome> pass)
-    {
-        Outcome last = pass(Math.Min(workload.Users, WarmUpUsers));
-        var passes = new Timings(MostPasses);
-        long start = Timings.Now, allocated = 0, firstTicks = 0;
-        bool verified = last.IsVerified;
-        do
+        finally
         {
-            last = pass(workload.Users);
-            firstTicks = passes.Count == 0 ? last.Ticks : firstTicks;
-            passes.Add(last.Ticks);
-            allocated += last.Allocated;
-            verified &= last.IsVerified;
+            Array.ForEach(windows, window => window.Dispose());
         }
-        while (passes.Room > 0 && Timings.SecondsSince(start) < seconds);
 
         // The floors move as many packets, a window's worth at a time.
         using var floors = new Floors(workload.OpenUsers, workload.PacketBytes);
-        double Floor(Action move)
-        {
-            var timings = new Timings(FloorRuns);
-            timings.Time(move, FloorRuns);
-            return timings.Median * workload.Users / workload.OpenUsers;
-        }
-
-        return new(workload, new(), intake)
-        {
-            Kernel = kernel.Name,
-            ReceiveSeconds = passes.Median,
-            ReceiveP99Seconds = passes.Quantile(0.99),
-            AddSeconds = double.NaN,
-            Seconds = passes.Median,
-            P99Seconds = passes.Quantile(0.99),
-            FirstSeconds = (double)firstTicks / Stopwatch.Frequency,
-            CopySeconds = Floor(floors.Copy),
-            ScatterSeconds = Floor(floors.Scatter),
-            Runs = passes.Count,
-            AllocatedBytes = (allocated + passes.Count - 1) / passes.Count,
-            WorkingBytes = last.WorkingBytes,
-            Recovered = last.Recovered,
-            Verified = verified,
-        };
+        floors.Time(FloorRuns);
+        Array.ForEach(results, each => each.FloorSeconds = floors.Seconds(times: (double)workload.Users / workload.OpenUsers));
+        return results;
     }
 
-    private static Outcome Pass(EndlessStream stream, WindowDecoder decoder, long users)
+    public abstract void Dispose();
+
+    /// <summary>Decodes so many users afresh, with each call between <see cref="Start"/> and <see cref="Stop"/>.</summary>
+    protected abstract void Pass(long users);
+
+    private void TimePass()
     {
-        long ticks = 0, allocated = 0;
-        stream.Begin(users);
-        decoder.Reset();
-        for (bool hasSlots = true; hasSlots;)
-        {
-            hasSlots = stream.TryNext(BatchSlots, out SlotBatch slots);
-            long before = GC.GetAllocatedBytesForCurrentThread(), start = Timings.Now;
-            WindowEvents events = hasSlots ? decoder.AddSlots(slots) : decoder.Finish();
-            ticks += Timings.Now - start;
-            allocated += GC.GetAllocatedBytesForCurrentThread() - before;
-            stream.Check(events);
-        }
-        return new(ticks, allocated, stream.Recovered, decoder.WorkingBytes, stream.IsVerified);
+        _ticks = 0;
+        Pass(result.Workload.Users);
+        result.Receptions.Add(_ticks);
+        if (result.Receptions.Count == 1)
+            result.FirstSeconds = result.Receptions.Median;
     }
 
-    private static Outcome Pass(AnonymousGenerator generator, AnonymousDecoder decoder, long users)
+    private void Start()
     {
-        long ticks = 0, allocated = 0;
-        bool isVerified = true;
-        generator.Begin(index: 0, users);
-        decoder.Reset();
-        for (bool hasSlots = true; hasSlots;)
-        {
-            hasSlots = generator.TryNext(BatchSlots, out SlotBatch slots);
-            long before = GC.GetAllocatedBytesForCurrentThread(), start = Timings.Now;
-            DecodeEvents events = hasSlots ? decoder.AddSlots(slots.EquationOffsets, slots.Payloads) : decoder.Finish();
-            ticks += Timings.Now - start;
-            allocated += GC.GetAllocatedBytesForCurrentThread() - before;
-            isVerified &= AnonymousFrames.AllWereSent(generator, index: 0, events);
-        }
-        return new(ticks, allocated, decoder.RecoveredCount, decoder.WorkingBytes, isVerified && decoder.RecoveredCount <= users);
+        result.AllocatedBytes -= GC.GetAllocatedBytesForCurrentThread();
+        _ticks -= Timings.Now;
     }
 
-    private readonly record struct Outcome(long Ticks, long Allocated, long Recovered, long WorkingBytes, bool IsVerified);
+    private void Stop()
+    {
+        _ticks += Timings.Now;
+        result.AllocatedBytes += GC.GetAllocatedBytesForCurrentThread();
+    }
+
+    private sealed class Told : EndlessBenchmark
+    {
+        private readonly EndlessStream _stream;
+        private readonly WindowDecoder _decoder;
+
+        public Told(BenchResult result, BenchSettings settings)
+            : base(result)
+        {
+            _stream = new(result.Workload, settings.Seed);
+            _decoder = _stream.CreateDecoder(settings.Kernel, result.Mode);
+        }
+
+        public override void Dispose() => _decoder.Dispose();
+
+        protected override void Pass(long users)
+        {
+            _stream.Begin(users);
+            _decoder.Reset();
+            for (bool hasSlots = true; hasSlots;)
+            {
+                hasSlots = _stream.TryNext(BatchSlots, out SlotBatch slots);
+                Start();
+                WindowEvents events = hasSlots ? _decoder.AddSlots(slots) : _decoder.Finish();
+                Stop();
+                _stream.Check(events);
+            }
+            (Result.Recovered, Result.WorkingBytes) = (_stream.Recovered, _decoder.WorkingBytes);
+            Result.Verified &= _stream.IsVerified;
+        }
+    }
+
+    private sealed class Anonymous : EndlessBenchmark
+    {
+        private readonly AnonymousGenerator _generator;
+        private readonly AnonymousDecoder _decoder;
+
+        public Anonymous(BenchResult result, BenchSettings settings)
+            : base(result)
+        {
+            Workload workload = result.Workload;
+            _generator = new(workload.ToAsynchronousTraffic(), workload.PacketBytes, settings.Seed);
+            _decoder = new(workload.PacketBytes, _generator.Options with { Window = workload.Window, Kernel = settings.Kernel });
+        }
+
+        public override void Dispose() => _decoder.Dispose();
+
+        protected override void Pass(long users)
+        {
+            _generator.Begin(index: 0, users);
+            _decoder.Reset();
+            for (bool hasSlots = true; hasSlots;)
+            {
+                hasSlots = _generator.TryNext(BatchSlots, out SlotBatch slots);
+                Start();
+                DecodeEvents events = hasSlots ? _decoder.AddSlots(slots.EquationOffsets, slots.Payloads) : _decoder.Finish();
+                Stop();
+                Result.Verified &= AnonymousFrames.AllWereSent(_generator, index: 0, events);
+            }
+            (Result.Recovered, Result.WorkingBytes) = (_decoder.RecoveredCount, _decoder.WorkingBytes);
+            Result.Verified &= _decoder.RecoveredCount <= users;
+        }
+    }
 }

@@ -19,13 +19,15 @@ internal sealed class EndlessStream(Workload workload, ulong seed)
     /// <summary>Whether, since <see cref="Begin"/>, each packet was either recovered as it was sent or reported lost.</summary>
     public bool IsVerified => !_isWrong && Recovered + _lost == _users;
 
-    public WindowDecoder CreateDecoder(Kernel? kernel, int? maxPacketsPerCall = null)
-    {
-        var options = new WindowOptions { Window = workload.Window, Kernel = kernel };
-        return new(
-            _generator.Traffic.PhysicalLayer.Field, workload.PacketBytes,
-            maxPacketsPerCall is int cap ? options with { MaxPacketsPerCall = cap } : options);
-    }
+    public WindowDecoder CreateDecoder(Kernel? kernel, WindowMode mode = WindowMode.Plain, int? maxPacketsPerCall = null) =>
+        new(_generator.Traffic.PhysicalLayer.Field, workload.PacketBytes, new WindowOptions
+        {
+            Window = workload.Window,
+            Kernel = kernel,
+            MaxPacketsPerCall = maxPacketsPerCall ?? int.MaxValue,
+            Retries = mode == WindowMode.Retries,
+            Verify = mode == WindowMode.Verify,
+        });
 
     public void Begin(long users)
     {
@@ -60,5 +62,6 @@ internal sealed class EndlessStream(Workload workload, ulong seed)
         }
         Recovered += events.RecoveredCount;
         _lost += events.Lost.Length;
+        _isWrong |= !events.Events.ContradictingSlots.IsEmpty;
     }
 }

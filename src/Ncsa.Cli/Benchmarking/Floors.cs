@@ -13,6 +13,7 @@ internal sealed unsafe class Floors : IDisposable
     private const int LinesAhead = 64, MostLinesOfRow = 16, LineBytes = 64;
 
     private readonly RowMemory _source, _target;
+    private readonly Timings _copies = new(), _scatters = new();
     private readonly int _packetBytes;
     private readonly (int A, int B, int C, int Sum)[] _steps;
 
@@ -32,6 +33,16 @@ internal sealed unsafe class Floors : IDisposable
     public Span2D<byte> Source => _source.Rows;
 
     public Span2D<byte> Target => _target.Rows;
+
+    public Timings[] Times => [_copies, _scatters];
+
+    public void Time(int runs)
+    {
+        _copies.Time(this, static floors => floors.Copy(), runs);
+        _scatters.Time(this, static floors => floors.Scatter(), runs);
+    }
+
+    public (double Copy, double Scatter) Seconds(double times = 1) => (times * _copies.Median, times * _scatters.Median);
 
     /// <summary>The least that any decoder must do: move every packet once.</summary>
     public void Copy() => NativeMemory.Copy(_source.Start, _target.Start, (nuint)_source.Length);

@@ -6,34 +6,16 @@ namespace Ncsa.Cli.Benchmarking;
 /// Times the streaming decoder on slots as a receiver has them, so validating, numbering the 64-bit ids and copying the payloads
 /// count too. Throughput and latency are timed in separate passes, because reading the clock costs as much as a slot.
 /// </summary>
-internal sealed record StreamBenchmark(Workload Workload)
+internal static class StreamBenchmark
 {
-    public required double Seconds { get; init; }
-
-    /// <summary>The frame decoder on the same frame, already in memory with dense indexes.</summary>
-    public required double DecodeSeconds { get; init; }
-
-    /// <summary>The frame decoder on the same slots and ids, with the time to add them to a frame.</summary>
-    public required double FillAndDecodeSeconds { get; init; }
-
-    public required double MedianSlotSeconds { get; init; }
-
-    public required double P99SlotSeconds { get; init; }
-
-    public required double MaxSlotSeconds { get; init; }
-
-    public required long AllocatedBytes { get; init; }
-
-    public required bool Verified { get; init; }
-
-    public static StreamBenchmark Run(WorkloadFrames frames, DecoderOptions options, double seconds)
+    public static (Report Row, bool Verified) Run(WorkloadFrames frames, BenchSettings settings)
     {
         Recording[] recordings = frames.Recordings;
         Frame first = frames.Frames[0];
         bool finishes = frames.Workload.Decoder == DecoderKind.Inactivation, verified = true;
-        var capacity = new StreamingOptions { MaxUsers = first.UserCount, MaxSlots = first.SlotCount, Kernel = options.Kernel };
+        var capacity = new StreamingOptions { MaxUsers = first.UserCount, MaxSlots = first.SlotCount, Kernel = settings.Kernel };
         using var stream = new StreamingDecoder(first.Field, first.PacketBytes, capacity);
-        using var decoder = new FrameDecoder(options);
+        using var decoder = new FrameDecoder(new DecoderOptions { Kind = frames.Workload.Decoder, Kernel = settings.Kernel });
         using var filled = new Frame(first.Field, first.PacketBytes);
 
         for (int index = 0; index < recordings.Length; index++)
@@ -45,22 +27,21 @@ internal sealed record StreamBenchmark(Workload Workload)
             verified &= stream.RecoveredCount == decoder.Decode(frames.Frames[index]).RecoveredCount;
         }
 
-        Timings streams = new(1 << 19), decodes = new(1 << 19), fills = new(1 << 19);
+        Timings streams = new(), decodes = new(), fills = new();
         Timings slots = new(Math.Max(1 << 23, recordings.Length * first.SlotCount));
-        long allocated = Rounds.Run(Race, 2 * seconds, least: 3, streams, decodes, fills);
-        (double median, int runs) = (streams.Median, streams.Count);
-        Rounds.Run(() => Stream(slots), seconds, least: 1, streams, slots);
-        return new(frames.Workload)
-        {
-            Seconds = median,
-            DecodeSeconds = decodes.Median,
-            FillAndDecodeSeconds = fills.Median,
-            MedianSlotSeconds = slots.Median,
-            P99SlotSeconds = slots.Quantile(0.99),
-            MaxSlotSeconds = slots.Quantile(1),
-            AllocatedBytes = (allocated + runs - 1) / runs,
-            Verified = verified,
-        };
+        long allocated = Rounds.Run(Race, 2 * settings.Seconds, least: 3, streams, decodes, fills);
+        (double seconds, allocated) = (streams.Median, streams.PerRun(allocated));
+        Rounds.Run(() => Stream(slots), settings.Seconds, least: 1, streams, slots);
+        Report row = frames.Workload.Describe("Streaming")
+            .AddTime("seconds", "Frame", seconds, settings.Format)
+            .Add("frameDecoderRatio", "÷ frame decoder", seconds / decodes.Median, "F2")
+            .Add("filledFrameDecoderRatio", "÷ filling and decoding", seconds / fills.Median, "F2")
+            .AddTime("medianSlotSeconds", "Slot: median", slots.Median, settings.Format)
+            .AddTime("p99SlotSeconds", "p99", slots.Quantile(0.99), settings.Format)
+            .AddTime("maxSlotSeconds", "Maximum", slots.Quantile(1), settings.Format)
+            .Add("allocatedBytes", "Allocated", allocated)
+            .Add("verified", "Verified", verified);
+        return (row, verified);
 
         void Check(int index, UnlockedPackets packets)
         {
@@ -68,6 +49,7 @@ internal sealed record StreamBenchmark(Workload Workload)
                 verified &= frames.WasSent(index, (int)SpreadIds.UserOf(packet.User), packet.Packet);
         }
 
+        // Against the frame decoder: on a frame already in memory, and on the same slots and ids with the time to add them.
         void Race()
         {
             Stream(null);

@@ -20,6 +20,10 @@ internal sealed class BenchCommand : ToolCommand
         "--intake", "WAY,...", $"How slots reach the decoder: any of {Intake.Names}. A list compares them.",
         text => Values.List(text, Intake.Named), "batch");
 
+    private readonly Option<WindowMode[]> _modes = new ValueOption<WindowMode[]>(
+        "--mode", "MODE,...", "What the window of endless also does: plain, retries (reported, not sent) or verify.",
+        text => Values.List(text, Values.Choice<WindowMode>), "plain");
+
     private readonly Option<long[]?> _users = new ValueOption<long[]?>(
         "--users", "K,...", "Users in a frame, or in all for endless, in place of the workload's.",
         text => Values.List(text, each => Values.Long(each, 1, AsynchronousTraffic.MaxSlots)));
@@ -43,9 +47,8 @@ internal sealed class BenchCommand : ToolCommand
     public BenchCommand()
         : base("bench", "Time standard workloads from plain arrays to packets, and check every packet against the one sent.")
     {
-        Option[] options =
-            [_workloads, _intakes, _threads, _kernel, _users, _packetBytes, _stream, _seconds, _seed, .. _plot.All, _format];
-        Array.ForEach(options, Add);
+        Option[] options = [_workloads, _intakes, _modes, _threads, _kernel, _users, _packetBytes, _stream, _seconds, _seed];
+        Array.ForEach([.. options, .. _plot.All, _format], Add);
     }
 
     public override IReadOnlyList<Example> Examples =>
@@ -56,6 +59,7 @@ internal sealed class BenchCommand : ToolCommand
         new("Compare one thread with two", "ncsa bench --workload million,million-long --threads 1,2"),
         new("Latency of the streaming decoder", "ncsa bench --workload cell --stream"),
         new("A window's speed and its worst call", "ncsa bench --workload endless --users 1e6 --stream"),
+        new("What retries and verifying cost a window", "ncsa bench --workload endless --users 1e6 --mode plain,retries,verify"),
         new("Draw how time grows with the frame", "ncsa bench --workload million --users 100,10000,1000000 --plot scaling.png"),
     ];
 
@@ -75,34 +79,42 @@ internal sealed class BenchCommand : ToolCommand
             workloads = ThoseForTags(workloads, terminal);
 
         // An anonymous receiver brings its own frames, which take as much as three more decoders.
-        int decoders = (arguments.GetRequiredValue(_threads).Length * intakes.Length) + (3 * intakes.Count(each => each.IsAnonymous));
+        int decoders = intakes.Sum(each => arguments.GetRequiredValue(_threads).Length + (each.IsAnonymous ? 3 : 0));
         Array.ForEach(workloads, workload => CheckFits(workload, decoders));
         if (arguments.Has(_plot.Path) && (users.Length > 1) == (packetBytes.Length > 1))
             throw new UsageException("--plot needs a list of values for either --users or --packet-bytes.");
         if (arguments.GetValue(_stream) && arguments.GetValue(_format) == ReportFormat.Csv)
             throw new UsageException("--stream gives a second table, which CSV cannot hold. Use --format json.");
+        if (arguments.Has(_modes) && !(workloads.Any(each => each.IsEndless) && intakes.Any(each => !each.IsAnonymous)))
+            throw new UsageException("--mode applies to the workload 'endless', with an intake other than anonymous.");
         using PlotFile? plot = _plot.Open(arguments, terminal);
 
+        var settings = new BenchSettings(
+            arguments.GetValue(_kernel) ?? Kernel.Best, arguments.GetValue(_seed), (double)arguments.GetValue(_seconds),
+            arguments.GetValue(_format));
         List<BenchResult> results = [];
-        List<StreamBenchmark> streams = [];
-        List<CallBenchmark> calls = [];
+        List<(Report Row, bool Verified)> streams = [], calls = [];
         foreach (Workload workload in workloads)
         {
             terminal.Say($"Timing {workload.Name}: {workload.Users:N0} {Plural.Of(workload.Users, "user")}, "
                 + $"{workload.PacketBytes:N0}-byte packets");
             if (workload.IsEndless)
-                MeasureWindow(workload, arguments, results, calls);
+                results.AddRange(MeasureWindow(workload, arguments, settings, calls));
             else
-                MeasureFrames(workload, arguments, results, streams);
+                results.AddRange(MeasureFrames(workload, arguments, settings, streams));
 
             // The next workload needs the room that this one's packets took.
             GC.Collect();
         }
 
-        ReportFormat format = arguments.GetValue(_format);
-        BenchReport.Describe(results, streams, calls, format).Print(terminal, format);
+        Report report = new Report().AddTable("results", results, result => result.Describe(settings));
+        if (streams.Count > 0)
+            report.AddTable("streaming", streams, each => each.Row);
+        if (calls.Count > 0)
+            report.AddTable("windowCalls", calls, each => each.Row);
+        report.Print(terminal, settings.Format);
         plot?.Save(users.Length > 1 ? BenchReport.TimeAgainstUsers(results) : BenchReport.ThroughputAgainstLength(results));
-        if (results.All(each => each.Verified) && streams.All(each => each.Verified) && calls.All(each => each.Verified))
+        if (results.All(each => each.Verified) && streams.Concat(calls).All(each => each.Verified))
             return ExitCode.Success;
         terminal.Say("ncsa: a recovered packet differs from the one sent.");
         return ExitCode.Contradiction;
@@ -129,27 +141,30 @@ internal sealed class BenchCommand : ToolCommand
             "Choose another --workload, or fewer --users or --packet-bytes.");
     }
 
-    private void MeasureWindow(Workload workload, ParseResult arguments, List<BenchResult> results, List<CallBenchmark> calls)
+    private BenchResult[] MeasureWindow(
+        Workload workload, ParseResult arguments, BenchSettings settings, List<(Report, bool)> calls)
     {
-        var (kernel, seed) = (arguments.GetValue(_kernel), arguments.GetValue(_seed));
-        var intakes = arguments.GetRequiredValue(_intakes).Select(each => each.IsAnonymous ? each : Intake.BatchIds);
-        foreach (Intake intake in intakes.Distinct())
-            results.Add(EndlessBenchmark.Run(workload, kernel, intake, seed, (double)arguments.GetValue(_seconds)));
+        var ways =
+            from intake in arguments.GetRequiredValue(_intakes)
+            from mode in arguments.GetRequiredValue(_modes)
+            select intake.IsAnonymous ? (intake, WindowMode.Plain) : (Intake.BatchIds, mode);
+        BenchResult[] results = EndlessBenchmark.Run(workload, ways.Distinct(), settings);
         if (arguments.GetValue(_stream))
-            calls.AddRange(CallBenchmark.Caps.Select(cap => CallBenchmark.Run(workload, cap, kernel, seed)));
+            calls.AddRange(CallBenchmark.Caps.Select(cap => CallBenchmark.Run(workload, cap, settings)));
+        return results;
     }
 
-    private void MeasureFrames(Workload workload, ParseResult arguments, List<BenchResult> results, List<StreamBenchmark> streams)
+    private BenchResult[] MeasureFrames(
+        Workload workload, ParseResult arguments, BenchSettings settings, List<(Report, bool)> streams)
     {
-        double seconds = (double)arguments.GetValue(_seconds);
-        var options = new DecoderOptions { Kind = workload.Decoder, Kernel = arguments.GetValue(_kernel) };
-        using var frames = new WorkloadFrames(workload, arguments.GetValue(_seed));
-        var receivers =
+        using var frames = new WorkloadFrames(workload, settings.Seed);
+        var ways =
             from intake in arguments.GetRequiredValue(_intakes)
             from threads in intake.IsAnonymous ? [1] : arguments.GetRequiredValue(_threads)
-            select (options with { Threads = threads }, intake);
-        results.AddRange(FrameBenchmark.Run(frames, receivers, arguments.GetValue(_seed), seconds));
+            select (intake, threads);
+        BenchResult[] results = FrameBenchmark.Run(frames, ways, settings);
         if (arguments.GetValue(_stream))
-            streams.Add(StreamBenchmark.Run(frames, options, seconds));
+            streams.Add(StreamBenchmark.Run(frames, settings));
+        return results;
     }
 }
