@@ -13,7 +13,8 @@ cd bench
 "$conda/bin/mypy" --cache-dir "$scratch/mypy" parts.py tables.py
 
 rm -rf ../artifacts/perf-quick
-python3 regenerate.py --quick frames intake widths streams billion commands 2>"$scratch/log" || { cat "$scratch/log"; exit 1; }
+parts=(frames stalls intake widths window streams layers commands)
+python3 regenerate.py --quick "${parts[@]}" 2>"$scratch/log" || { cat "$scratch/log"; exit 1; }
 grep -qF '| `million` | 20,000 | 64 |' ../artifacts/perf-quick/README.md ||
     { echo "The page lacks its first table." >&2; exit 1; }
 echo "The performance page can be written."

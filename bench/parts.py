@@ -22,6 +22,7 @@ PYTHON_PACKAGE = ROOT / "artifacts/perf-python"
 PROGRAMS = {
     "ncsa": str(ROOT / "artifacts/bin/Ncsa.Cli/release/ncsa"),
     "Ncsa.Benchmarks": str(ROOT / "artifacts/bin/Ncsa.Benchmarks/release/Ncsa.Benchmarks"),
+    "Service": str(ROOT / "artifacts/bin/Service/release/Service"),
     "python3": PYTHON,
 }
 STANDARD = '--phy pnc:10 --degrees "0.2362x^2+0.7417x^3+0.0221x^10"'
@@ -71,7 +72,7 @@ class Runner:
     def process_seconds(self, command: str) -> float:
         """The median time of several whole processes, start-up included."""
         times = []
-        for _ in range(1 if self.quick else 5):
+        for _ in range(1 if self.quick else 3):
             start = time.perf_counter()
             self.run(command, keep_output=False)
             times.append(time.perf_counter() - start)
@@ -108,7 +109,7 @@ def versions(*packages: str) -> Json:
 
 
 def frames(runner: Runner) -> Json:
-    return runner.bench("--workload satellite,cell,million,million-long,ten-million,million-gf256,overload --threads 1,2", 2)
+    return runner.bench("--workload satellite,cell,million,million-long,ten-million,million-gf256,overload --threads 1,2", 1)
 
 
 def elimination(runner: Runner) -> Json:
@@ -119,27 +120,70 @@ def elimination(runner: Runner) -> Json:
 
 
 def intake(runner: Runner) -> Json:
-    return runner.bench("--workload cell,million --intake batch,batch-ids,slot,slot-ids", 2)
+    return runner.bench("--workload cell,million --intake batch,batch-ids,slot,slot-ids,anonymous", 1)
+
+
+def stalls(runner: Runner) -> Json:
+    users = runner.size("1e5,1e6", "2000,20000")
+    cubic = f"ncsa compare --phy pnc:10 --degrees x^3 --load 1.8 --users {users} --decoder inactivation --repeats 3 --format json"
+    return {"overload": runner.bench(f"--workload overload --users {users} --threads 1,2", 0.5), "cubic": runner.json(cubic)}
 
 
 def widths(runner: Runner) -> Json:
     best, *others = machine()["kernels"]
     kernels = [best, *(kernel for kernel in others if kernel in ("avx2", "ssse3", "neon"))]
-    reports = [runner.bench(f"--workload satellite,cell,million,million-gf256 --kernel {kernel}", 1) for kernel in kernels]
+    reports = [runner.bench(f"--workload satellite,cell,million --kernel {kernel}", 0.5) for kernel in kernels]
     return {"results": [row for report in reports for row in report["results"]]}
 
 
 def scaling(runner: Runner) -> Json:
-    users = runner.size("100,300,1000,3000,1e4,3e4,1e5,3e5,1e6,3e6", "100,1000")
-    lengths = runner.size("16,64,188,599,1024", "16,64")
+    users = runner.size("100,300,1000,3000,1e4,3e4,1e5,3e5,1e6", "100,1000")
+    lengths = runner.size("16,64,188,599,1024 --users 2e5", "16,64")
     return {
         "users": runner.bench(f"--workload million --users {users} --threads 1,2 --plot users.png", 0.3),
-        "lengths": runner.bench(f"--workload cell,million --packet-bytes {lengths} --plot packet-length.png", 0.3),
+        "lengths": runner.bench(f"--workload million --packet-bytes {lengths} --plot packet-length.png", 0.3),
     }
 
 
 def streams(runner: Runner) -> Json:
-    return runner.bench("--workload satellite,cell,endless --stream", 1)
+    return {
+        "frames": runner.bench("--workload satellite,cell --stream", 0.5),
+        "window": runner.bench(f"--workload endless --users {runner.size('1e6', '20000')} --stream", 0.1),
+    }
+
+
+def window(runner: Runner) -> Json:
+    ways = "--intake batch-ids,anonymous --mode plain,retries,verify"
+    return runner.bench(f"--workload endless --users {runner.size('1e6', '20000')} {ways}", 2)
+
+
+def lasting(runner: Runner) -> Json:
+    return runner.bench(f"--workload endless --users {runner.size('1e6,1e8', '2e4,1e5')} --intake anonymous", 3)
+
+
+def service(runner: Runner) -> Json:
+    printed = runner.run("Service")
+    found = re.search(r"takes (\d+) ns, against (\d+) ns.* ([\d.]+) times.*allocates (\d+) bytes", printed, re.DOTALL)
+    if not found:
+        sys.exit(f"The service printed no figures:\n{printed}")
+    served, bare, ratio, allocated = map(float, found.groups())
+    return {"seconds": served / 1e9, "bareSeconds": bare / 1e9, "ratio": ratio, "allocatedBytes": int(allocated)}
+
+
+def layers(runner: Runner) -> Json:
+    """The time a user, from the difference of a short run and a long one, so that starting up does not count."""
+
+    def simulate(phy: str, limit: str) -> tuple[float, int]:
+        traffic = f"--phy {phy} --degrees x^3 --slots 100 --load 1.4"
+        start = time.perf_counter()
+        report = runner.json(f"ncsa simulate {traffic} --threads 1 --max-seconds {limit} --format json")
+        return time.perf_counter() - start, report["points"][0]["users"]
+
+    seconds = {}
+    for phy in ("pnc:10", "capture:20:3", "cf:20:3"):
+        short, long = simulate(phy, runner.size("1.5", "0.01")), simulate(phy, runner.size("4.5", "1"))
+        seconds[phy] = (long[0] - short[0]) / max(long[1] - short[1], 1)
+    return seconds
 
 
 def billion(runner: Runner) -> Json:
@@ -154,7 +198,13 @@ def python(runner: Runner) -> Json:
     users = runner.size("100000", "20000")
     printed = runner.run(f"python3 bindings/python/benchmark.py {users}")
     cases = re.findall(r"^(.+?) +([\d.]+) ms", printed, re.MULTILINE)
-    return {"users": int(users), "seconds": {name: float(milliseconds) / 1e3 for name, milliseconds in cases}}
+    small = re.findall(r"^(.+?) +([\d.]+) µs a frame", printed, re.MULTILINE)
+    return {
+        "users": int(users),
+        "seconds": {name: float(milliseconds) / 1e3 for name, milliseconds in cases},
+        "frameSeconds": {name: float(microseconds) / 1e6 for name, microseconds in small},
+        "satellite": runner.bench("--workload satellite --users 200", 1)["results"][0]["receiveSeconds"],
+    }
 
 
 def commands(runner: Runner) -> Json:
@@ -183,7 +233,10 @@ def rows(runner: Runner) -> Json:
 
 PARTS: dict[str, Callable[[Runner], Json]] = {
     part.__name__: part
-    for part in (frames, elimination, intake, widths, scaling, streams, repair, python, commands, rows, billion)
+    for part in (
+        *(frames, elimination, stalls, intake, widths, scaling),
+        *(window, lasting, streams, service, repair, layers, python, commands, rows, billion),
+    )
 }
 
 

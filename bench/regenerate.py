@@ -2,8 +2,9 @@
 """Takes the measurements in perf-results/ again, and writes its page. Run it on an idle Debian machine with 12 GB of memory.
 
 Each step named runs in turn, and the page is then written from every part's raw results, new or kept. With none named, it builds
-and takes all parts but `billion`. The peers are Debian's libisal2, libgf-complete1, libm4ri-dev and libm4rie-dev, and NCSA_ISAL
-may name a second ISA-L. Python needs NumPy, SciPy, pip, setuptools and wheel, here or in the interpreter that NCSA_PYTHON names.
+and takes all parts but `billion`, in about 11 minutes on two cores. The peers are Debian's libisal2, libgf-complete1,
+libm4ri-dev and libm4rie-dev, and NCSA_ISAL may name a second ISA-L.
+Python needs NumPy, SciPy, pip, setuptools and wheel, here or in the interpreter that NCSA_PYTHON names.
 """
 import argparse
 import json

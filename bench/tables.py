@@ -23,11 +23,18 @@ INTAKES = {
     "batch-ids": "One batch, 64-bit ids",
     "slot": "A call a slot, users numbered from 0",
     "slot-ids": "A call a slot, 64-bit ids",
+    "anonymous": "One batch, payloads alone",
+}
+WINDOWS = {
+    ("batch-ids", "plain"): "Plain",
+    ("batch-ids", "retries"): "Retries reported, none sent",
+    ("batch-ids", "verify"): "Verifying",
+    ("anonymous", "plain"): "Anonymous",
 }
 
 
 def times(row: Json, *keys: str) -> list[str]:
-    return [duration(row[key]) for key in keys]
+    return ["" if row[key] is None else duration(row[key]) for key in keys]
 
 
 def races(results: Json, names: Iterable[str]) -> list[tuple[str, str, list[str]]]:
@@ -91,11 +98,34 @@ def elimination(results: Json) -> str:
     return table(["Our decoder", "Frame", "Peer", "Ours", "The peer's", "Times as fast"], rows) + peers(results)
 
 
-def intake(results: Json) -> str:
+def stalls(results: Json) -> str:
+    def line(label: str, small: Json, large: Json, key: str) -> list[str]:
+        if large.get("note"):
+            return [label, *times(small, key), large["note"], ""]
+        return [label, *times(small, key), *times(large, key), number(large[key] / small[key])]
+
+    overload, cubic = results["overload"]["results"], results["cubic"]["results"]
     return table(
-        ["Way in", "Workload", "Adding", "Decode alone", "Arrays to packets"],
+        ["Traffic", *(f"{row['users']:,} users" for row in cubic), "Ratio"],
         [
-            [INTAKES[row["intake"]], f"`{row['workload']}`", *times(row, "addSeconds", "seconds", "receiveSeconds")]
+            line("`overload`", overload[0], overload[2], "receiveSeconds"),
+            line("`overload`, 2 threads", overload[1], overload[3], "receiveSeconds"),
+            line("Λ = x³ at load 1.80, the decode alone", cubic[0], cubic[1], "seconds"),
+        ],
+    )
+
+
+def intake(results: Json) -> str:
+    with_ids = {row["workload"]: row["receiveSeconds"] for row in results["results"] if row["intake"] == "batch-ids"}
+    return table(
+        ["Way in", "Workload", "Adding", "Decoding", "Arrays to packets", "÷ a batch of ids"],
+        [
+            [
+                INTAKES[row["intake"]],
+                f"`{row['workload']}`",
+                *times(row, "addSeconds", "receiveDecodeSeconds", "receiveSeconds"),
+                number(row["receiveSeconds"] / with_ids[row["workload"]]),
+            ]
             for row in results["results"]
         ],
     )
@@ -120,25 +150,39 @@ def slots(results: Json) -> str:
         ["Workload", "Whole frame", "Slot: median", "99th percentile", "Maximum"],
         [
             [f"`{row['workload']}`", *times(row, "seconds", "medianSlotSeconds", "p99SlotSeconds", "maxSlotSeconds")]
-            for row in results["streaming"]
+            for row in results["frames"]["streaming"]
         ],
     )
 
 
-def endless(results: Json) -> str:
+def windows(results: Json) -> str:
+    first = results["results"][0]
     return table(
-        ["Users", "Time in the decoder", "Time a user", "Working memory, MB", "Bytes allocated", "Recovered"],
+        ["Window", "Users", "Time a user", "÷ first row", "Working memory, MB", "Bytes allocated", "Recovered"],
         [
             [
+                WINDOWS[row["intake"], row.get("mode", "plain")],
                 f"{row['users']:,}",
-                duration(row["receiveSeconds"]),
                 duration(row["receiveSeconds"] / row["users"]),
+                number(row["receiveSeconds"] / row["users"] / (first["receiveSeconds"] / first["users"])),
                 number(row["workingBytes"] / 1e6),
                 row["allocatedBytes"],
                 f"{row['recovered']:,}",
             ]
             for row in results["results"]
         ],
+    )
+
+
+def service(results: Json) -> str:
+    row = [*times(results, "bareSeconds", "seconds"), number(results["ratio"])]
+    return table(["A slot in the bare loop", "In the service", "Ratio", "Bytes allocated"], [[*row, results["allocatedBytes"]]])
+
+
+def layers(results: Json) -> str:
+    return table(
+        ["Layer", "Time a user", "÷ `pnc:10`"],
+        [[f"`{phy}`", duration(seconds), number(seconds / results["pnc:10"])] for phy, seconds in results.items()],
     )
 
 
@@ -152,7 +196,7 @@ def calls(results: Json) -> str:
                 *times(row, "medianCallSeconds", "p99CallSeconds", "maxCallSeconds"),
                 f"{row['mostPackets']:,}",
             ]
-            for row in results["windowCalls"]
+            for row in results["window"]["windowCalls"]
         ],
     )
 
@@ -186,6 +230,13 @@ def python(results: Json) -> str:
     )
 
 
+def small_frames(results: Json) -> str:
+    return table(
+        ["1,000 `satellite` frames", "Time a frame", "÷ `ncsa bench`"],
+        [[name, duration(seconds), number(seconds / results["satellite"])] for name, seconds in results["frameSeconds"].items()],
+    )
+
+
 def commands(results: Json) -> str:
     def line(label: str, name: str, amount: str = "", unit: str = "") -> list[str]:
         row = results[name]
@@ -209,26 +260,28 @@ def rows(results: Json) -> str:
     return table(["Operation", "Case", "Peer", "Ours", "The peer's", "Times as fast"], lines) + peers(results)
 
 
-TABLES: dict[Callable[[Json], str], str] = {
-    receiving: "frames",
-    floors: "frames",
-    costs: "frames",
-    slots: "streams",
-    calls: "streams",
-    endless: "billion",
-    **{same: same.__name__ for same in (elimination, intake, widths, scaling, repair, python, commands, rows)},
+# Each name in page.md.in, with what writes it and the part that it draws on.
+TABLES: dict[str, tuple[Callable[[Json], str], str]] = {
+    **{write.__name__: (write, "frames") for write in (receiving, floors, costs)},
+    **{write.__name__: (write, "streams") for write in (slots, calls)},
+    "small_frames": (small_frames, "python"),
+    **{part: (windows, part) for part in ("window", "lasting", "billion")},
+    **{
+        write.__name__: (write, write.__name__)
+        for write in (elimination, stalls, intake, widths, scaling, service, repair, layers, python, commands, rows)
+    },
 }
 
 
 def fill(raw: dict[str, Json]) -> dict[str, str]:
     """What stands for each name in page.md.in, given the parts that have been measured."""
     texts = {}
-    for write, part in TABLES.items():
+    for name, (write, part) in TABLES.items():
         if part not in raw:
-            texts[write.__name__] = f"Not measured yet: run `bench/regenerate.py {part}`."
+            texts[name] = f"Not measured yet: run `bench/regenerate.py {part}`."
             continue
         kernel = "" if write is widths else ", kernel `{kernel}`"
-        where = ("{cpu}, {cores} cores" + kernel + ", {runtime}, {os}").format(**raw[part]["machine"])
-        texts[write.__name__] = f"{write(raw[part]['results'])}\n\n<sub>{where}, {raw[part]['date']}.</sub>"
+        where = ("Ncsa {version}, {cpu}, {cores} cores" + kernel + ", {runtime}, {os}").format(**raw[part]["machine"])
+        texts[name] = f"{write(raw[part]['results'])}\n\n<sub>{where}, {raw[part]['date']}.</sub>"
     texts["command_lines"] = "\n".join(line for part in raw for line in (f"# {part}", *raw[part]["commands"]))
     return texts

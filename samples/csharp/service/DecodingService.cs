@@ -7,7 +7,7 @@ namespace Service;
 internal sealed class DecodingService(Radio radio, WindowDecoder window, Action<DecodeEvents> deliver)
 {
     // A full channel holds the radio back, which also bounds the batches that are rented at once.
-    private static readonly BoundedChannelOptions Queue = new(capacity: 16) { SingleReader = true, SingleWriter = true };
+    private static readonly BoundedChannelOptions Queue = new(capacity: 4) { SingleReader = true, SingleWriter = true };
 
     /// <summary>Runs until it is asked to stop, and then decodes what the radio has already received.</summary>
     public async Task RunAsync(CancellationToken stopping)

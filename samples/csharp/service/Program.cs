@@ -6,7 +6,7 @@ using Ncsa.Decode;
 using Ncsa.Kernels;
 using Service;
 
-const int Turns = 9;
+const int Turns = 21;
 
 // OpenTelemetry's AddMeter("Ncsa") or dotnet-counters would see the same.
 long metered = 0;
@@ -31,10 +31,11 @@ for (int turn = 0; turn < Turns; turn++)
 // Medians, since the pool of batches grows in the first turn, and the runtime may start a thread in any.
 long allocated = Median(served.Select(trial => trial.AllocatedBytes));
 double slot = Median(served.Select(trial => trial.SlotSeconds)), bareSlot = Median(bare.Select(trial => trial.SlotSeconds));
+double ratio = Median(served.Zip(bare, (one, before) => one.SlotSeconds / before.SlotSeconds));
 Trial last = served[^1];
 Console.WriteLine($"{last.Recovered} packets recovered, {last.Wrong} wrong, {last.Lost} lost, and {last.Open} open at the stop.");
-Console.WriteLine($"A slot takes {slot * 1e9:F0} ns, against {bareSlot * 1e9:F0} ns in a bare loop: {slot / bareSlot:F2} times.");
-Console.WriteLine($"Once warm it allocates {allocated} bytes.");
+Console.WriteLine($"A slot takes {slot * 1e9:F0} ns, against {bareSlot * 1e9:F0} ns in a bare loop.");
+Console.WriteLine($"Turn by turn that is {ratio:F2} times, and once warm it allocates {allocated} bytes.");
 
 bool isSound = served.All(trial => trial is { Wrong: 0, Open: > 0 } && trial.Lost < trial.Recovered / 1000);
 return isSound && allocated == 0 && metered == bare.Concat(served).Sum(trial => trial.Recovered) ? 0 : 1;

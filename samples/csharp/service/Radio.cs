@@ -7,8 +7,12 @@ namespace Service;
 /// <summary>A stand-in for the physical layer, which plays a recording of traffic without frames over and over.</summary>
 internal sealed class Radio
 {
-    public const int PacketBytes = 64, BatchSlots = 256, Span = 500;
-    private const int RecordedSlots = 50_000;
+    public const int PacketBytes = 64, Span = 500;
+
+    /// <summary>Handing a batch to another thread has a fixed cost, so smaller ones buy latency with throughput.</summary>
+    public const int BatchSlots = 1024;
+
+    private const int RecordedSlots = (50 * BatchSlots) - Span;
 
     private readonly List<PooledSlotBatch> _recording = [];
     private readonly byte[] _sent;

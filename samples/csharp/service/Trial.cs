@@ -6,7 +6,8 @@ namespace Service;
 /// <summary>Takes the events of one run: it counts them, measures a stretch once all is warm, and then asks for a stop.</summary>
 internal sealed class Trial(Radio radio, CancellationTokenSource stopping)
 {
-    private const int WarmBatches = 200, MeasuredBatches = 1000;
+    // The stop comes in the middle of the recording, with packets in flight.
+    private const int WarmBatches = 50, MeasuredBatches = 120;
 
     private long _batches, _start, _allocatedBefore;
 

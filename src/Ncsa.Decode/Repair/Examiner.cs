@@ -3,7 +3,6 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
-using Ncsa.Decode.Replay;
 using Ncsa.Decode.Solving;
 using Ncsa.Decode.Verification;
 
