@@ -16,6 +16,12 @@ internal struct EventList<T>
 
     public readonly long Bytes => (long)Capacity * Unsafe.SizeOf<T>();
 
+    public readonly ref T this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref _items![index];
+    }
+
     /// <summary>Room that is never written takes no memory, so a decoder reserves for the worst that can happen.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Reserve(int capacity)

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode.Graph;
@@ -17,4 +18,8 @@ internal readonly struct IdHash()
         ulong mixed = id * _multiplier;
         return (mixed ^ (mixed >> 32)) * 0x9E3779B97F4A7C15;
     }
+
+    /// <summary>A cheaper hash, all of whose bits are as good.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint LowBitsOf(ulong id) => BitOperations.Crc32C(0, id * _multiplier);
 }

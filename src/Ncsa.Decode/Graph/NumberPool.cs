@@ -12,7 +12,6 @@ namespace Ncsa.Decode.Graph;
 internal sealed unsafe class NumberPool(Arena arena)
 {
     private readonly NativeBuffer<ulong> _freeBits = new(arena);
-    private ulong _current;
     private int _word;
     private int _wordCount;
     private int _freeCount;
@@ -22,11 +21,11 @@ internal sealed unsafe class NumberPool(Arena arena)
 
     public void Reset()
     {
-        *_freeBits.Reserve(1) = 0;
-        (_current, _word, _wordCount, _freeCount) = (~1UL, 0, 1, 63);
+        *_freeBits.Reserve(1) = ~1UL;
+        (_word, _wordCount, _freeCount) = (0, 1, 63);
     }
 
-    /// <summary>Makes sure that <paramref name="more"/> can be taken.</summary>
+    /// <summary>Makes sure that <paramref name="more"/> can be taken, and a word after them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Reserve(int more)
     {
@@ -38,21 +37,18 @@ internal sealed unsafe class NumberPool(Arena arena)
         }
     }
 
+    /// <summary>Hands out the next word of free numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Take()
+    public FreshNumbers TakeWord()
     {
         Debug.Assert(_freeCount > 0);
-        while (_current == 0)
-        {
-            _word = _word + 1 < _wordCount ? _word + 1 : 0;
-            _current = _freeBits.Pointer[_word];
-            _freeBits.Pointer[_word] = 0;
-        }
-
-        int number = (64 * _word) + BitOperations.TrailingZeroCount(_current);
-        _current &= _current - 1;
-        _freeCount--;
-        return number;
+        ulong bits;
+        do
+            bits = _freeBits.Pointer[_word = _word + 1 < _wordCount ? _word + 1 : 0];
+        while (bits == 0);
+        _freeBits.Pointer[_word] = 0;
+        _freeCount -= BitOperations.PopCount(bits);
+        return new FreshNumbers(bits, 64 * _word);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -65,5 +61,24 @@ internal sealed unsafe class NumberPool(Arena arena)
         }
 
         _freeCount += numbers.Length;
+    }
+}
+
+/// <summary>Some free numbers, as bits above the first.</summary>
+internal struct FreshNumbers(ulong bits, int first)
+{
+    public readonly int Count => BitOperations.PopCount(bits);
+
+    public readonly bool IsEmpty => bits == 0;
+
+    /// <summary>Takes a number if the one given is 0. It has no branch, since nothing predicts which copies are first ones.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int InPlaceOfNone(int number)
+    {
+        Debug.Assert(!IsEmpty);
+        long isNone = ((long)number - 1) >> 63;
+        number |= (first + BitOperations.TrailingZeroCount(bits)) & (int)isNone;
+        bits &= bits + (ulong)isNone;
+        return number;
     }
 }

@@ -9,6 +9,7 @@ namespace Ncsa.Decode.Graph;
 /// <summary>The users that are open in a window, by number and by id. A closed user's number is used again.</summary>
 /// <remarks>
 /// It is a chained table with linear hashing: it grows by splitting one bucket at a time, so no call pauses to rehash the rest.
+/// A record that is not in use has no tally and no next user, so opening it at the end of a chain takes only its id.
 /// </remarks>
 internal sealed unsafe class OpenUsers(Arena arena)
 {
@@ -18,18 +19,21 @@ internal sealed unsafe class OpenUsers(Arena arena)
     private const int BucketsPerUser = 4;
     private const int UsersAhead = 16;
 
-    private readonly IdHash _hash = new();
     private readonly NativeBuffer<OpenUser> _users = new(arena);
     private readonly NativeBuffer<int> _buckets = new(arena);
     private readonly NumberPool _numbers = new(arena);
-    private uint _bucketCount;
-    private uint _mask;
+    private Spread _spread = new(new IdHash(), Count: 1, Mask: 0);
+    private int _cleared;
     private long _closedCount;
+    private long _takenCount;
 
-    public int Count { get; private set; }
+    public int Count => (int)(OpenedCount - _closedCount);
 
     /// <summary>How many were opened since the last reset.</summary>
-    public long OpenedCount => _closedCount + Count;
+    public long OpenedCount => _takenCount - Fresh.Count;
+
+    /// <summary>The free numbers in hand, never none. Whoever opens users takes from a copy, and puts that back.</summary>
+    public FreshNumbers Fresh { get; set; }
 
     /// <summary>
     /// The numbers that there is room for. It grows seldom, by large steps, and starts again at a reset, since packets may then
@@ -44,8 +48,9 @@ internal sealed unsafe class OpenUsers(Arena arena)
 
     public void Reset()
     {
-        (Count, Capacity, _closedCount, _bucketCount, _mask) = (0, 0, 0, 1, 0);
+        (Capacity, _cleared, _closedCount, _takenCount, _spread.Count, _spread.Mask) = (0, 0, 0, 0, 1, 0);
         _numbers.Reset();
+        Fresh = TakeFresh();
         *_buckets.Reserve(1) = None;
     }
 
@@ -54,8 +59,9 @@ internal sealed unsafe class OpenUsers(Arena arena)
     public void Reserve(int more)
     {
         _numbers.Reserve(more);
-        MakeRoom(_numbers.End);
-        while (_bucketCount < BucketsPerUser * (long)(Count + more))
+        if (_numbers.End > _cleared)
+            ClearNewRecords();
+        for (long wanted = BucketsPerUser * (long)(Count + more); _spread.Count < wanted;)
             SplitBucket();
     }
 
@@ -66,46 +72,49 @@ internal sealed unsafe class OpenUsers(Arena arena)
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void FindBuckets(ReadOnlySpan<ulong> ids, uint* found)
     {
+        Spread spread = _spread;
         foreach (ulong id in ids)
-            *found++ = BucketOf(id);
+            *found++ = spread.BucketOf(id);
     }
 
-    /// <summary>Opens a user with no copies yet, at the front of its bucket. Room must have been reserved.</summary>
+    /// <summary>More free numbers, for which room must have been reserved.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Open(ulong id, int* bucket)
+    public FreshNumbers TakeFresh()
     {
-        Debug.Assert(bucket == Buckets + BucketOf(id));
-        int number = _numbers.Take();
-        OpenUser* user = Items + number;
-        user->Id = id;
-        user->Next = *bucket;
-        user->Tally = 0;
-        Count++;
-        return *bucket = number;
+        FreshNumbers fresh = _numbers.TakeWord();
+        _takenCount += fresh.Count;
+        return fresh;
     }
 
-    /// <summary>Forgets the ids of some users. Their numbers and records stay as they are until they are freed.</summary>
+    /// <summary>Forgets some users, and frees their numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void Close(ReadOnlySpan<int> closed, uint* scratch)
     {
         OpenUser* users = Items;
         int* buckets = Buckets;
+        Spread spread = _spread;
         for (int i = 0; i < closed.Length; i++)
-            scratch[i] = BucketOf(users[closed[i]].Id);
-        foreach (int user in closed)
+            scratch[i] = spread.BucketOf(users[(uint)closed[i]].Id);
+        foreach (uint user in closed)
         {
             Prefetch.Line(buckets + scratch[UsersAhead]);
             int* link = buckets + *scratch++;
-            for (; *link != user; link = &users[*link].Next)
+            for (; *link != user; link = &users[(uint)*link].Next)
                 Debug.Assert(*link != None);
             *link = users[user].Next;
+            (users[user].Next, users[user].Tally) = (None, 0);
         }
 
-        Count -= closed.Length;
         _closedCount += closed.Length;
+        _numbers.Return(closed);
     }
 
-    public void Free(ReadOnlySpan<int> closed) => _numbers.Return(closed);
+    private void ClearNewRecords()
+    {
+        MakeRoom(_numbers.End);
+        new Span<OpenUser>(Items + _cleared, _numbers.End - _cleared).Clear();
+        _cleared = _numbers.End;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void MakeRoom(int numbers)
@@ -116,28 +125,32 @@ internal sealed unsafe class OpenUsers(Arena arena)
         _users.Reserve(Capacity);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint BucketOf(ulong id)
-    {
-        // A bucket that is not there yet is still part of the one that it will be split from.
-        uint bucket = (uint)(_hash.Of(id) >> 32) & _mask;
-        return bucket & (_mask >> (int)Bit(bucket >= _bucketCount));
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void SplitBucket()
     {
-        int* buckets = _buckets.Reserve(_bucketCount + 1L);
-        uint added = _bucketCount++;
-        _mask |= (2u << BitOperations.Log2(added)) - 1;
-        int user = buckets[added & (_mask >> 1)];
-        buckets[added & (_mask >> 1)] = buckets[added] = None;
+        int* buckets = _buckets.Reserve(_spread.Count + 1L);
+        uint added = _spread.Count++;
+        _spread.Mask |= (2u << BitOperations.Log2(added)) - 1;
+        int user = buckets[added & (_spread.Mask >> 1)];
+        buckets[added & (_spread.Mask >> 1)] = buckets[added] = None;
         while (user != None)
         {
             OpenUser* moved = Items + user;
-            int* bucket = buckets + BucketOf(moved->Id);
+            int* bucket = buckets + _spread.BucketOf(moved->Id);
             int next = moved->Next;
             (moved->Next, *bucket, user) = (*bucket, user, next);
+        }
+    }
+
+    /// <summary>How ids fall into so many buckets, whose numbers take the bits of a mask.</summary>
+    private record struct Spread(IdHash Hash, uint Count, uint Mask)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public readonly uint BucketOf(ulong id)
+        {
+            // A bucket that is not there yet is still part of the one that it will be split from.
+            uint bucket = Hash.LowBitsOf(id) & Mask;
+            return bucket & (Mask >> (int)Bit(bucket >= Count));
         }
     }
 }

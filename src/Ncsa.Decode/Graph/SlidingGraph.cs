@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Ncsa.Decode.Memory;
 using Ncsa.Kernels;
 using Ncsa.Kernels.Lanes;
@@ -18,7 +17,10 @@ namespace Ncsa.Decode.Graph;
 /// </remarks>
 internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int window)
 {
-    private const int EdgesAhead = 24;
+    private const int EdgesAhead = 32;
+
+    // Closed users leave their buckets this many at a time, so that the cache misses overlap.
+    private const int ClosedAtOnce = 32;
 
     // For each of the table's users: its id while the slot waits, and then the two cells that this edge pushed out of that user.
     private readonly NativeBuffer<ulong> _links = new(arena);
@@ -38,6 +40,8 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
     /// <summary>For each linked segment, the low bits of its slot's number.</summary>
     public uint* Times => _times.Pointer;
 
+    public int OpenCount => Users.Count - _closed.Count;
+
     public int WaitingSlots => slots.SlotCount - _linkedSlots;
 
     /// <summary>The segments that are linked and not retired.</summary>
@@ -50,6 +54,8 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
     {
         (_retired, _linkedSegments, _linkedSlots, _closed.Count) = (default, 0, 0, 0);
         Users.Reset();
+        _closed.Room(2 * ClosedAtOnce);
+        _buckets.Reserve(2 * ClosedAtOnce);
     }
 
     /// <summary>The one of the <see cref="LinkedSegments"/> that has <paramref name="older"/> others before it.</summary>
@@ -84,6 +90,9 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
         Users.Reserve(count);
         ListEdges<TLanes>(run.First, run.End, time, _edges.Reserve(count));
         Users.FindBuckets(new ReadOnlySpan<ulong>(_links.Pointer + run.FirstEdge, count), _buckets.Reserve(count));
+        new Span<uint>(_buckets.Pointer + count, EdgesAhead / 2).Clear();
+        Users.Items[OpenUsers.None].Tally = OpenUser.Copy;
+        Users.Items[OpenUsers.None].Cells[0] = Edge.At(run.End - 1, 0);
         knownEdges = new ReadOnlySpan<uint>(_edges.Pointer, Connect(run.FirstEdge, count));
         _linkedSegments += run.Extent.Segments;
         _linkedSlots += (int)run.Extent.Slots;
@@ -100,27 +109,6 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
         return (uint)cells;
     }
 
-    /// <summary>Lists the edges of some steps' users.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void ListEdges(ReadOnlySpan<Step> steps, NativeList<uint> edges)
-    {
-        edges.Count = 0;
-        OpenUser* users = Users.Items;
-        uint* next = edges.Room(_links.Capacity);
-        foreach (Step step in steps)
-        {
-            // All cells are copied, and the next user's overwrite those that hold no edge.
-            OpenUser* user = users + (uint)step.User;
-            Vector128.Load(user->Cells).Store(next);
-            uint older = user->Cells[OpenUser.OwnEdges];
-            for (int copy = OpenUser.OwnEdges; copy < user->Copies; copy++)
-                next[copy] = Follow(ref older);
-            next += user->Copies;
-        }
-
-        edges.EndAt(next);
-    }
-
     /// <summary>
     /// Retires at least one of the oldest slots and at most <paramref name="most"/>, and lists the users that close unknown.
     /// </summary>
@@ -131,7 +119,6 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
         SlotRun run = slots.RunAfter(_retired.Segments, most);
         _retired.Add(run.Extent);
 
-        int before = _closed.Count;
         OpenUser* users = Users.Items;
         int* nextClosed = _closed.Room(run.Extent.Edges), nextLost = lost.Room(run.Extent.Edges);
         for (int* edge = slots.Users + run.FirstEdge, end = edge + run.Extent.Edges; edge < end; edge++)
@@ -146,20 +133,22 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
 
         _closed.EndAt(nextClosed);
         lost.EndAt(nextLost);
-        Users.Close(_closed.Span[before..], _buckets.Reserve(run.Extent.Edges));
         return run;
     }
 
     /// <summary>
     /// Lets go of what was retired, once the table has. Until then, steps that refer to it can still be replayed.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Release()
     {
         _linkedSegments -= _retired.Segments;
         _linkedSlots -= (int)_retired.Slots;
-        Users.Free(_closed.Span);
-        (_retired, _closed.Count) = (default, 0);
+        _retired = default;
+        if (_closed.Count < ClosedAtOnce)
+            return;
+        Users.Close(_closed.Span, _buckets.Reserve(_closed.Count));
+        _closed.Count = 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -183,32 +172,37 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
     private int Connect(int firstEdge, int count)
     {
         OpenUser* users = Users.Items;
-        uint* known = _edges.Pointer, edges = known, bucketOf = _buckets.Pointer;
-        int* buckets = Users.Buckets;
-        ulong* links = _links.Pointer;
-        for (uint place = (uint)firstEdge, end = place + (uint)count; place < end; place++, edges++, bucketOf++)
+        uint* known = _edges.Pointer, edges = known, bucketOf = _buckets.Pointer, times = Times;
+        int* buckets = Users.Buckets, numbers = slots.Users + firstEdge;
+        ulong* links = _links.Pointer + firstEdge;
+        FreshNumbers fresh = Users.Fresh;
+        for (nint i = 0; i < count; i++)
         {
-            Prefetch.Line(buckets + bucketOf[EdgesAhead]);
-            int number = buckets[*bucketOf];
-            while (number != OpenUsers.None && (users[(uint)number].Id != links[place] || HasLeft(users + (uint)number, *edges)))
-                number = users[(uint)number].Next;
-            if (number == OpenUsers.None)
-                number = Users.Open(links[place], buckets + *bucketOf);
-            slots.Users[place] = number;
+            Prefetch.Line(buckets + bucketOf[i + EdgesAhead]);
+            Prefetch.Line(users + (uint)buckets[bucketOf[i + (EdgesAhead / 2)]]);
 
-            OpenUser* user = users + (uint)number;
-            var cells = (ulong*)user->Cells;
-            ulong newest = cells[0];
-            links[place] = cells[1];
-            cells[1] = (newest >> 32) | ((ulong)place << 32);
-            cells[0] = (*known = *edges) | (newest << 32);
+            // Every chain ends at the record of nobody, which is made to match. A user that is closed, or whose last slot has
+            // left the window by the time of this edge, is not the one that its id names.
+            ulong id = users[OpenUsers.None].Id = links[i];
+            uint edge = edges[i], left = times[edge >> 4] - (uint)window;
+            int* link = buckets + bucketOf[i];
+            OpenUser* user = users + (uint)*link;
+            while (user->Id != id || user->Tally < OpenUser.Copy || (int)(times[user->Cells[0] >> 4] - left) <= 0)
+                user = users + (uint)*(link = &user->Next);
+            user = users + (uint)(numbers[i] = *link = fresh.InPlaceOfNone(*link));
+            if (fresh.IsEmpty)
+                fresh = Users.TakeFresh();
+
+            user->Id = id;
+            ulong newest = *(ulong*)user->Cells;
+            links[i] = *(ulong*)(user->Cells + 2);
+            user->Cells[0] = *known = edge;
+            Unsafe.WriteUnaligned(user->Cells + 1, newest);
+            user->Cells[OpenUser.OwnEdges] = (uint)(firstEdge + i);
             known += (user->Tally += OpenUser.Copy) & OpenUser.Known;
         }
 
+        Users.Fresh = fresh;
         return (int)(known - _edges.Pointer);
     }
-
-    // A user whose last slot has left the window by the time of an edge is no longer the one that its id names.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool HasLeft(OpenUser* user, uint edge) => Times[edge >> 4] - Times[user->Cells[0] >> 4] >= (uint)window;
 }

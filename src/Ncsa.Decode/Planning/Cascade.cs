@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Plans;
@@ -11,9 +12,10 @@ namespace Ncsa.Decode.Planning;
 
 /// <summary>Belief propagation on a sliding graph, one user at a time, which can stop after any of them.</summary>
 /// <remarks>
-/// All linked slots are told of each user learnt, but only those in the window may solve anyone. The window moves on only when
-/// none of them is ready, so each user is found at exactly the slot that unlocks it. An avalanche is seldom more than two users
-/// wide, which is why this has one queue and one loop where <see cref="Planner{TRule, TLanes}"/> has iterations.
+/// A user that is solved puts its edges in a queue, and each edge taken from it tells one slot, which may solve another user.
+/// All linked slots are told, but only those in the window may solve anyone. The window moves on only when the queue is empty, so
+/// each user is found at exactly the slot that unlocks it. An avalanche is seldom more than two users wide, which is why this has
+/// one loop where <see cref="Planner{TRule, TLanes}"/> has iterations.
 /// </remarks>
 internal sealed unsafe class Cascade<TRule, TLanes>
     where TRule : struct, ISlotRule<TRule>
@@ -22,22 +24,20 @@ internal sealed unsafe class Cascade<TRule, TLanes>
     private readonly SlidingGraph _graph;
     private readonly SlotStates<TRule> _states;
 
-    // Segments that may solve someone, from _head up to _tail, and the steps that wide slots have offered.
-    private readonly NativeBuffer<int> _ready;
+    // The queue. Slots have been told of the edges before _told, and those from _planned on belong to the plan's users.
+    private readonly NativeList<uint> _edges;
+    private int _told, _planned;
+
+    // Steps from wide slots, and from any that were asked out of turn. They go before the queue.
     private readonly NativeList<Step> _offers;
-    private int _head, _tail;
 
     // The linked segments that have not entered the window.
     private int _next, _end;
-
-    // Telling a segment past the end of the table stands in for an edge that a user does not have.
-    private uint _noEdge;
-    private bool _isLastUntold;
     private long _retiredWideBytes;
 
     public Cascade(Arena arena, SlidingGraph graph)
     {
-        (_states, _offers, _ready, Times) = (new(arena), new(arena), new(arena), new(arena));
+        (_states, _offers, _edges, Times) = (new(arena), new(arena), new(arena), new(arena));
         (_graph, Plan) = (graph, new Plan(arena, new StepExpander<TRule, TLanes>(_states)));
     }
 
@@ -46,6 +46,9 @@ internal sealed unsafe class Cascade<TRule, TLanes>
     /// <summary>For each step, the <see cref="Time"/> that unlocked it.</summary>
     public NativeList<uint> Times { get; }
 
+    /// <summary>The edges of the plan's users.</summary>
+    public ReadOnlySpan<uint> Edges => _edges.Span[_planned..];
+
     /// <summary>The low bits of the number of the newest slot in the window. Skipping slots raises it.</summary>
     public uint Time { get; set; }
 
@@ -53,14 +56,24 @@ internal sealed unsafe class Cascade<TRule, TLanes>
     public uint Oldest { get; set; }
 
     /// <summary>Whether <see cref="Run"/> stopped before its end.</summary>
-    public bool IsBusy => _isLastUntold || _head < _tail || _offers.Count > 0 || _next < _end;
+    public bool IsBusy
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => _told < _edges.Count || _offers.Count > 0 || _next < _end;
+    }
+
+    // How many of the newest slots may solve someone.
+    private uint Reach
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Math.Min(Time + 1 - Oldest, (uint)_graph.Window);
+    }
 
     /// <summary>Starts again, with <paramref name="time"/> as the first slot's number.</summary>
     public void Reset(RowEngine engine, uint time)
     {
         _states.Reset(_graph.Slots, engine);
-        _retiredWideBytes = _noEdge = 0;
-        _next = _end = 0;
+        _retiredWideBytes = _next = _end = 0;
         Discard();
         Time = time - 1;
     }
@@ -69,43 +82,43 @@ internal sealed unsafe class Cascade<TRule, TLanes>
     public void ReserveSpare()
     {
         (long segments, long edges) = _graph.ReserveSpare();
-        _states.Reserve((int)segments + 1, (int)segments + 1);
-        _ready.Reserve(segments + edges);
+        _states.Reserve((int)segments, (int)segments);
+        _edges.Room(edges);
     }
 
-    /// <summary>Links up to <paramref name="most"/> waiting slots for <see cref="Run"/>.</summary>
+    /// <summary>Links up to <paramref name="most"/> waiting slots for <see cref="Run"/>, and returns how many.</summary>
     /// <param name="most">At least 1.</param>
     /// <param name="knownEdges">Receives their edges to users that are known.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Link(int most, out ReadOnlySpan<uint> knownEdges)
     {
-        Debug.Assert(!IsBusy);
+        Debug.Assert(!IsBusy && _edges.Count == 0);
         SlotRun run = _graph.Link<TLanes>(most, Time + 1, out knownEdges);
-        (_next, _end, _noEdge) = (run.First, run.End, Math.Max(_noEdge, Edge.At(run.End, 0)));
+        (_next, _end) = (run.First, run.End);
         _states.Reserve(run.First, run.End);
         _states.Open(run.First, run.End);
         Learn(knownEdges);
 
-        // An avalanche queues a segment at most once for each edge, and once more.
-        _ready.Reserve(_graph.Slots.Held.Edges + _graph.Slots.Held.Segments);
+        // No edge is queued twice, and no user has two steps.
+        _edges.Room(_graph.Slots.EdgeCount);
+        Plan.Steps.Room(_graph.Users.Capacity);
+        Times.Room(_graph.Users.Capacity);
         return run.Extent.Slots;
     }
 
     /// <summary>
     /// Moves the window over the linked slots, and adds the steps found to the plan, until it has <paramref name="most"/>.
-    /// The user of the last step is then known, but its slots are not told before the next call.
+    /// The user of the last step is then known, but none of its slots has been told.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Run(int most)
     {
-        while (Plan.Count < most)
+        while (Plan.Count < most && IsBusy)
         {
-            if (_isLastUntold)
-                TellLast();
             if (_offers.Count > 0)
                 Claim(_offers.Items[--_offers.Count]);
-            else if (!RunNarrow(most))
-                return;
+            else if (RunNarrow(most) is >= 0 and int wide)
+                Ask(wide);
         }
     }
 
@@ -115,27 +128,22 @@ internal sealed unsafe class Cascade<TRule, TLanes>
     /// <summary>Takes back the last step. Its slot gives up an equation, and offers what the others still give.</summary>
     public void RejectLast()
     {
-        Debug.Assert(_isLastUntold);
         Step step = Plan.Steps.Items[Times.Count = --Plan.Steps.Count];
-        _graph.Users.Items[step.User].Tally &= ~OpenUser.Known;
-        _isLastUntold = false;
+        OpenUser* user = _graph.Users.Items + step.User;
+        user->Tally &= ~OpenUser.Known;
+        _edges.Count -= user->Copies;
+        Debug.Assert(_edges.Count >= _told);
         _states.Reject(step);
-
-        // Before the head, so that the queue does not grow. A wide slot may have nothing there, and is asked at once.
-        if (SlotState.IsWide(_states[step.Segment]))
-            _states.Solve(step.Segment, _offers);
-        else
-            _ready.Pointer[--_head] = step.Segment;
+        Ask(step.Segment);
     }
 
-    /// <summary>Tells the slots of the last step's user, and empties the plan.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void ClearPlan()
     {
-        if (_isLastUntold)
-            TellLast();
-        Plan.Clear();
-        Times.Count = 0;
+        if (_told == _edges.Count)
+            _told = _edges.Count = 0;
+        _planned = _edges.Count;
+        Plan.Steps.Count = Times.Count = 0;
     }
 
     /// <summary>Drops the plan and starts some linked segments afresh, after users or equations were taken away.</summary>
@@ -143,13 +151,13 @@ internal sealed unsafe class Cascade<TRule, TLanes>
     {
         Discard();
         foreach (int segment in segments)
-        {
             _states.Open(segment, segment + 1);
-            _ready.Pointer[_tail] = segment;
-            _tail += (int)Bit((uint)(segment - _next) >= (uint)(_end - _next));
-        }
-
         Learn(knownEdges);
+        foreach (int segment in segments)
+        {
+            if (Time - _graph.Times[segment] < Reach)
+                Ask(segment);
+        }
     }
 
     /// <inheritdoc cref="SlidingGraph.Retire"/>
@@ -172,112 +180,97 @@ internal sealed unsafe class Cascade<TRule, TLanes>
         _retiredWideBytes = 0;
     }
 
-    /// <summary>Tells one segment of a user, and queues it if it has entered the window and may now solve someone.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int* Tell(uint edge, uint isThere, uint* states, int* tail, int next, uint ahead)
-    {
-        int segment = *tail = Edge.SegmentOf(edge);
-        uint state = states[(uint)segment] = TRule.Learn(states[(uint)segment], edge);
-        return tail + (Bit(TRule.IsReady(state)) & Bit((uint)(segment - next) >= ahead) & isThere);
-    }
-
-    /// <summary>Takes steps from narrow slots. Returns false if no linked slot is ready, and true if it stops sooner.</summary>
+    /// <summary>Runs until the plan is full, nothing is left, or a wide segment is ready. It returns that one, or −1.</summary>
+    /// <remarks>It has no call in it, and few variables, so that they stay in registers.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private bool RunNarrow(int most)
+    private int RunNarrow(int most)
     {
         TRule rule = _states.Rule;
-        int room = Math.Min(most - Plan.Count, _graph.Users.Capacity);
-        Step* step = Plan.Steps.Room(room), last = step + room - 1;
-        uint* states = _states.Items, time = Times.Room(room);
-        int* head = _ready.Pointer + _head, tail = _ready.Pointer + _tail;
-        bool isStopped = false;
-        while (!isStopped)
+        OpenUser* users = _graph.Users.Items;
+        Step* step = Plan.Steps.Items + Plan.Count, full = Plan.Steps.Items + most;
+        uint* states = _states.Items, times = _graph.Times, unlocked = Times.Items + Times.Count;
+        uint* head = _edges.Items + _told, tail = _edges.Items + _edges.Count;
+        (uint reach, int wide) = (Reach, -1);
+        while (true)
         {
-            if (head == tail)
+            uint segment, state;
+            if (head < tail)
             {
-                head = tail = _ready.Pointer;
-                if (!TryMoveOn(states))
-                    break;
-                *tail++ = _next - 1;
+                uint edge = *head++;
+                state = states[segment = edge >> 4] = TRule.Learn(states[edge >> 4], edge);
+                if ((Bit(TRule.IsReady(state)) & Bit(Time - times[segment] < reach)) == 0)
+                    continue;
+            }
+            else if (_next < _end)
+            {
+                state = states[segment = (uint)_next++];
+                Time = times[segment];
+                if (!TRule.IsReady(state))
+                    continue;
+                reach = Reach;
+            }
+            else
+            {
+                break;
             }
 
-            int segment = *head++;
-            if (!MaySolve(segment))
+            if (SlotState.IsWide(state))
+            {
+                wide = (int)segment;
+                break;
+            }
+
+            if (!rule.TrySolveOne((int)segment, states + segment, step))
                 continue;
-            if (SlotState.IsWide(states[segment]))
-            {
-                _states.Solve(segment, _offers);
-                isStopped = true;
-            }
-            else if (rule.TrySolveOne(segment, states + segment, step))
-            {
-                OpenUser* user = _graph.Users.Items + (uint)step->User;
-                Debug.Assert(!user->IsKnown);
-                user->Tally |= OpenUser.Known;
-                *time++ = Time;
-                if (step++ == last)
-                    isStopped = _isLastUntold = true;
-                else
-                    tail = Tell(user, states, tail);
-            }
+            OpenUser* user = users + (uint)step->User;
+            if (user->IsKnown)
+                continue;
+            tail = Enqueue(user, tail);
+            *unlocked++ = Time;
+            if (++step == full)
+                break;
         }
 
-        (_head, _tail) = ((int)(head - _ready.Pointer), (int)(tail - _ready.Pointer));
+        _told = (int)((nuint)((byte*)head - (byte*)_edges.Items) / sizeof(uint));
+        _edges.EndAt(tail);
         Plan.Steps.EndAt(step);
-        Times.EndAt(time);
-        return isStopped;
+        Times.Count = Plan.Count;
+        return wide;
     }
 
-    /// <summary>Moves the window on until a segment is ready, and returns false if no linked one is.</summary>
+    /// <summary>Marks a user as known, and writes its edges at the queue's end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryMoveOn(uint* states)
+    private uint* Enqueue(OpenUser* user, uint* tail)
     {
-        int segment = _next, end = _end;
-        if (segment == end)
-            return false;
-        bool isReady;
-        do
-            isReady = TRule.IsReady(states[segment++]);
-        while (!isReady && segment < end);
-        (_next, Time) = (segment, _graph.Times[segment - 1]);
-        return isReady;
+        // All cells are copied, since their number cannot be predicted. The next user's overwrite those that hold no edge.
+        Vector128.Load(user->Cells).Store(tail);
+        uint copies = (user->Tally |= OpenUser.Known) / OpenUser.Copy;
+        if (copies > OpenUser.OwnEdges)
+        {
+            for (uint copy = OpenUser.OwnEdges, older = user->Cells[OpenUser.OwnEdges]; copy < copies; copy++)
+                tail[copy] = _graph.Follow(ref older);
+        }
+
+        return tail + copies;
     }
 
     // A slot without equations has a state too, which means nothing once it has been told.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool MaySolve(int segment) => _graph.Times[segment] is var time
-        && Time - time < (uint)_graph.Window && (int)(time - Oldest) >= 0 && _graph.Slots.Segments[segment].Equations > 0;
-
-    /// <summary>Tells all slots of a user. Its first three edges take no branch, since their number cannot be predicted.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int* Tell(OpenUser* user, uint* states, int* tail)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Ask(int segment)
     {
-        (int copies, int next, uint ahead, uint noEdge) = (user->Copies, _next, (uint)(_end - _next), _noEdge);
-        uint second = Bit(copies > 1), third = Bit(copies > 2);
-        tail = Tell(user->Cells[0], isThere: 1, states, tail, next, ahead);
-        tail = Tell(noEdge ^ ((noEdge ^ user->Cells[1]) & (0 - second)), second, states, tail, next, ahead);
-        tail = Tell(noEdge ^ ((noEdge ^ user->Cells[2]) & (0 - third)), third, states, tail, next, ahead);
-        for (uint older = user->Cells[OpenUser.OwnEdges]; copies > OpenUser.OwnEdges; copies--)
-            tail = Tell(_graph.Follow(ref older), isThere: 1, states, tail, next, ahead);
-        return tail;
+        if (_graph.Slots.Segments[segment].Equations > 0)
+            _states.Solve(segment, _offers);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void TellLast()
-    {
-        OpenUser* user = _graph.Users.Items + Plan.Steps.Span[^1].User;
-        (_tail, _isLastUntold) = ((int)(Tell(user, _states.Items, _ready.Pointer + _tail) - _ready.Pointer), false);
-    }
-
     private void Claim(Step step)
     {
         OpenUser* user = _graph.Users.Items + step.User;
         if (user->IsKnown)
             return;
-        user->Tally |= OpenUser.Known;
+        _edges.EndAt(Enqueue(user, _edges.Items + _edges.Count));
         Plan.Steps.Add(step);
         Times.Add(Time);
-        _isLastUntold = true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -290,8 +283,7 @@ internal sealed unsafe class Cascade<TRule, TLanes>
 
     private void Discard()
     {
-        _offers.Count = _head = _tail = Times.Count = 0;
-        _isLastUntold = false;
-        Plan.Clear();
+        _offers.Count = _told = _edges.Count = 0;
+        ClearPlan();
     }
 }

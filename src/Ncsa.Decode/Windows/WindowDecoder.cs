@@ -30,7 +30,6 @@ public sealed class WindowDecoder : IDisposable
     private readonly WindowState _state;
     private readonly BatchIntake _batches;
     private readonly PerRule<IWindowDriver> _drivers;
-    private readonly PacketCopies _known;
     private IWindowDriver _driver = null!;
     private long _stoppedCount;
     private bool _isSound;
@@ -47,7 +46,7 @@ public sealed class WindowDecoder : IDisposable
         (Options, Kernel) = (options, options.Kernel ?? Kernel.Best);
         _state = new WindowState(_arena, _guard, options);
         _state.Store.Lanes = options.Lanes ?? LaneWidth.Of(Kernel);
-        (_batches, _known) = (new BatchIntake(_state.Store), new PacketCopies(_guard));
+        _batches = new BatchIntake(_state.Store);
         _drivers = new(new WindowDriverFactory(_arena, _state), _state.Store.Lanes);
         Reset(field, packetBytes);
     }
@@ -86,7 +85,7 @@ public sealed class WindowDecoder : IDisposable
     public long IgnoredRetryCount { get; private set; }
 
     /// <summary>The number of packets that are open now.</summary>
-    public int OpenCount => _state.Graph.Users.Count;
+    public int OpenCount => _state.Graph.OpenCount;
 
     /// <summary>
     /// The open packets that are not recovered yet. While decoding keeps up it stays well below <see cref="OpenCount"/>, and
@@ -100,7 +99,7 @@ public sealed class WindowDecoder : IDisposable
     public bool HasBacklog { get; private set; }
 
     /// <summary>The memory that it holds, with payloads and packets.</summary>
-    public long WorkingBytes => _arena.Bytes + _state.Recovered.Bytes + _state.Log.Bytes + _known.Bytes;
+    public long WorkingBytes => _arena.Bytes + _state.ManagedBytes;
 
     // Where the window will be once its backlog is worked off, since a retry waits behind that.
     private long OldestToRetry => Math.Max(NextSlot - Options.Window, _state.Oldest);
@@ -213,8 +212,8 @@ public sealed class WindowDecoder : IDisposable
 
     /// <summary>A slot's known users and their packets, in the slot's order, to subtract before trying it again.</summary>
     /// <remarks>
-    /// A slot that is not in the window has none. The list is valid until the next call of this, or a reset. The last call's
-    /// events stay valid.
+    /// A slot that is not in the window has none. The list is valid until the decoder's next call. The last call's events stay
+    /// valid.
     /// </remarks>
     /// <inheritdoc cref="StreamingDecoder.Known" path="/exception"/>
     public PacketList Known(long slot)
@@ -224,10 +223,10 @@ public sealed class WindowDecoder : IDisposable
         {
             WindowWatch watch = Retries;
             new SlotValidator(_state.Store, slot).ValidateHasCome();
-            _known.Clear(PacketBytes);
+            _state.Known.Clear();
             if (slot >= _state.Oldest && slot <= _state.Now)
-                watch.CopyKnown(slot, _state.ReserveRows(), _known);
-            return _known.List;
+                watch.ListKnown(slot, _state.Known);
+            return _state.Known.List;
         }
         finally
         {
@@ -290,7 +289,6 @@ public sealed class WindowDecoder : IDisposable
             _state.Store.Reset(field, packetBytes, SlotStore.AnyIds);
             _isSound = HasBacklog = false;
             RecoveredCount = LostCount = RejectedCount = ContradictionCount = IgnoredRetryCount = _stoppedCount = 0;
-            _known.Clear(packetBytes);
             _metrics.SetBacklog(0);
             _state.Reset(Kernel);
             _driver = _drivers.For(field);
@@ -311,8 +309,7 @@ public sealed class WindowDecoder : IDisposable
         _metrics.SetBacklog(0);
         _arena.Dispose();
         _state.Verifier?.Dispose();
-        _state.Recovered.Release();
-        _known.Release();
+        _state.PacketStore.Release();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

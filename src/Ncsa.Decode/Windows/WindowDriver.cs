@@ -53,7 +53,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
 
     public void Reset()
     {
-        _cascade.Reset(state.Engine, (uint)(state.Now + 1));
+        _cascade.Reset(state.Rows.Engine, (uint)(state.Now + 1));
         (_lastSkipped, _retiredSlots) = (-1, 0);
     }
 
@@ -67,7 +67,8 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
             state.Now = state.SlotAt(_cascade.Time);
             if (_watch is not null)
                 Watch(_watch);
-            state.ReportRecovered(_cascade.Plan.Steps.Span, _cascade.Times.Span);
+            if (_cascade.Plan.Count > 0)
+                state.ReportRecovered(_cascade.Plan.Steps.Span, _cascade.Times.Span);
             _cascade.ClearPlan();
             RetireThrough(state.Now - _graph.Window);
         }
@@ -99,7 +100,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool TryTakeIn(ref int packets, ref long work)
     {
-        if (_watch is { Retrier.IsBusy: true } && _watch.Retrier.TrySolve(state.ReserveRows(), out int user))
+        if (_watch is { Retrier.IsBusy: true } && _watch.Retrier.TrySolve(state.Rows, out int user))
         {
             packets--;
             if (Passes(user))
@@ -120,6 +121,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
         // Retried equations solve beside the cascade, which must therefore stop at each slot while any wait.
         int most = _watch is { Retrier.HasBatches: true } ? 1 : Math.Min(_graph.Window, MostLinked);
         work -= _cascade.Link((int)Math.Min(Math.Min(slots, work), most), out ReadOnlySpan<uint> knownEdges);
+        state.ReserveRows();
         _watch?.Slots.Learn(knownEdges);
         return true;
     }
@@ -136,7 +138,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
         }
         else if (_watch!.Slots.NumberOf(next.Slot) >= state.Oldest)
         {
-            _watch.Retrier.Add(next.Slot, next.Coefficients, next.Payload, state.ReserveRows());
+            _watch.Retrier.Add(next.Slot, next.Coefficients, next.Payload, state.Rows);
         }
 
         _interludes.RemoveFirst();
@@ -149,7 +151,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
         int first = _cascade.Plan.Count;
         _cascade.Run(first + most);
         if (_cascade.Plan.Count > first)
-            state.Replayer.Run(_cascade.Plan, first, state.ReserveRows());
+            state.Replayer.Run(_cascade.Plan, first, state.Rows);
         return _cascade.Plan.Count - first;
     }
 
@@ -170,7 +172,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Passes(int user)
     {
-        ReplayRows rows = state.ReserveRows();
+        ref readonly ReplayRows rows = ref state.Rows;
         ulong id = _graph.Users.Items[user].Id;
         if (state.Options.PacketCheck?.Invoke(id, new ReadOnlySpan<byte>(rows.Packets[user], rows.PacketBytes)) != false)
             return true;
@@ -182,10 +184,11 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Watch(WindowWatch watch)
     {
-        watch.Learn(_cascade.Plan.Steps.Span, state.ReserveRows());
+        watch.Learn(_cascade.Edges, state.Rows);
         if (_verifier?.FindsContradiction() == true && state.Options.PacketCheck is null)
         {
             ReadOnlySpan<int> segments = _verifier.Heal(_cascade.Plan.Steps.Span);
+            _cascade.Oldest = (uint)state.Oldest;
             _cascade.Reopen(segments, watch.Reopen(segments));
         }
     }

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Ncsa.Decode.Events;
+using Ncsa.Decode.Windows;
 
 namespace Ncsa.Decode;
 
@@ -21,7 +21,7 @@ public readonly ref struct WindowEvents
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public WindowPacket GetPacket(int index)
     {
-        PacketCopies packets = Events.Recovered.SourceOf<PacketCopies>(ref index);
+        WindowPackets packets = Events.Recovered.SourceOf<WindowPackets>(ref index);
         (ulong user, long slot) = packets.Label(index);
         return new WindowPacket(user, slot, packets.Span(index));
     }

@@ -16,17 +16,17 @@ internal sealed unsafe class WindowState
     /// <summary>Rings take a few times what they hold, and their positions must still fit an edge.</summary>
     public const int MostHeld = 1 << 27;
 
-    private readonly NativeBuffer<byte> _packets;
+    private ReplayRows _rows;
 
     public WindowState(Arena arena, UseGuard guard, WindowOptions options)
     {
-        (Options, _packets, Interludes) = (options, new(arena), new(arena));
+        (Options, Interludes) = (options, new(arena));
         Store = new(arena) { Name = "the window" };
         Graph = new SlidingGraph(arena, Store.Slots, options.Window);
         Replayer = new Replayer(arena, WorkerTeam.Alone);
         Watch = options.Retries || options.Verify ? new WindowWatch(arena, Store, Graph, options) : null;
         Verifier = options.Verify ? new WindowVerifier(arena, this) : null;
-        (Log, Recovered) = (new EventLog(guard), new PacketCopies(guard));
+        (Log, Recovered, Known) = (new EventLog(guard), new(guard, this), new(guard, this));
     }
 
     public WindowOptions Options { get; }
@@ -45,9 +45,19 @@ internal sealed unsafe class WindowState
 
     public EventLog Log { get; }
 
-    public PacketCopies Recovered { get; }
+    public WindowPackets Recovered { get; }
 
-    public RowEngine Engine { get; private set; } = null!;
+    /// <summary>The known packets of the slot that was last asked about.</summary>
+    public WindowPackets Known { get; }
+
+    /// <summary>A row for each open user's packet.</summary>
+    public PacketStore PacketStore { get; } = new();
+
+    /// <summary>The rows to replay on, as of the last <see cref="ReserveRows"/>.</summary>
+    public ref readonly ReplayRows Rows => ref _rows;
+
+    /// <summary>What it holds outside the arena.</summary>
+    public long ManagedBytes => PacketStore.Bytes + Log.Bytes + Recovered.Items.Bytes + Known.Items.Bytes;
 
     /// <summary>The number of the newest slot in the window. Later ones may be waiting.</summary>
     public long Now { get; set; }
@@ -70,7 +80,7 @@ internal sealed unsafe class WindowState
             Words = (4L * MostHeld) - 1,
         };
         Now = Fence = Options.FirstSlot - 1;
-        Engine = RowEngine.For(Store.Field, kernel);
+        _rows = new(default, default, Store.PacketBytes, UserCount: 0, RowEngine.For(Store.Field, kernel));
         Graph.Reset();
         Interludes.Reset();
         Watch?.Reset();
@@ -83,15 +93,15 @@ internal sealed unsafe class WindowState
     {
         Store.Payloads.ReserveSpare();
         Watch?.Slots.Reserve(Store.Slots.ReserveSpare().Segments);
+        ReserveRows();
     }
 
-    /// <summary>The rows to replay on, with room for every open packet. They are valid until more users open.</summary>
+    /// <summary>Brings <see cref="Rows"/> up to date, after slots were added or linked.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReplayRows ReserveRows()
+    public void ReserveRows()
     {
-        int stride = (int)Store.Payloads.Rows.Stride, users = Graph.Users.Capacity;
-        var packets = new Rows(_packets.Reserve((long)users * stride), stride);
-        return new(Store.Payloads.Rows, packets, Store.PacketBytes, users, Engine);
+        if (Graph.Users.Capacity != _rows.UserCount || Store.Payloads.Rows.First != _rows.Payloads.First)
+            MoveRows(Graph.Users.Capacity);
     }
 
     /// <summary>The number of a linked slot, from its low bits.</summary>
@@ -103,26 +113,26 @@ internal sealed unsafe class WindowState
     public void Begin()
     {
         Log.Begin();
-        Recovered.Clear(Store.PacketBytes);
+        Recovered.Clear();
+        Known.Clear();
+        ReserveRows();
     }
 
     /// <summary>Reports the packets of some steps, given the times that unlocked them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void ReportRecovered(ReadOnlySpan<Step> steps, ReadOnlySpan<uint> times)
     {
-        // Room for every user, most of it never touched, so that a larger avalanche than any before allocates nothing.
-        int capacity = Graph.Users.Capacity;
-        Log.Lost.Reserve(capacity);
-        Log.Rejected.Reserve(Options.PacketCheck is null ? 0 : capacity);
-        Recovered.Reserve(capacity);
-
-        Rows packets = ReserveRows().Packets;
+        OpenUser* users = Graph.Users.Items;
+        Span<(ulong, long, long)> items = Recovered.Items.Append(steps.Length);
+        (int count, long now) = (0, Now);
         for (int i = 0; i < steps.Length; i++)
         {
-            OpenUser* user = Graph.Users.Items + steps[i].User;
+            OpenUser* user = users + (uint)steps[i].User;
             if ((user->Tally & OpenUser.Reported) == 0)
-                Recovered.Add(user->Id, SlotAt(times[i]), packets[steps[i].User]);
+                items[count++] = (user->Id, now + (int)(times[i] - (uint)now), steps[i].User);
         }
+
+        Recovered.Items.Count -= steps.Length - count;
     }
 
     /// <summary>Reports some users that have closed unknown.</summary>
@@ -138,5 +148,17 @@ internal sealed unsafe class WindowState
     {
         if (Log.Contradicting.Span is not [.., long last] || last != slot)
             Log.Contradicting.Add(slot);
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void MoveRows(int users)
+    {
+        Rows packets = PacketStore.Reserve(users, Store.PacketBytes, mostWritten: users, keepFirst: _rows.UserCount);
+        _rows = _rows with { Payloads = Store.Payloads.Rows, Packets = packets, UserCount = users };
+
+        // Room for every user, most of it never touched, so that a larger avalanche than any before allocates nothing.
+        Recovered.Items.Reserve(users);
+        Log.Lost.Reserve(users);
+        Log.Rejected.Reserve(Options.PacketCheck is null ? 0 : users);
     }
 }

@@ -46,7 +46,7 @@ internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : ID
                 _parities.AddSlot(slot);
         }
 
-        ReplayRows rows = state.ReserveRows();
+        ReplayRows rows = state.Rows;
         for (int first = 0; rows.PacketBytes > 0 && first < _parities.Count; first += _residuals.Count)
         {
             _residuals.Compute(_parities, first, _parities.Count, rows);
@@ -113,7 +113,7 @@ internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : ID
 
     private bool TryRepair()
     {
-        ReplayRows rows = state.ReserveRows();
+        ReplayRows rows = state.Rows;
         (Frame frame, FrameDecoder decoder) = _repair ??=
             (new Frame(Table.Field, 0), new FrameDecoder(new DecoderOptions { Repair = true, Kernel = state.Options.Kernel }));
         frame.Reset(Table.Field, rows.PacketBytes, rows.UserCount);
@@ -161,7 +161,7 @@ internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : ID
     /// <summary>Gives the known users the packets of a repair, and forgets those that it lacks.</summary>
     private void Keep(DecodeResult? result)
     {
-        ReplayRows rows = state.ReserveRows();
+        ReplayRows rows = state.Rows;
         foreach (int slot in _slots.Span)
         {
             SlotData data = Table.SlotAt(slot);

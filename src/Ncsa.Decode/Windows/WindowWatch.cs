@@ -32,16 +32,13 @@ internal sealed unsafe class WindowWatch
         Retrier.Reset();
     }
 
-    /// <summary>Takes in the users of some steps, whose packets are in their rows.</summary>
+    /// <summary>Takes in that the users at some edges are known. Their packets must be in their rows.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Learn(ReadOnlySpan<Step> steps, in ReplayRows rows)
+    public void Learn(ReadOnlySpan<uint> edges, in ReplayRows rows)
     {
-        if (steps.IsEmpty)
-            return;
-        _graph.ListEdges(steps, _edges);
-        Slots.Learn(_edges.Span);
+        Slots.Learn(edges);
         if (Retrier.HasBatches)
-            Retrier.Learn(_edges.Span, rows);
+            Retrier.Learn(edges, rows);
     }
 
     /// <summary>Starts some linked segments afresh, without their retries, and returns their edges to known users.</summary>
@@ -72,17 +69,16 @@ internal sealed unsafe class WindowWatch
             Slots.ListRetries(oldest, newest, ref retries);
     }
 
-    /// <summary>Copies the known packets of a slot in the window.</summary>
-    public void CopyKnown(long number, in ReplayRows rows, PacketCopies known)
+    /// <summary>Lists the known packets of a slot in the window.</summary>
+    public void ListKnown(long number, WindowPackets known)
     {
         if (Slots.Find(number) is not SlotWatch.None and int slot)
         {
             SlotData data = _graph.Slots.SlotAt(slot);
-            known.Reserve(Math.Max(data.Degree, Segment.MaxWidth));
             foreach (int user in new ReadOnlySpan<int>(data.Users, data.Degree))
             {
                 if (_graph.Users.Items[user].IsKnown)
-                    known.Add(_graph.Users.Items[user].Id, number, rows.Packets[user]);
+                    known.Items.Add((_graph.Users.Items[user].Id, number, user));
             }
         }
     }
