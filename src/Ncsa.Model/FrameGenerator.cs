@@ -111,7 +111,7 @@ public sealed class FrameGenerator
         _encoder.Validate(packetBytes);
         PhysicalLayer layer = Traffic.PhysicalLayer;
         RandomStream random = Assign(index);
-        using Radio? radio = layer.Retries ? Radio.Recording(layer, Traffic.Slots, file, Encode) : null;
+        using FrameRadio? radio = layer.Retries ? new(Traffic) { Retried = Radio.WriteTo(file, Encode) } : null;
         var header = new FrameHeader(layer.Field, packetBytes) { UserCount = _assignment.UserCount };
         file.WriteHeader(header with { Version = layer.Retries ? 2 : 1 });
         for (int slot = 0; slot < Traffic.Slots;)

@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Runtime.Intrinsics;
 using Ncsa.Decode;
 using Ncsa.Decode.Files;
 
@@ -46,7 +46,7 @@ public sealed class RunGenerator
     internal ReadOnlySpan<Arrival> Arrivals => _assignment.Arrivals[.._newUsers];
 
     /// <inheritdoc cref="TransferMatrices.Gains"/>
-    internal ReadOnlySpan<Complex> Gains => _matrices.Gains;
+    internal ReadOnlySpan<Vector256<float>> Gains => _matrices.Gains;
 
     /// <summary>Starts a run from silence.</summary>
     /// <param name="index">Which run of the seed, from 0.</param>
@@ -87,7 +87,8 @@ public sealed class RunGenerator
         ArgumentNullException.ThrowIfNull(file);
         PhysicalLayer layer = Traffic.PhysicalLayer;
         Begin(index, packetBytes);
-        using Radio? radio = layer.Retries ? Radio.Recording(layer, Traffic.Window(window), file, Encode) : null;
+        using WindowRadio? radio =
+            layer.Retries ? new(layer, Traffic.Window(window)) { Retried = Radio.WriteTo(file, Encode) } : null;
         file.WriteHeader(new FrameHeader(layer.Field, packetBytes) { Version = layer.Retries ? 2 : 1 });
         for (long user = 0; TryDraw(radio is null ? WrittenSlots : 1, out SlotBatch slots);)
         {

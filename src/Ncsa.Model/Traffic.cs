@@ -16,9 +16,6 @@ public enum Arrivals
 /// <summary>Everything that fixes the statistics of a frame: K users send copies in n slots, through a physical layer.</summary>
 public sealed class Traffic
 {
-    // A radio holds a frame in one window, with room for chance in the users' degrees.
-    private const int MostRetriedCopies = 100_000_000;
-
     /// <summary>Describes frames of <paramref name="users"/> users in <paramref name="slots"/> slots.</summary>
     /// <exception cref="TrafficException">A count is out of range, or a degree is above the number of slots.</exception>
     public Traffic(
@@ -41,12 +38,6 @@ public sealed class Traffic
         }
 
         InRange(Math.Ceiling(users * degrees.Mean), Limits.MaxTransmissions, "copies of packets", least: 0);
-        if (physicalLayer.Retries && (slots > Limits.MaxWindow || MostUsers * degrees.Mean > MostRetriedCopies))
-        {
-            throw new TrafficException(
-                $"With the retries of {physicalLayer}, a frame can have {Limits.MaxWindow} slots and {MostRetriedCopies} copies.");
-        }
-
         InRange(Math.Ceiling(Load * degrees.Mean), Limits.MaxSlotUsers, "users in its average slot", least: 0);
     }
 

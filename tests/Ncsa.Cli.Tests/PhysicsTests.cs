@@ -61,7 +61,6 @@ public sealed class PhysicsTests
     [InlineData("analyze --phy cf:20:3 --degrees x^3 --field 256", "GF(241)")]
     [InlineData("analyze --phy xor --degrees x^3 --erasure 1.5", "--erasure", "from 0 to 1")]
     [InlineData("simulate --phy cf:20:3 --degrees x^3 --slots 50 --load 1 --decoder inactivation", "cf:20:3", "--no-retry")]
-    [InlineData("simulate --phy capture:20:3 --degrees x^3 --slots 2e7 --load 0.1", "capture:20:3", "16777216 slots")]
     [InlineData("generate --phy xor --degrees x^3 --slots 50 --load 1 --window 9", "--window", "--span")]
     public void What_a_layer_cannot_do_is_refused_by_name(string command, params string[] fragments) =>
         ToolRun.Of(command).FailedWith(fragments);

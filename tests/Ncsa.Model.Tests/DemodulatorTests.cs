@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.Intrinsics;
 
 namespace Ncsa.Model.Tests;
 
@@ -17,17 +18,19 @@ public sealed class DemodulatorTests
     {
         var layer = (FadingLayer)PhysicalLayer.Parse(phy);
         var demodulator = new Demodulator(layer);
-        var random = new RandomStream(1, 0, 0);
+        var fading = new GainStream();
+        fading.Begin(seed: 1, index: 0);
         HashSet<int> ranks = [];
         for (int trial = 0; trial < 40 * widest; trial++)
         {
-            var gains = new Complex[1 + (trial % widest)];
-            demodulator.DrawGains(gains, ref random);
+            SlotGains gains = NewGains(1 + (trial % widest));
+            fading.Fill(gains);
             if (trial % 5 == 0)
-                gains[random.Below((ulong)gains.Length)] = 0;
+                gains.Powers[trial / 5 % gains.Users] = 0;
 
-            List<int[]> expected = Yield(layer, [.. gains]), found = [];
-            foreach (uint[] equation in demodulator.Demodulate(gains).ToArray().Chunk(gains.Length))
+            Complex[] h = Array.ConvertAll(gains.Powers.ToArray(), power => SlotGains.Gain(power, layer.MeanPower));
+            List<int[]> expected = Yield(layer, h), found = [];
+            foreach (uint[] equation in demodulator.Demodulate(gains).ToArray().Chunk(gains.Users))
                 Assert.True(Add(found, Array.ConvertAll(equation, value => (int)value)), "The equations are independent.");
             Assert.Equal(expected.Select(Text).Order(), found.Select(Text).Order());
             ranks.Add(found.Count);
@@ -44,16 +47,51 @@ public sealed class DemodulatorTests
     public void The_work_stays_small_at_any_snr_and_width(string phy, int users, int rank)
     {
         const int Trials = 50;
-        var demodulator = new Demodulator((FadingLayer)PhysicalLayer.Parse(phy));
-        var random = new RandomStream(1, 0, 0);
-        var gains = new Complex[users];
+        var layer = (FadingLayer)PhysicalLayer.Parse(phy);
+        var demodulator = new Demodulator(layer);
+        var fading = new GainStream();
+        fading.Begin(seed: 1, index: 0);
+        SlotGains gains = NewGains(users);
         for (int trial = 0; trial < Trials; trial++)
         {
-            demodulator.DrawGains(gains, ref random);
+            fading.Fill(gains);
             Assert.Equal(rank * users, demodulator.Demodulate(gains).Length);
         }
         Assert.InRange(demodulator.Work / Trials, 1, 50_000);
     }
+
+    [Fact]
+    public void Gains_are_complex_gaussian()
+    {
+        const int Count = 200_000, Rings = 20, Sectors = 16;
+        var fading = new GainStream();
+        fading.Begin(seed: 1, index: 0);
+        SlotGains gains = NewGains(Count);
+        fading.Fill(gains);
+
+        // Cells of equal chance, and a χ² within four of its deviations.
+        int[] cells = new int[Rings * Sectors];
+        foreach (float power in gains.Powers)
+        {
+            Complex h = SlotGains.Gain(power, snr: 100);
+            cells[((int)(Rings * Math.Exp(-Power(h) / 100)) * Sectors) + (int)(Sectors * (0.5 + (h.Phase / Math.Tau)))]++;
+        }
+        double expected = (double)Count / cells.Length, chiSquared = cells.Sum(count => Math.Pow(count - expected, 2) / expected);
+        Assert.Equal(cells.Length - 1, chiSquared, 4 * Math.Sqrt(2 * cells.Length));
+    }
+
+    [Fact]
+    public void Powers_are_the_logarithms_of_their_draws()
+    {
+        var (fading, random) = (new GainStream(), new RandomStream(3, 4, RandomStream.Gains));
+        fading.Begin(seed: 3, index: 4);
+        SlotGains gains = NewGains(100_000);
+        fading.Fill(gains);
+        foreach (float power in gains.Powers)
+            Assert.Equal(-Math.Log(((random.Next() >> 12) | 1) / Math.Pow(2, 52)), power, 1e-7 * power);
+    }
+
+    private static SlotGains NewGains(int users) => new(new Vector256<float>[SlotGains.VectorsFor(users)], users);
 
     private static string Text(int[] row) => string.Join(' ', row);
 

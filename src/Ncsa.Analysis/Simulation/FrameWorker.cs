@@ -53,7 +53,7 @@ internal sealed class FrameWorker(SimulationPlan plan, Kernel? kernel) : Simulat
         {
             Span<int> ends = _ends.AsSpan(0, (int)Math.Min(_groupFrames, end - first));
             Generate(first, ends);
-            CountByDegree(_classes.AsSpan(0, ends[^1]), UsersByDegree);
+            CountByDegree(_classes.AsSpan(0, ends[^1]));
             for (int decoder = 0; decoder < _decoders.Length; decoder++)
             {
                 DecodeResult result = _decoders[decoder].Decode(_frame);
@@ -91,14 +91,9 @@ internal sealed class FrameWorker(SimulationPlan plan, Kernel? kernel) : Simulat
         result.CopyRecovered(_recovered.AsSpan(0, result.UserCount));
         for (int frame = 0, start = 0; frame < ends.Length; start = ends[frame++])
         {
-            int users = ends[frame] - start, lost = _recovered.AsSpan(start, users).Count(false);
-            if (lost == 0)
-                continue;
-
-            bool ranOutOfBudget = result.StopReason == StopReason.InactivationLimit;
-            losses.CountFailure(Plan.Shard.FrameAt(first + frame), users, lost, ranOutOfBudget);
-            for (int user = start; user < ends[frame]; user++)
-                losses.LostByDegree[_classes[user]] += _recovered[user] ? 0 : 1;
+            losses.CountLost(
+                Plan.Shard.FrameAt(first + frame), _classes.AsSpan(start..ends[frame]), _recovered.AsSpan(start..ends[frame]),
+                ranOutOfBudget: result.StopReason == StopReason.InactivationLimit);
         }
     }
 }

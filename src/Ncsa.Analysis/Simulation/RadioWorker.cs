@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-using Ncsa.Decode;
 using Ncsa.Kernels;
 using Ncsa.Model;
 
@@ -9,8 +7,7 @@ namespace Ncsa.Analysis;
 internal sealed class RadioWorker(SimulationPlan plan, Kernel? kernel) : SimulationWorker(plan)
 {
     private FrameGenerator? _generator;
-    private Radio? _radio;
-    private int _recovered;
+    private FrameRadio? _radio;
 
     public override void Begin(int point)
     {
@@ -18,36 +15,21 @@ internal sealed class RadioWorker(SimulationPlan plan, Kernel? kernel) : Simulat
         Traffic traffic = Plan.Traffic[point];
         if (_generator?.Traffic == traffic)
             return;
-        _radio?.Dispose();
-        _radio = new(traffic.PhysicalLayer, traffic.Slots, kernel) { Recovered = Deliver };
-        _generator = new(traffic, Plan.Seed);
+        Dispose();
+        (_generator, _radio) = (new(traffic, Plan.Seed), new(traffic, kernel));
     }
 
     public override void Run(long first, long end, CancellationToken cancellation)
     {
         for (long place = first; place < end; place++)
         {
-            long index = Plan.Shard.FrameAt(place);
-            _recovered = 0;
-            _generator!.Transmit(index, _radio!);
-
-            // Everyone counts as lost, and those delivered were taken off.
+            _generator!.Transmit(Plan.Shard.FrameAt(place), _radio!);
             ReadOnlySpan<ushort> classes = _generator.DegreeClasses;
-            CountByDegree(classes, UsersByDegree);
-            CountByDegree(classes, Losses[0].LostByDegree);
+            CountByDegree(classes);
             CountFrame(classes.Length);
-            if (_recovered < classes.Length)
-                Losses[0].CountFailure(index, classes.Length, classes.Length - _recovered);
+            Losses[0].CountLost(Plan.Shard.FrameAt(place), classes, _radio!.Recovered[..classes.Length]);
         }
     }
 
     public override void Dispose() => _radio?.Dispose();
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Deliver(PacketList packets)
-    {
-        _recovered += packets.Count;
-        foreach (RecoveredPacket packet in packets)
-            Losses[0].LostByDegree[_generator!.DegreeClasses[(int)packet.User]]--;
-    }
 }

@@ -22,7 +22,7 @@ internal sealed class RunWorker(SimulationPlan plan, Kernel? kernel) : Simulatio
 
     // One or the other: a radio has a decoder of its own.
     private WindowDecoder? _decoder;
-    private Radio? _radio;
+    private WindowRadio? _radio;
 
     // By the low bits of their ids, the users that may still be recovered.
     private Arrival[] _users = [];

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Ncsa.Decode;
 using Ncsa.Kernels;
 
@@ -61,11 +62,12 @@ internal abstract class SimulationWorker(SimulationPlan plan) : IDisposable
         _usersSquared += Math.BigMul((ulong)users, (ulong)users);
     }
 
-    protected static void CountByDegree(ReadOnlySpan<ushort> classes, long[] users)
+    protected void CountByDegree(ReadOnlySpan<ushort> classes)
     {
         // A vector pass for each degree beats a chain of increments, each of which waits for the last.
         const int FewDegrees = 16;
 
+        long[] users = UsersByDegree;
         if (users.Length <= FewDegrees)
         {
             for (int degreeClass = 0; degreeClass < users.Length; degreeClass++)
@@ -93,6 +95,17 @@ internal abstract class SimulationWorker(SimulationPlan plan) : IDisposable
             _lostTimesUsers += Math.BigMul((ulong)lost, (ulong)users);
             if (FailedFrames.Count < listedFailures)
                 FailedFrames.Add(frame);
+        }
+
+        /// <summary>Counts a frame's losses, if it has any, from each user's degree class and fate.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void CountLost(long frame, ReadOnlySpan<ushort> classes, ReadOnlySpan<bool> recovered, bool ranOutOfBudget = false)
+        {
+            if (recovered.Count(false) is not (> 0 and int lost))
+                return;
+            CountFailure(frame, recovered.Length, lost, ranOutOfBudget);
+            for (int user = 0; user < recovered.Length; user++)
+                LostByDegree[classes[user]] += recovered[user] ? 0 : 1;
         }
 
         public LossTally ToTally() => new(_frameErrors, _budgetStops, _lostSquared, _lostTimesUsers, LostByDegree);

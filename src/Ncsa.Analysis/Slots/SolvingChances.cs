@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using System.Numerics;
+using System.Runtime.Intrinsics;
 using Ncsa.Model;
 
 namespace Ncsa.Analysis;
@@ -76,15 +76,16 @@ internal sealed class SolvingChances
     private static Chance[] Sample(FadingLayer layer, int users)
     {
         var demodulator = new Demodulator(layer);
-        var random = new RandomStream(Seed, users, RandomStream.Matrices);
-        var gains = new Complex[users];
+        var fading = new GainStream();
+        fading.Begin(Seed, users);
+        var gains = new SlotGains(new Vector256<float>[SlotGains.VectorsFor(users)], users);
         var means = new Mean[layer.YieldsSums && !layer.Retries ? users : 1];
         for (int samples = 1; ; samples++)
         {
-            demodulator.DrawGains(gains, ref random);
+            fading.Fill(gains);
             ReadOnlySpan<uint> equations = demodulator.Demodulate(gains);
             if (means.Length == 1)
-                means[0].Add(1 - ((double)gains.Count(Complex.Zero) / users));
+                means[0].Add(1 - ((double)gains.KnownCount / users));
             else
                 AddByUnknown(layer, equations, means);
 

@@ -1,20 +1,14 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Ncsa.Model;
 
-/// <summary>Draws the gains of a <see cref="FadingLayer"/>, and finds what a slot with those gains yields.</summary>
-/// <remarks>
-/// A user whose signal has been subtracted has the gain 0, which neither disturbs the others nor can be decoded. So the gains are
-/// all the state that a slot has, and an erased slot is one whose gains are all 0.
-/// </remarks>
+/// <summary>Finds what a slot of a <see cref="FadingLayer"/> yields, from its gains.</summary>
 internal sealed class Demodulator(FadingLayer layer)
 {
-    // A draw's low bits are the phase, and the rest the power. So one seed gives both layers the same fading, at any SNR.
-    private const int PhaseBits = 20;
-
-    private readonly double _threshold = layer.Threshold;
-    private readonly NoiseLattice? _lattice = layer.YieldsSums ? new(1 / (1 + layer.Threshold)) : null;
+    private readonly double _threshold = layer.Threshold, _noise = 1 / layer.MeanPower;
+    private readonly NoiseLattice? _lattice = layer.YieldsSums ? new(layer.MeanPower, limit: 1 / (1 + layer.Threshold)) : null;
     private uint[] _equations = [];
     private int _length;
     private long _work;
@@ -22,26 +16,10 @@ internal sealed class Demodulator(FadingLayer layer)
     /// <summary>The steps taken so far: a measure of time that is the same on every machine.</summary>
     public long Work => _work + (_lattice?.Work ?? 0);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Power(Complex gain) => (gain.Real * gain.Real) + (gain.Imaginary * gain.Imaginary);
-
+    /// <summary>Tries a slot, and again for as long as it gives a packet to subtract. Those users' powers become 0.</summary>
+    /// <returns>Independent equations, each with a coefficient for every user. They are valid until the next call.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void DrawGains(Span<Complex> gains, ref RandomStream random)
-    {
-        const double PowerUnit = 1.0 / (1L << (64 - PhaseBits)), PhaseUnit = Math.Tau / (1 << PhaseBits);
-        foreach (ref Complex gain in gains)
-        {
-            ulong bits = random.Next();
-            double magnitude = Math.Sqrt(-layer.MeanPower * Math.Log(((long)(bits >> PhaseBits) + 0.5) * PowerUnit));
-            double phase = (int)(bits % (1 << PhaseBits)) * PhaseUnit;
-            gain = _lattice is null ? magnitude : Complex.FromPolarCoordinates(magnitude, phase);
-        }
-    }
-
-    /// <summary>Tries a slot, and again for as long as it gives a packet to subtract. Those users' gains become 0.</summary>
-    /// <returns>Independent equations, each with a coefficient for every gain. They are valid until the next call.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ReadOnlySpan<uint> Demodulate(Span<Complex> gains)
+    public ReadOnlySpan<uint> Demodulate(SlotGains gains)
     {
         _length = 0;
         do
@@ -52,32 +30,47 @@ internal sealed class Demodulator(FadingLayer layer)
 
     // Where any packet passes the strongest does, and subtracting it only helps the rest.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Capture(Span<Complex> gains)
+    private void Capture(SlotGains gains)
     {
+        Span<Vector256<float>> vectors = gains.Vectors;
         while (true)
         {
-            double others = 1, strongest = 0;
-            foreach (Complex gain in gains)
-            {
-                others += double.MinNative(strongest, Power(gain));
-                strongest = double.MaxNative(strongest, Power(gain));
-            }
-            _work += gains.Length;
-            if (strongest < _threshold * others)
+            _work += gains.Users;
+            Vector256<float> strongest = vectors[0], others = default;
+            for (int i = 1; i < vectors.Length; i++)
+                strongest = Vector256.MaxNative(strongest, vectors[i]);
+            strongest = Greatest(strongest);
+
+            int at = 0;
+            uint lanes;
+            while ((lanes = Vector256.Equals(vectors[at], strongest).ExtractMostSignificantBits()) == 0)
+                others += vectors[at++];
+            int lane = BitOperations.TrailingZeroCount(lanes);
+            var rest = Vector256.AndNot(vectors[at], Vector256.Equals(Vector256<int>.Indices, Vector256.Create(lane)).AsSingle());
+            for (int i = at + 1; i < vectors.Length; i++)
+                others += vectors[i];
+            if (strongest.ToScalar() < _threshold * (_noise + Vector256.Sum(others + rest)))
                 return;
 
-            int user = 0;
-            while (Power(gains[user]) < strongest)
-                user++;
-            Yield(gains, user);
+            vectors[at] = rest;
+            NewEquation(gains.Users)[(at * SlotGains.Lanes) + lane] = 1;
         }
+    }
+
+    /// <summary>The greatest element, in every lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> Greatest(Vector256<float> vector)
+    {
+        Vector128<float> half = Vector128.MaxNative(vector.GetLower(), vector.GetUpper());
+        half = Vector128.MaxNative(half, Vector128.Shuffle(half, Vector128.Create(2, 3, 0, 1)));
+        return Vector256.Create(Vector128.MaxNative(half, Vector128.Shuffle(half, Vector128.Create(1, 0, 3, 2))));
     }
 
     /// <summary>Yields the packets that the sums solve and returns true, or else yields the sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool ComputeSums(Span<Complex> gains, NoiseLattice lattice)
+    private bool ComputeSums(SlotGains gains, NoiseLattice lattice)
     {
-        if (!lattice.TryLoad(gains))
+        if (!lattice.TryLoad(gains.Powers))
             return false;
 
         ReadOnlySpan<int> users = lattice.Users;
@@ -85,34 +78,30 @@ internal sealed class Demodulator(FadingLayer layer)
         int before = _length;
         foreach (Residues sum in sums)
         {
-            if (BitOperations.IsPow2(sum.Support))
-                Yield(gains, users[BitOperations.TrailingZeroCount(sum.Support)]);
+            if (!BitOperations.IsPow2(sum.Support))
+                continue;
+            int user = users[BitOperations.TrailingZeroCount(sum.Support)];
+            (NewEquation(gains.Users)[user], gains.Powers[user]) = (1, 0);
         }
         if (_length > before)
             return true;
 
         foreach (Residues sum in sums)
         {
-            Span<uint> equation = NewEquation(gains.Length);
+            Span<uint> equation = NewEquation(gains.Users);
             for (int place = 0; place < users.Length; place++)
                 equation[users[place]] = sum[place];
         }
         return false;
     }
 
-    /// <summary>Yields a user's packet by itself, and subtracts its signal.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Yield(Span<Complex> gains, int user)
-    {
-        NewEquation(gains.Length)[user] = 1;
-        gains[user] = 0;
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<uint> NewEquation(int users)
     {
-        Span<uint> equation = Buffers.Reserve(ref _equations, _length += users)[^users..];
-        equation.Clear();
-        return equation;
+        Span<uint> room = Buffers.Reserve(ref _equations, _length + users + SlotGains.Lanes)[_length..];
+        for (int user = 0; user < users; user += SlotGains.Lanes)
+            Vector256<uint>.Zero.CopyTo(room[user..]);
+        _length += users;
+        return room[..users];
     }
 }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using static Ncsa.Model.Demodulator;
 
 namespace Ncsa.Model;
 
@@ -16,7 +15,7 @@ namespace Ncsa.Model;
 /// So each coordinate lies in a disc that the later ones fix, and a depth-first search meets every vector. In the basis of the
 /// users those discs grow with the SNR. The LLL reduction first evens out the Bⱼ, after which they hold a few points at any SNR.
 /// </remarks>
-internal sealed class NoiseLattice(double limit)
+internal sealed class NoiseLattice(double snr, double limit)
 {
     /// <summary>The most unknown users in a slot that is searched. Wider slots have capture alone.</summary>
     public const int MostUsers = Residues.Length;
@@ -41,15 +40,15 @@ internal sealed class NoiseLattice(double limit)
     /// <inheritdoc cref="Demodulator.Work"/>
     public long Work { get; private set; }
 
-    /// <summary>Takes the users whose gains are not 0, unless they are too many, or too few to have sums.</summary>
+    /// <summary>Takes the users whose powers are not 0, unless they are too many, or too few to have sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public bool TryLoad(ReadOnlySpan<Complex> gains)
+    public bool TryLoad(ReadOnlySpan<float> powers)
     {
         // With the strongest first, the basis is nearer to being reduced.
         _count = 0;
-        for (int user = 0; user < gains.Length; user++)
+        for (int user = 0; user < powers.Length; user++)
         {
-            double power = Power(gains[user]);
+            double power = powers[user];
             if (power == 0)
                 continue;
             if (_count == MostUsers)
@@ -63,13 +62,14 @@ internal sealed class NoiseLattice(double limit)
             return false;
 
         // With P = 1 + Σ|hᵢ|² over i > j, Bⱼ = P/(P + |hⱼ|²) and μᵢⱼ = −hⱼ·h̄ᵢ/P.
+        Span<Complex> gains = stackalloc Complex[MostUsers];
         double later = 1;
         for (int j = _count - 1; j >= 0; j--)
         {
-            Complex scaled = gains[_users[j]] * (-1 / later);
+            Complex gain = gains[j] = SlotGains.Gain(powers[_users[j]], snr), scaled = Scale(gain, -1 / later);
             for (int i = j + 1; i < _count; i++)
-                Mu(i, j) = scaled * Complex.Conjugate(gains[_users[i]]);
-            (_weights[j], later) = (later / (later + _weights[j]), later + _weights[j]);
+                Mu(i, j) = scaled * Complex.Conjugate(gains[i]);
+            (_weights[j], later) = (later / (later + Power(gain)), later + Power(gain));
             _basis[j] = Residues.Unit(j);
         }
         return true;
@@ -95,6 +95,13 @@ internal sealed class NoiseLattice(double limit)
         }
         return _found.Rows;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Power(Complex value) => (value.Real * value.Real) + (value.Imaginary * value.Imaginary);
+
+    // The operator takes care of infinities, and is not inlined.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Complex Scale(Complex value, double factor) => new(value.Real * factor, value.Imaginary * factor);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref Complex Mu(int i, int j) => ref _mu[(i * MostUsers) + j];
@@ -136,7 +143,7 @@ internal sealed class NoiseLattice(double limit)
     private void Swap(int k, double weight)
     {
         double ratio = _weights[k - 1] / weight;
-        Complex before = Mu(k, k - 1), after = Mu(k, k - 1) = Complex.Conjugate(before) * ratio;
+        Complex before = Mu(k, k - 1), after = Mu(k, k - 1) = Scale(Complex.Conjugate(before), ratio);
         (_weights[k - 1], _weights[k]) = (weight, _weights[k] * ratio);
         (_basis[k - 1], _basis[k]) = (_basis[k], _basis[k - 1]);
         for (int j = 0; j < k - 1; j++)

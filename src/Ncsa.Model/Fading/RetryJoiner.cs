@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.Intrinsics;
 using Ncsa.Decode;
 
 namespace Ncsa.Model;
@@ -7,7 +8,7 @@ namespace Ncsa.Model;
 internal sealed class RetryJoiner
 {
     // A generator is never disposed, so this memory is left to the decoder's finaliser.
-    private readonly Radio _radio;
+    private readonly FrameRadio _radio;
 
     private readonly bool _isWide;
     private readonly List<(long Slot, int Start, int Length)> _retries = [];
@@ -18,12 +19,12 @@ internal sealed class RetryJoiner
 
     public RetryJoiner(Traffic traffic)
     {
-        _radio = new(traffic.PhysicalLayer, traffic.Slots) { Retried = Keep };
+        _radio = new(traffic) { Retried = Keep };
         _isWide = traffic.PhysicalLayer.Field.Order > 256;
     }
 
     /// <summary>The frame with its retries, in the form that it came in. It is valid until the next call.</summary>
-    public SlotBatch Join(SlotBatch frame, ReadOnlySpan<Complex> gains)
+    public SlotBatch Join(SlotBatch frame, ReadOnlySpan<Vector256<float>> gains)
     {
         _retries.Clear();
         _retried.Clear();

@@ -11,7 +11,7 @@ namespace Ncsa.Model;
 internal struct RandomStream
 {
     /// <summary>The streams of a frame or a run, beside those of its users' packets, which are numbered like the users.</summary>
-    public const long Structure = -1, Arrivals = -2, Copies = -3, Matrices = -4, Erasures = -5;
+    public const long Structure = -1, Arrivals = -2, Copies = -3, Matrices = -4, Erasures = -5, Gains = -6;
 
     private const ulong GoldenGamma = 0x9E3779B97F4A7C15;
 

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -12,13 +11,14 @@ internal sealed class TransferMatrices
 {
     private readonly PhysicalLayer _layer;
     private readonly Demodulator? _demodulator;
+    private readonly GainStream? _fading;
     private readonly bool _isWide;
     private readonly ushort[][] _listed = [];
     private int[] _equationOffsets = [];
     private byte[] _coefficients = [];
     private uint[] _wideCoefficients = [];
     private uint[] _workspace = [];
-    private Complex[] _gains = [];
+    private Vector256<float>[] _gains = [];
     private int _gainCount;
 
     // A stream of their own, so that erasures change nothing in the other slots.
@@ -29,7 +29,9 @@ internal sealed class TransferMatrices
         // Room for this many users in a slot spares later growth at any useful load.
         const int UsualWidestSlot = 32;
 
-        (_layer, _isWide, _demodulator) = (layer, layer.Field.Order > 256, layer is FadingLayer faded ? new(faded) : null);
+        (_layer, _isWide) = (layer, layer.Field.Order > 256);
+        if (layer is FadingLayer fading)
+            (_fading, _demodulator) = (new(), new(fading));
         if (layer is not MatrixLayer matrices)
             return;
         Buffers.Reserve(ref _workspace, matrices.WorkspaceLength(Math.Min(UsualWidestSlot, layer.MaxUsers ?? int.MaxValue)));
@@ -37,11 +39,15 @@ internal sealed class TransferMatrices
             _listed = [.. matrices.ListedMatrices.Take(layer.MaxUsers ?? int.MaxValue)];
     }
 
-    /// <summary>With retries, what is left of each copy's gain in the slots last drawn.</summary>
-    public ReadOnlySpan<Complex> Gains => _gains.AsSpan(0, _gainCount);
+    /// <summary>With retries, what is left of the <see cref="SlotGains"/> of the slots last drawn.</summary>
+    public ReadOnlySpan<Vector256<float>> Gains => _gains.AsSpan(0, _gainCount);
 
     /// <summary>Starts a frame or a run.</summary>
-    public void Begin(ulong seed, long index) => _erasures = new(seed, index, RandomStream.Erasures);
+    public void Begin(ulong seed, long index)
+    {
+        _erasures = new(seed, index, RandomStream.Erasures);
+        _fading?.Begin(seed, index);
+    }
 
     /// <summary>
     /// Draws for one slot after another, until none is left or there are <paramref name="enough"/> coefficients.
@@ -137,9 +143,7 @@ internal sealed class TransferMatrices
         if (users == 0 || users > _layer.MaxUsers)
             return 0;
 
-        ReadOnlySpan<uint> matrix = _layer is MatrixLayer layer
-            ? DrawMatrix(layer, users, ref random)
-            : Receive(users, ref random, isErased);
+        ReadOnlySpan<uint> matrix = _fading is null ? DrawMatrix((MatrixLayer)_layer, users, ref random) : Receive(users, isErased);
         if (isErased)
             return 0;
 
@@ -162,13 +166,14 @@ internal sealed class TransferMatrices
         return _workspace.AsSpan(0, equations * users);
     }
 
-    private ReadOnlySpan<uint> Receive(int users, scoped ref RandomStream random, bool isErased)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<uint> Receive(int users, bool isErased)
     {
-        Span<Complex> gains = Buffers.Reserve(ref _gains, _gainCount + users)[^users..];
-        _gainCount += _layer.Retries ? users : 0;
-        _demodulator!.DrawGains(gains, ref random);
+        var gains = new SlotGains(Buffers.Reserve(ref _gains, _gainCount + SlotGains.VectorsFor(users))[_gainCount..], users);
+        _gainCount += _layer.Retries ? gains.Vectors.Length : 0;
+        _fading!.Fill(gains);
         if (isErased)
-            gains.Clear();
-        return _demodulator.Demodulate(gains);
+            gains.Vectors.Clear();
+        return _demodulator!.Demodulate(gains);
     }
 }
