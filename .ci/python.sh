@@ -19,6 +19,8 @@ checked=(bindings/python samples/python)
 "$conda/bin/mypy" --config-file bindings/python/pyproject.toml --cache-dir "$scratch/mypy" \
     bindings/python/*.py bindings/python/src/ncsa samples/python
 
+NCSA_BUILDS=baseline src/Ncsa.Cli/Python/build.sh "$NCSA_PREFIX" # Once, for every installation below and in later scripts.
+
 echo "The wheel, and an installation from a git URL"
 offline=(--quiet --no-index --no-deps --no-build-isolation)
 $debian -m pip wheel "${offline[@]}" --wheel-dir "$scratch" ./bindings/python
@@ -26,7 +28,8 @@ wheel=$(echo "$scratch"/ncsa-*-py3-none-linux_*.whl)
 $debian -m pip install "${offline[@]}" --target "$scratch/numpy1" "$wheel"
 "$conda/bin/python" -m pip install "${offline[@]}" --target "$scratch/numpy2" "$wheel"
 $debian -m pip install "${offline[@]}" --target "$scratch/git" "git+file://$repository#subdirectory=bindings/python"
-ls "$scratch"/numpy1/ncsa/{py.typed,lib/LICENSE,lib/THIRD-PARTY-NOTICES.txt} >/dev/null
+ls "$scratch"/numpy1/ncsa/{py.typed,lib/LICENSE,lib/THIRD-PARTY-NOTICES{,-studies}.txt} >/dev/null
+[[ $(cat "$scratch"/numpy1/ncsa/lib/* | grep -aci -e libortools -e google-ortools -e skiasharp) == 0 ]]
 
 cd "$scratch"
 export NCSA_TOOL=$repository/artifacts/bin/Ncsa.Cli/release/ncsa
@@ -41,7 +44,7 @@ done
 
 echo "The documented examples"
 blocks() { sed -n "/^\`\`\`python\$/,/^\`\`\`\$/{/^\`/!p}" "$repository/$1"; }
-for page in README.md docs/python.md; do
+for page in README.md docs/simulation.md docs/python.md; do
     blocks $page >example.py
     for place in numpy1 git; do
         with $place env PATH= $debian example.py >printed

@@ -1,4 +1,4 @@
-"""Puts the C library into the package. It is built with the .NET SDK, unless NCSA_PREFIX names one that is installed."""
+"""Puts the C library and the studies' program into the package. The .NET SDK builds those that NCSA_PREFIX does not hold."""
 
 import contextlib
 import os
@@ -48,13 +48,22 @@ def tell(line: str) -> None:
         print(f"\n  ncsa: {line}", end=" ", file=terminal)
 
 
-def build_libraries(prefix: str) -> None:
-    tell("Compiling the C library, a minute or two for each build. NCSA_BUILDS=x86-64-v3 makes only that for AVX2 and later.")
-    with subprocess.Popen([REPOSITORY / "src/Ncsa.Native/build.sh", prefix], stdout=subprocess.PIPE, text=True) as build:
-        for line in build.stdout or ():
+def build(project: str, *arguments: str | Path) -> None:
+    tell(f"Compiling {project}, a minute or two for each build. NCSA_BUILDS=x86-64-v3 makes only that for AVX2 and later.")
+    with subprocess.Popen([REPOSITORY / "src" / project / "build.sh", *arguments], stdout=subprocess.PIPE, text=True) as script:
+        for line in script.stdout or ():
             (tell if line.startswith("Building") else print)(line.rstrip())
-    if build.returncode:
-        raise SystemExit("The C library could not be built.")
+    if script.returncode:
+        raise SystemExit(f"{project} could not be built.")
+
+
+def add_studies(prefix: Path, target: Path) -> None:
+    if (built := prefix / "libexec" / "ncsa").is_dir():
+        shutil.copytree(built, target, dirs_exist_ok=True)
+    elif shutil.which("dotnet"):
+        build("Ncsa.Cli/Python", prefix, target)
+    else:
+        tell("Without `dotnet` on the PATH, the package gets no analyze, optimize or simulate.")
 
 
 class BuildWithLibraries(build_py):
@@ -63,10 +72,12 @@ class BuildWithLibraries(build_py):
         target = (HERE / "src" if self.editable_mode else Path(self.build_lib)) / "ncsa" / "lib"
         if prefix := os.environ.get("NCSA_PREFIX"):
             copy_libraries(Path(prefix), target)
+            add_studies(Path(prefix), target)
         elif shutil.which("dotnet"):
             with tempfile.TemporaryDirectory() as scratch:
-                build_libraries(scratch)
+                build("Ncsa.Native", scratch)
                 copy_libraries(Path(scratch), target)
+                add_studies(Path(scratch), target)
         else:
             raise SystemExit("Building ncsa needs the .NET 10 SDK, and `dotnet` is not on the PATH. A built wheel does not.")
 

@@ -81,7 +81,8 @@ internal static class AnalysisFigures
         return new(new("λ, the mean number of users in a slot"), new("Best rate R* (packets per slot)", Min: 0), series)
         {
             Title = (curves is [var only] ? $"{Wording.Layer(only.Phy)}, endless" : "Endless")
-                + $" frames, the best degrees up to {options.MaxDegree}, η = {options.Eta}, ε = {options.Epsilon}",
+                + $" frames, the best degrees up to {options.MaxDegree}, η = {options.Eta}, ε = {options.Epsilon}"
+                + (options.MeanDegree is double mean ? $", mean degree up to {mean}" : ""),
         };
     }
 

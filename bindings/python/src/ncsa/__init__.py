@@ -12,6 +12,7 @@ from ._events import Events, Packets, WindowEvents
 from ._library import VERSION
 from ._results import Result, Results
 from ._streams import Stream, WindowStream
+from ._studies import Study, analyze, optimize, simulate
 from ._traffic import Traffic, generate
 
 __version__ = VERSION
@@ -26,11 +27,15 @@ __all__ = [
     "Result",
     "Results",
     "Stream",
+    "Study",
     "Traffic",
     "WindowEvents",
     "WindowStream",
+    "analyze",
     "decode",
     "decode_frames",
     "generate",
+    "optimize",
     "seal",
+    "simulate",
 ]

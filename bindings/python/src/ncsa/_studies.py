@@ -1,6 +1,7 @@
-"""The tool's analyze, optimize and simulate. Their own code runs in a process beside this one: see src/Ncsa.Studies."""
+"""The tool's analyze, optimize and simulate. Their own code runs in a process beside this one: see src/Ncsa.Cli/Python."""
 
 import contextlib
+import ctypes
 import json
 import logging
 import os
@@ -14,10 +15,11 @@ from typing import IO, Any, cast
 
 import numpy as np
 
+from . import _convert
+
 Degrees = str | Mapping[int, float]
 """A polynomial such as "0.5x^2+0.5x^3", or each degree's share."""
 
-_PROGRAM = Path(__file__).parent / "lib" / "ncsa-studies"
 _ERROR, _NOTICE = "ncsa: error: ", "ncsa: notice: "
 
 _log = logging.getLogger("ncsa")
@@ -34,7 +36,7 @@ def analyze(phy: str | os.PathLike[str], degrees: Degrees, **options: object) ->
 
     The options are the flags of `ncsa analyze` in snake case, such as `load=[1.2, 1.5]` or `slots=200`.
     """
-    return _run("analyze", phy=phy, degrees=degrees, **options)
+    return _run("analyze", phy=phy, degrees=_convert.degrees(degrees), **options)
 
 
 def optimize(phy: str | os.PathLike[str] | Iterable[str], **options: object) -> Study:
@@ -51,13 +53,22 @@ def simulate(phy: str | os.PathLike[str], degrees: Degrees, **options: object) -
     The options are the flags of `ncsa simulate` in snake case, such as `slots=200, load=[0.6, 0.7], sweep={"snr": [0, 10]}`.
     With `output=`, Ctrl-C saves the run, and the same call resumes it.
     """
-    return _run("simulate", phy=phy, degrees=degrees, **options)
+    return _run("simulate", phy=phy, degrees=_convert.degrees(degrees), **options)
+
+
+def _program() -> Path:
+    """The fastest build that this processor runs, going by the one that the C library chose."""
+    folder = Path(__file__).parent / "lib"
+    chosen = ctypes.CDLL(str(folder / "libncsa.so.1")).ncsa_build
+    chosen.restype = ctypes.c_char_p
+    for build in ["x86-64-v3", "baseline"] if chosen() in (b"x86-64-v3", b"x86-64-v4") else ["baseline"]:
+        if (program := folder / f"ncsa-studies-{build}").exists():
+            return program
+    raise OSError("This package has no ncsa-studies for this processor. Build it again with `dotnet` on the PATH.")
 
 
 def _run(command: str, **options: object) -> Study:
-    if not _PROGRAM.exists():
-        raise OSError(f"ncsa.{command} needs {_PROGRAM}, which is built only where `dotnet` is on the PATH.")
-    arguments = [str(_PROGRAM), command, "--format", "json", *_flags(options)]
+    arguments = [str(_program()), command, "--format", "json", *_flags(options)]
     pipe = subprocess.PIPE
     with subprocess.Popen(arguments, stdin=pipe, stdout=pipe, stderr=subprocess.STDOUT, encoding="utf-8") as process:
         try:
@@ -138,8 +149,6 @@ def _spell(value: object) -> str:
         value = (value.astype(str).astype(float) if value.dtype.kind == "f" else value).tolist()
     if isinstance(value, str | bytes | os.PathLike):
         return os.fsdecode(value)
-    if isinstance(value, Mapping):
-        return ",".join(f"{_spell(degree)}:{_spell(share)}" for degree, share in value.items())
     if isinstance(value, Iterable):
         return ", ".join(map(_spell, value))
     # Fifteen digits drop the noise of arange, so that a later call finds its loads in a saved run.
