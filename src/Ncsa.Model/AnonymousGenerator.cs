@@ -37,7 +37,7 @@ public sealed class AnonymousGenerator
 
     /// <summary>Prepares to generate frames. Each frame's index is its number in the tags.</summary>
     /// <exception cref="TrafficException">Tags cannot carry this traffic.</exception>
-    public AnonymousGenerator(Traffic traffic, int packetBytes, ulong seed = 1)
+    public AnonymousGenerator(Traffic traffic, int packetBytes, ulong seed)
         : this(
             (traffic ?? throw new ArgumentNullException(nameof(traffic))).PhysicalLayer, traffic.Degrees,
             new() { SlotCount = traffic.Slots }, packetBytes, seed, traffic.MostUsers)
@@ -48,7 +48,7 @@ public sealed class AnonymousGenerator
 
     /// <summary>Prepares to generate runs without frames.</summary>
     /// <exception cref="TrafficException">Tags cannot carry this traffic.</exception>
-    public AnonymousGenerator(AsynchronousTraffic traffic, int packetBytes, ulong seed = 1)
+    public AnonymousGenerator(AsynchronousTraffic traffic, int packetBytes, ulong seed)
         : this(
             (traffic ?? throw new ArgumentNullException(nameof(traffic))).PhysicalLayer, traffic.Degrees,
             new() { Span = traffic.Span }, packetBytes, seed, traffic.MostArrivals(1))

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Tags;
+using Ncsa.Kernels.Lanes;
 
 namespace Ncsa.Decode.Anonymous;
 
@@ -52,13 +53,15 @@ internal sealed unsafe class Finds(
 
     /// <summary>Delivers what was accepted since the last call.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Deliver()
+    public void Deliver<TLanes>()
+        where TLanes : unmanaged, ILanes<TLanes>
     {
         int* other = _others.Items;
         foreach (ref Find find in _finds.Span)
         {
             int* end = _others.Items + find.OthersEnd;
-            if (FindTwin(find.Cell, find.Packet) is >= 0 and int twin)
+            if (MarkSearch<TLanes>.IsRepeated(slots.Of(find.Cell), slots.Head(find.Cell)->Count, find.Packet.Mark)
+                && FindTwin(find.Cell, find.Packet) is >= 0 and int twin)
             {
                 Merge(find.Cell, find.Packet, twin);
                 other = end;
@@ -78,23 +81,25 @@ internal sealed unsafe class Finds(
     }
 
     /// <summary>The place of another term of the same kind and with the same bytes, or -1.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public int FindTwin(int cell, Term term)
     {
         Term* terms = slots.Of(cell);
         for (int i = 0, count = slots.Head(cell)->Count; i < count; i++)
         {
-            if ((Bit(terms[i].Mark == term.Mark) & Bit(terms[i].Row != term.Row)) != 0 && AreTwins(terms[i], term))
+            Term other = terms[i];
+            if (other.Mark == term.Mark && other.Row != term.Row && other.IsPayload == term.IsPayload
+                && rows.Span(other.Row).SequenceEqual(rows.Span(term.Row)))
+            {
                 return i;
+            }
         }
 
         return -1;
     }
 
-    private bool AreTwins(Term one, Term other) =>
-        one.IsPayload == other.IsPayload && rows.Span(one.Row).SequenceEqual(rows.Span(other.Row));
-
     // The twin's row stays, since other slots may name it. It takes the earlier place, so that what was searched keeps its span.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Merge(int cell, Term packet, int twin)
     {
         Term* terms = slots.Of(cell);

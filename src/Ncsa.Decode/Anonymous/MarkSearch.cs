@@ -19,9 +19,13 @@ internal static unsafe class MarkSearch<TLanes>
     where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>How far past its last sum <see cref="Find"/> may write.</summary>
-    public const int Overrun = 8;
+    public const int Overrun = 2;
 
-    private static int LaneBits => TLanes.Count == 1 ? 0 : TLanes.Count == 4 ? 2 : TLanes.Count == 8 ? 3 : 4;
+    private static int LaneBits
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => BitOperations.TrailingZeroCount(TLanes.Count);
+    }
 
     /// <summary>A bit for each payload among the first terms.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -52,7 +56,7 @@ internal static unsafe class MarkSearch<TLanes>
         // Counting down, the Gray code starts at the last term alone, and reaches the sums already searched at its very end.
         int top = (1 << count) >> blockBits, last = (1 << searched) >> blockBits, block = top - (int)Bit(top > 0);
         uint offset = terms[count - 1].Mark & (0 - Bit(block > 0));
-        do
+        for (; ; block--)
         {
             uint later = (uint)(block ^ (block >> 1)) << blockBits;
             TLanes low = TLanes.Repeat(offset), high = low ^ pair;
@@ -60,12 +64,43 @@ internal static unsafe class MarkSearch<TLanes>
                 | (Test(first ^ high) << (2 * TLanes.Count)) | (Test(second ^ high) << (3 * TLanes.Count));
             found &= withPayload | (0 - (ulong)Bit((later & payloads) != 0));
             found &= newInFirstBlock | (0 - (ulong)Bit(block != 0));
-            if (found != 0)
-                sums = ListBits(found, later, sums);
-            offset ^= terms[blockBits + BitOperations.TrailingZeroCount(block | Math.Max(top, 1))].Mark;
+            sums = List(found, later, sums);
+            if (block == last)
+                return sums;
+            offset ^= terms[blockBits + BitOperations.TrailingZeroCount(block)].Mark;
         }
-        while (--block >= last);
-        return sums;
+    }
+
+    /// <summary>Whether more than one of the terms has a mark.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsRepeated(Term* terms, int count, uint mark)
+    {
+        int found = 0;
+        for (int first = 0; first < count; first += TLanes.Count)
+        {
+            uint* pairs = (uint*)(terms + first);
+            TLanes marks = TLanes.Evens(TLanes.Load(pairs), TLanes.Load(pairs + TLanes.Count));
+            found += BitOperations.PopCount((TLanes.Equal(marks, TLanes.Repeat(mark)) & Mask.First<TLanes>(count - first)).TopBits);
+        }
+
+        return found > 1;
+    }
+
+    // Two at a time, since a block seldom has more, and whether it has any cannot be predicted.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint* List(ulong found, uint later, uint* sums)
+    {
+        uint* end = sums + BitOperations.PopCount(found);
+        do
+        {
+            sums[0] = later + (uint)BitOperations.TrailingZeroCount(found);
+            found &= found - 1;
+            sums[1] = later + (uint)BitOperations.TrailingZeroCount(found);
+            found &= found - 1;
+            sums += 2;
+        }
+        while (found != 0);
+        return end;
     }
 
     // A term's mark in the lanes whose sums have it.

@@ -21,11 +21,12 @@ namespace Ncsa.Decode.Anonymous;
 internal sealed unsafe class Sifter(
     Arena arena, SlotTerms slots, RowStore rows, Finds finds, OversizedSlots oversized, int maxDimension)
 {
-    private const int RoundSlots = 32;
+    private const int RoundSlots = 32, FewestToPrefetch = 4;
 
     // Each dependent term doubles the sums to settle, so past this many, terms join the search one at a time.
-    private const int TermsAtOnce = 8;
+    private readonly int _termsAtOnce = Math.Min(8, maxDimension);
 
+    private readonly int _maxDimension = maxDimension;
     private readonly Visit* _visits = new NativeBuffer<Visit>(arena).Reserve(RoundSlots);
     private readonly byte** _addends = (byte**)new NativeBuffer<nint>(arena).Reserve(maxDimension + 1);
     private readonly NativeList<uint> _sums = new(arena);
@@ -34,58 +35,66 @@ internal sealed unsafe class Sifter(
     public void Run<TLanes>()
         where TLanes : unmanaged, ILanes<TLanes>
     {
-        while (slots.Waiting > 0)
+        for (int waiting; (waiting = slots.Waiting) > 0;)
         {
-            Visit* end = Search<TLanes>(Math.Min(slots.Waiting, RoundSlots));
-            uint* sums = _sums.Items;
-            for (Visit* visit = _visits; visit < end; sums += visit->SumCount, visit++)
-                Settle(visit->Cell, visit->Payloads, sums, sums + visit->SumCount);
-            finds.Deliver();
+            Visit* end = _visits;
+            _sums.Count = 0;
+            for (int left = Math.Min(waiting, RoundSlots); left > 0; left--)
+            {
+                if (slots.Waiting > RoundSlots)
+                    slots.Prefetch(slots.Peek(RoundSlots));
+                end += Bit(Search<TLanes>(slots.Dequeue(), end));
+            }
+
+            if (waiting >= FewestToPrefetch)
+                PrefetchRows(end);
+            for (Visit* visit = _visits; visit < end; visit++)
+                Settle(visit->Cell, visit->Payloads, _sums.Items + visit->FirstSum, _sums.Items + visit->EndOfSums);
+            finds.Deliver<TLanes>();
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Visit* Search<TLanes>(int slotCount)
+    // Returns whether there are sums to settle. Inside a loop, the compiler would make branches of its minima.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool Search<TLanes>(int cell, Visit* visit)
         where TLanes : unmanaged, ILanes<TLanes>
     {
-        Visit* visit = _visits;
-        for (_sums.Count = 0; slotCount > 0; slotCount--)
+        SlotHead* head = slots.Head(cell);
+        int searched = head->Searched, count = head->Count;
+        if (count > _termsAtOnce || head->IsOversized)
         {
-            if (slots.Waiting > RoundSlots)
-                slots.Prefetch(slots.Peek(RoundSlots));
-            int cell = slots.Dequeue();
-            SlotHead* head = slots.Head(cell);
-            if (head->IsOversized || head->Searched > maxDimension)
+            if (head->IsOversized || searched > _maxDimension)
             {
                 oversized.Search(cell);
-                continue;
+                return false;
             }
 
             // Only a search with one term too many can show that the slot has a dimension too many.
-            int searched = head->Searched;
-            int count = Math.Min(head->Count, Math.Min(Math.Max(searched + 1, TermsAtOnce), maxDimension + 1));
-            if (count == searched)
-                continue;
-            head->Searched = (byte)count;
-            if (count < head->Count || count > maxDimension)
-                slots.Enqueue(cell, head->Payloads > 0);
-
-            Term* terms = slots.Of(cell);
-            uint payloads = MarkSearch<TLanes>.Payloads(terms, count);
-            if (payloads == 0)
-                continue;
-            uint* first = _sums.Room((1 << count) + MarkSearch<TLanes>.Overrun);
-            uint* end = MarkSearch<TLanes>.Find(terms, searched, count, payloads, first);
-            if (end == first)
-                continue;
-
-            _sums.EndAt(end);
-            *visit++ = new(cell, payloads, (int)(end - first));
-            for (uint needed = *first | end[-1]; needed != 0; needed &= needed - 1)
-                Prefetch.Line(rows[terms[BitOperations.TrailingZeroCount(needed)].Row]);
+            count = Math.Min(count, Math.Max(searched + 1, _termsAtOnce));
+            slots.Enqueue(cell, head->Payloads > 0 && (count < head->Count || count > _maxDimension));
         }
 
-        return visit;
+        head->Searched = (byte)count;
+        Term* terms = slots.Of(cell);
+        uint payloads = MarkSearch<TLanes>.Payloads(terms, count);
+        if (payloads == 0 || count == searched)
+            return false;
+
+        int firstSum = _sums.Count;
+        _sums.EndAt(MarkSearch<TLanes>.Find(terms, searched, count, payloads, _sums.Room((1 << count) + MarkSearch<TLanes>.Overrun)));
+        *visit = new(cell, payloads, firstSum, _sums.Count);
+        return _sums.Count > firstSum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void PrefetchRows(Visit* end)
+    {
+        for (Visit* visit = _visits; visit < end; visit++)
+        {
+            Term* terms = slots.Of(visit->Cell);
+            for (uint needed = _sums.Items[visit->FirstSum] | _sums.Items[visit->EndOfSums - 1]; needed != 0; needed &= needed - 1)
+                Prefetch.Line(rows[terms[BitOperations.TrailingZeroCount(needed)].Row]);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -126,5 +135,5 @@ internal sealed unsafe class Sifter(
             slots.Remove(cell, BitOperations.Log2(zeros));
     }
 
-    private readonly record struct Visit(int Cell, uint Payloads, int SumCount);
+    private readonly record struct Visit(int Cell, uint Payloads, int FirstSum, int EndOfSums);
 }

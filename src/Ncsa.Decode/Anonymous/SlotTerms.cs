@@ -74,9 +74,8 @@ internal sealed unsafe class SlotTerms(Arena arena, int cells)
     public void Add(int cell, Term term)
     {
         SlotHead* head = Head(cell);
-        if (head->Count == UsualTerms << head->Doublings)
-            Double(cell);
-        Of(cell)[head->Count++] = term;
+        Term* terms = head->Count < UsualTerms && head->Doublings == 0 ? Home(cell) : MakeRoom(cell);
+        terms[head->Count++] = term;
         head->Payloads += (ushort)Bit(term.IsPayload);
         Enqueue(cell, head->Payloads > 0);
     }
@@ -130,9 +129,12 @@ internal sealed unsafe class SlotTerms(Arena arena, int cells)
     private Term* Home(int cell) => _terms + ((long)cell * UsualTerms);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void Double(int cell)
+    private Term* MakeRoom(int cell)
     {
         SlotHead* head = Head(cell);
+        if (head->Count < UsualTerms << head->Doublings)
+            return Of(cell);
+
         int doublings = head->Doublings + 1, block = _free[doublings];
         if (block >= 0)
         {
@@ -148,6 +150,7 @@ internal sealed unsafe class SlotTerms(Arena arena, int cells)
         new Span<Term>(Of(cell), head->Count).CopyTo(_spilled.Span[block..]);
         Free(head);
         (head->Spill, head->Doublings) = (block, (byte)doublings);
+        return Of(cell);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -56,7 +56,7 @@ internal static class TagFormat
     }
 
     /// <summary>Fills <paramref name="drawn"/> with different positions, from SplitMix64 seeded with the hash.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void Draw(ulong hash, int positions, Span<int> drawn)
     {
         Debug.Assert(drawn.Length <= positions, "The draw would never end.");
@@ -69,7 +69,10 @@ internal static class TagFormat
             ulong mixed = (hash ^ (hash >> 30)) * 0xBF58476D1CE4E5B9;
             mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EB;
             int position = (int)((((mixed ^ (mixed >> 31)) >> 32) * (uint)positions) >> 32);
-            if ((seen & (1UL << position)) == 0 || !drawn[..count].Contains(position))
+            int earlier = (seen & (1UL << position)) == 0 ? count : 0;
+            while (earlier < count && drawn[earlier] != position)
+                earlier++;
+            if (earlier == count)
                 drawn[count++] = position;
             seen |= 1UL << position;
         }

@@ -33,8 +33,8 @@ public sealed class AnonymousAgreementTests
     {
         var (layer, degrees) = (PhysicalLayer.Parse("pnc:10"), DegreeDistribution.Parse(RandomFrames.StandardDegrees));
         AnonymousGenerator generator = inFrame
-            ? new(Traffic.FromUsers(layer, degrees, 1_000_000, load: 1.65), packetBytes: 12)
-            : new(new AsynchronousTraffic(layer, degrees, load: 1.7, slots: 600_000, span: Tag.MaxSpan), packetBytes: 12);
+            ? new(Traffic.FromUsers(layer, degrees, 1_000_000, load: 1.65), packetBytes: 12, seed: 1)
+            : new(new AsynchronousTraffic(layer, degrees, load: 1.7, slots: 600_000, span: Tag.MaxSpan), packetBytes: 12, seed: 1);
         Assert.InRange(Compare(generator, 12, Kernel.Best), 990_000, 1_030_000);
     }
 

@@ -129,8 +129,8 @@ public sealed class AnonymousDecoderTests
     {
         var (layer, degrees) = (PhysicalLayer.Parse("pnc:10"), DegreeDistribution.Regular(3));
         AnonymousGenerator generator = span == 0
-            ? new(Traffic.FromSlots(layer, degrees, 1000, load), Bytes)
-            : new(new AsynchronousTraffic(layer, degrees, load, slots: 40_000, span), Bytes);
+            ? new(Traffic.FromSlots(layer, degrees, 1000, load), Bytes, seed: 1)
+            : new(new AsynchronousTraffic(layer, degrees, load, slots: 40_000, span), Bytes, seed: 1);
         using var decoder = new AnonymousDecoder(Bytes, generator.Options with { Retries = true });
         long allocated = 0, warmBytes = 0, known = 0;
         for (int index = 0, calls = 0; calls < 1500; index++)
