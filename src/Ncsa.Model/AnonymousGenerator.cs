@@ -11,7 +11,7 @@ namespace Ncsa.Model;
 /// the packet length fix each on every platform, whatever the batches. Use one for each thread.
 /// </summary>
 /// <remarks>
-/// The slots say who sent, for a decoder that is told. An <see cref="AnonymousDecoder"/> takes their equation offsets and payloads.
+/// The slots say who sent, for a decoder that is told. An <see cref="AnonymousDecoder"/> takes only offsets and payloads.
 /// </remarks>
 public sealed class AnonymousGenerator
 {

@@ -91,7 +91,7 @@ public sealed partial class AnonymousTests : IDisposable
     public void Bench_times_frames_and_a_window_and_verifies_them()
     {
         const string Bench = "bench --intake anonymous --users 20000 --packet-bytes 16 --seconds 0.001 --format json --workload";
-        JsonElement[] results = [.. ToolRun.Of($"{Bench} cell,million-gf256,endless").Json.GetProperty("results").EnumerateArray()];
+        var results = ToolRun.Of($"{Bench} cell,million-gf256,endless").Json.GetProperty("results").EnumerateArray().ToList();
         Assert.Equal(["cell", "endless"], results.Select(result => result.GetProperty("workload").GetString()));
         Assert.All(results, result =>
         {

@@ -9,13 +9,13 @@ using Ncsa.Kernels;
 namespace Ncsa.Decode;
 
 /// <summary>
-/// Recovers packets made by <see cref="Tag.Seal"/> from payloads alone, in a frame or on a sliding window. Each payload is a packet
-/// or an XOR of packets. It gives what batched belief propagation gives when told who sent, and at the same slots.
+/// Recovers packets made by <see cref="Tag.Seal"/> from payloads alone, in a frame or on a sliding window. Each payload is a
+/// packet or an XOR of packets. It gives what batched belief propagation gives when told who sent, and at the same slots.
 /// </summary>
 /// <remarks>
-/// Its events have <see cref="DecodeEvents.Recovered"/> and <see cref="DecodeEvents.RetrySlots"/>. A packet comes with its tag, and
-/// its <see cref="RecoveredPacket.User"/> is its hash. A wrong payload gives no packet and spoils none. All arguments are copied,
-/// and a call that is refused changes nothing. One thread may use the decoder at a time.
+/// Its events have <see cref="DecodeEvents.Recovered"/> and <see cref="DecodeEvents.RetrySlots"/>. A packet comes with its tag,
+/// and its <see cref="RecoveredPacket.User"/> is its hash. A wrong payload gives no packet and spoils none. All arguments are
+/// copied, and a call that is refused changes nothing. One thread may use the decoder at a time.
 /// </remarks>
 public sealed unsafe class AnonymousDecoder : IDisposable
 {
@@ -61,7 +61,7 @@ public sealed unsafe class AnonymousDecoder : IDisposable
     public long RecoveredCount { get; private set; }
 
     /// <summary>
-    /// The number of slots that closed with a payload that is no sum of their known packets: a wrong one, or one with a lost packet.
+    /// The number of slots that closed with a payload that is no sum of their known packets. It is wrong, or holds a lost one.
     /// </summary>
     public long UnexplainedCount => _receiver.UnexplainedCount;
 
@@ -192,7 +192,7 @@ public sealed unsafe class AnonymousDecoder : IDisposable
             throw new ArgumentException("The packet is not one of this decoder's.", nameof(packet));
         Span<int> drawn = stackalloc int[TagFormat.Copies(packet.Packet)];
         if (drawn.Length > slots.Length)
-            throw new ArgumentException($"The packet has {drawn.Length} slots, and there is room for {slots.Length}.", nameof(slots));
+            throw new ArgumentException($"The packet has {drawn.Length} slots, and room for {slots.Length}.", nameof(slots));
 
         TagFormat.Draw(packet.User, Options.Positions, drawn);
         drawn.Sort();

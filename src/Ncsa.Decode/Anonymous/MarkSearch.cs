@@ -80,7 +80,8 @@ internal static unsafe class MarkSearch<TLanes>
         {
             uint* pairs = (uint*)(terms + first);
             TLanes marks = TLanes.Evens(TLanes.Load(pairs), TLanes.Load(pairs + TLanes.Count));
-            found += BitOperations.PopCount((TLanes.Equal(marks, TLanes.Repeat(mark)) & Mask.First<TLanes>(count - first)).TopBits);
+            TLanes same = TLanes.Equal(marks, TLanes.Repeat(mark)) & Mask.First<TLanes>(count - first);
+            found += BitOperations.PopCount(same.TopBits);
         }
 
         return found > 1;

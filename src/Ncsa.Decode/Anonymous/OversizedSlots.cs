@@ -31,7 +31,8 @@ internal sealed unsafe class OversizedSlots(Arena arena, SlotTerms slots, RowSto
         for (int i = head->Count - 1; i >= 0; i--)
         {
             Term term = terms[i];
-            if (!term.IsPayload || (TagFormat.IsMark(term.Mark) && TrySettle(cell, i)) || !TagFormat.IsMark(term.Mark ^ knownMark))
+            bool isSettled = !term.IsPayload || (TagFormat.IsMark(term.Mark) && TrySettle(cell, i));
+            if (isSettled || !TagFormat.IsMark(term.Mark ^ knownMark))
                 continue;
             rows.Add(rows[term.Row], known);
             if (!TrySettle(cell, i))
@@ -43,7 +44,8 @@ internal sealed unsafe class OversizedSlots(Arena arena, SlotTerms slots, RowSto
     public bool IsExplained(int cell)
     {
         var terms = new ReadOnlySpan<Term>(slots.Of(cell), slots.Head(cell)->Count);
-        var basis = new Rows(_scratch.Reserve((terms.Length - slots.Head(cell)->Payloads + 1L) * rows.PacketBytes), rows.PacketBytes);
+        long known = terms.Length - slots.Head(cell)->Payloads;
+        var basis = new Rows(_scratch.Reserve((known + 1) * rows.PacketBytes), rows.PacketBytes);
         _pivots.Count = 0;
         foreach (Term term in terms)
         {

@@ -3,7 +3,7 @@ using Ncsa.Decode.Events;
 
 namespace Ncsa.Decode.Anonymous;
 
-/// <summary>Gathers the held slots that gain a known packet in a call. Whether one has an unknown user, nobody can tell.</summary>
+/// <summary>Gathers the held slots that gain a known packet in a call. Nobody can tell if they have unknown users.</summary>
 internal sealed unsafe class RetryReports(SlotClock clock, SlotTerms slots, EventLog log)
 {
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

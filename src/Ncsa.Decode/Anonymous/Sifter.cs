@@ -81,7 +81,8 @@ internal sealed unsafe class Sifter(
             return false;
 
         int firstSum = _sums.Count;
-        _sums.EndAt(MarkSearch<TLanes>.Find(terms, searched, count, payloads, _sums.Room((1 << count) + MarkSearch<TLanes>.Overrun)));
+        uint* room = _sums.Room((1 << count) + MarkSearch<TLanes>.Overrun);
+        _sums.EndAt(MarkSearch<TLanes>.Find(terms, searched, count, payloads, room));
         *visit = new(cell, payloads, firstSum, _sums.Count);
         return _sums.Count > firstSum;
     }
@@ -92,7 +93,8 @@ internal sealed unsafe class Sifter(
         for (Visit* visit = _visits; visit < end; visit++)
         {
             Term* terms = slots.Of(visit->Cell);
-            for (uint needed = _sums.Items[visit->FirstSum] | _sums.Items[visit->EndOfSums - 1]; needed != 0; needed &= needed - 1)
+            uint needed = _sums.Items[visit->FirstSum] | _sums.Items[visit->EndOfSums - 1];
+            for (; needed != 0; needed &= needed - 1)
                 Prefetch.Line(rows[terms[BitOperations.TrailingZeroCount(needed)].Row]);
         }
     }

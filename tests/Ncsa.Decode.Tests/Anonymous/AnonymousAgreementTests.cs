@@ -4,7 +4,7 @@ using Ncsa.Model;
 
 namespace Ncsa.Decode.Tests;
 
-/// <summary>The anonymous receiver against the decoders that are told who sent, and against its own rules taken literally.</summary>
+/// <summary>The anonymous receiver against a decoder that is told who sent, and against its own rules taken literally.</summary>
 public sealed class AnonymousAgreementTests
 {
     [Theory]
@@ -33,8 +33,8 @@ public sealed class AnonymousAgreementTests
     {
         var (layer, degrees) = (PhysicalLayer.Parse("pnc:10"), DegreeDistribution.Parse(RandomFrames.StandardDegrees));
         AnonymousGenerator generator = inFrame
-            ? new(Traffic.FromUsers(layer, degrees, 1_000_000, load: 1.65), packetBytes: 12, seed: 1)
-            : new(new AsynchronousTraffic(layer, degrees, load: 1.7, slots: 600_000, span: Tag.MaxSpan), packetBytes: 12, seed: 1);
+            ? new(Traffic.FromUsers(layer, degrees, 1_000_000, load: 1.65), 12, seed: 1)
+            : new(new AsynchronousTraffic(layer, degrees, load: 1.7, slots: 600_000, span: Tag.MaxSpan), 12, seed: 1);
         Assert.InRange(Compare(generator, 12, Kernel.Best), 990_000, 1_030_000);
     }
 
@@ -49,7 +49,7 @@ public sealed class AnonymousAgreementTests
             int positions = random.Next(3, 25), bytes = random.Next(10, 70);
             AnonymousOptions options = seed % 3 == 0
                 ? new() { SlotCount = 60 }
-                : new() { Span = positions, Window = positions + random.Next(30), FirstSlot = random.Next(2) * ((5L << 32) - 40) };
+                : new() { Span = positions, Window = positions + random.Next(30), FirstSlot = seed % 2 * ((5L << 32) - 40) };
             options = options with { Retries = true, Lanes = new(lanes) };
             using var decoder = new AnonymousDecoder(bytes, options);
             var plain = new PlainAnonymous(bytes, options);
@@ -102,9 +102,8 @@ public sealed class AnonymousAgreementTests
         foreach (long slot in plain.NextSlot > 0 ? plain.RetrySlots.Append(earlier) : [])
             Assert.Equal(plain.Known(slot).Order(), Each(decoder.Known(slot), each => Convert.ToHexString(each.Packet)));
         long[] copies = new long[Tag.MaxCopies];
-        Assert.Equal(
-            plain.Recovered.Order(),
-            Each(events.Recovered, each => PlainAnonymous.Describe(each.Packet, each.Slot, copies[..decoder.GetSlots(each, copies)])));
+        Assert.Equal(plain.Recovered.Order(), Each(
+            events.Recovered, each => PlainAnonymous.Describe(each.Packet, each.Slot, copies[..decoder.GetSlots(each, copies)])));
         Assert.Equal(plain.RetrySlots, events.RetrySlots.ToArray());
         Assert.Equal((plain.NextSlot, plain.Unexplained), (decoder.NextSlot, decoder.UnexplainedCount));
         plain.Recovered.Clear();

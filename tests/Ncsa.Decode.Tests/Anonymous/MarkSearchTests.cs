@@ -15,7 +15,7 @@ public sealed unsafe class MarkSearchTests
         int listed = 0;
         for (int trial = 0; trial < 1500; trial++)
         {
-            // Sums of a few true marks and near misses have many true marks among their own sums. The terms past the count are bait.
+            // Sums of a few true marks and near misses make for many hits. The terms past the count are bait.
             uint[] marks = [.. Enumerable.Range(0, random.Next(1, 9)).Select(_ => (uint)random.Next(80_000) * 0x9E3779B1)];
             double payloadShare = random.NextDouble();
             foreach (ref Term term in terms.AsSpan())
@@ -25,11 +25,11 @@ public sealed unsafe class MarkSearchTests
             }
 
             int count = random.Next(1, 12), searched = random.Next(count);
-            uint[] expected = [.. Enumerable.Range(1 << searched, (1 << count) - (1 << searched)).Where(IsListed).Select(s => (uint)s)];
+            int[] expected = [.. Enumerable.Range(1 << searched, (1 << count) - (1 << searched)).Where(IsListed)];
             fixed (Term* first = terms)
             {
                 var search = new Search(first, searched, count, sums);
-                Assert.Equal(expected, new LaneWidth(lanes).Run<Search, uint[]>(ref search).Order());
+                Assert.Equal(expected, new LaneWidth(lanes).Run<Search, int[]>(ref search).Order());
             }
 
             listed += expected.Length;
@@ -50,13 +50,15 @@ public sealed unsafe class MarkSearchTests
         }
     }
 
-    private readonly struct Search(Term* terms, int searched, int count, uint* sums) : ILaneJob<uint[]>
+    private readonly struct Search(Term* terms, int searched, int count, uint* sums) : ILaneJob<int[]>
     {
-        public uint[] Run<TLanes>()
+        public int[] Run<TLanes>()
             where TLanes : unmanaged, ILanes<TLanes>
         {
+            int sameMarks = new Span<Term>(terms, count).ToArray().CountBy(term => term.Mark).First().Value;
+            Assert.Equal(sameMarks > 1, MarkSearch<TLanes>.IsRepeated(terms, count, terms[0].Mark));
             uint* end = MarkSearch<TLanes>.Find(terms, searched, count, MarkSearch<TLanes>.Payloads(terms, count), sums);
-            return new Span<uint>(sums, (int)(end - sums)).ToArray();
+            return new Span<int>(sums, (int)(end - sums)).ToArray();
         }
     }
 }

@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace Ncsa.Decode.Tests;
 
-/// <summary>The anonymous receiver as its rules are written: every XOR of a slot's whole payloads and known packets is tried.</summary>
+/// <summary>The anonymous receiver as its rules are written: every XOR of payloads and known packets is tried.</summary>
 internal sealed class PlainAnonymous(int packetBytes, AnonymousOptions options)
 {
     private readonly Dictionary<long, (List<BigInteger> Payloads, List<BigInteger> Known)> _slots = [];
