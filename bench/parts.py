@@ -194,6 +194,27 @@ def repair(runner: Runner) -> Json:
     return runner.json("Ncsa.Benchmarks --repair")
 
 
+def safety(runner: Runner) -> Json:
+    """A thousand million payloads of each kind, in ten runs with seeds of their own."""
+    pieces = [runner.json(f"Ncsa.Benchmarks --false-packets {runner.size('100000000', '10000')} {seed}") for seed in range(1, 11)]
+    totals = ("payloads", "sums", "falsePackets", "expected")
+    kinds = zip(*(piece["results"] for piece in pieces), strict=True)
+    return {"results": [rows[0] | {key: sum(row[key] for row in rows) for key in totals} for rows in kinds]}
+
+
+def radio(runner: Runner) -> Json:
+    def sample(arguments: str) -> Json:
+        frame_count = runner.size("12", "1")
+        return runner.json(f"python3 samples/python/receiver.py --slots 100 --frames {frame_count} {arguments} --format json")
+
+    figure = runner.size("perf-results", "artifacts/perf-quick") + "/radio.png"
+    return {
+        "Random phases": sample(f"--load 0.5 1 1.5 2 2.5 3 3.25 3.5 4 --one-copy --figure {figure}"),
+        "Aligned phases": sample("--load 1 1.25 1.5 1.75 2 2.25 --aligned --one-copy"),
+        "Anonymous": sample("--load 2 2.75 3 3.25 --anonymous"),
+    }
+
+
 def python(runner: Runner) -> Json:
     users = runner.size("100000", "20000")
     printed = runner.run(f"python3 bindings/python/benchmark.py {users}")
@@ -235,7 +256,7 @@ PARTS: dict[str, Callable[[Runner], Json]] = {
     part.__name__: part
     for part in (
         *(frames, elimination, stalls, intake, widths, scaling),
-        *(window, lasting, streams, service, repair, layers, python, commands, rows, billion),
+        *(window, lasting, streams, service, repair, layers, python, commands, rows, billion, safety, radio),
     )
 }
 

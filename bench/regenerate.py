@@ -2,8 +2,8 @@
 """Takes the measurements in perf-results/ again, and writes its page. Run it on an idle Debian machine with 12 GB of memory.
 
 Each step named runs in turn, and the page is then written from every part's raw results, new or kept. With none named, it builds
-and takes all parts but `billion`, in about 11 minutes on two cores. The peers are Debian's libisal2, libgf-complete1,
-libm4ri-dev and libm4rie-dev, and NCSA_ISAL may name a second ISA-L.
+and takes all parts but `billion`, `safety` and `radio`, in about 11 minutes on two cores.
+The peers are Debian's libisal2, libgf-complete1, libm4ri-dev and libm4rie-dev, and NCSA_ISAL may name a second ISA-L.
 Python needs NumPy, SciPy, pip, setuptools and wheel, here or in the interpreter that NCSA_PYTHON names.
 """
 import argparse
@@ -19,7 +19,7 @@ from page import write_page
 from parts import PARTS, PYTHON, PYTHON_PACKAGE, ROOT, measure
 from tables import fill
 
-USUAL = [part for part in PARTS if part != "billion"]
+USUAL = [part for part in PARTS if part not in ("billion", "safety", "radio")]
 
 
 def build():
@@ -40,7 +40,7 @@ def take(part, folder, quick):
 def main():
     steps = ["build", "measure", *PARTS, "page"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("steps", nargs="*", metavar="STEP", help=f"{', '.join(steps)}. `measure` is all parts but `billion`.")
+    parser.add_argument("steps", nargs="*", metavar="STEP", help=f"{', '.join(steps)}. `measure` is the usual parts.")
     parser.add_argument("--quick", action="store_true", help="try the steps on small frames, and write to artifacts/perf-quick")
     arguments = parser.parse_args()
     if unknown := [step for step in arguments.steps if step not in steps]:

@@ -222,6 +222,25 @@ def repair(results: Json) -> str:
     )
 
 
+def safety(results: Json) -> str:
+    rows = [
+        [row["name"].capitalize(), *(f"{row[key]:,}" for key in ("slots", "payloads", "falsePackets")), f"{row['expected']:.2g}"]
+        for row in results["results"]
+    ]
+    return table(["Given", "Slots in a frame", "Payloads", "False packets", "Expected"], rows)
+
+
+def radio(results: Json) -> str:
+    def peak(report: Json, name: str) -> str:
+        best = max((p for p in report["points"] if p["decoder"] == name), key=lambda p: p["throughput"], default=None)
+        return f"{best['throughput']:.2f} ± {2 * best['throughputError']:.2f} at load {best['load']:g}" if best else ""
+
+    points = [point for report in results.values() for point in report["points"]]
+    names = dict.fromkeys(point["decoder"] for point in points)
+    rows = [[f"`{name}`", *(peak(report, name) for report in results.values())] for name in names]
+    return table(["Receiver", *results], rows) + f"\n\nWrong packets in all of these runs: {sum(p['wrong'] for p in points)}."
+
+
 def python(results: Json) -> str:
     alone = results["seconds"]["decoding alone"]
     return table(
@@ -270,6 +289,7 @@ TABLES: dict[str, tuple[Callable[[Json], str], str]] = {
         write.__name__: (write, write.__name__)
         for write in (elimination, stalls, intake, widths, scaling, service, repair, layers, python, commands, rows)
     },
+    **{write.__name__: (write, write.__name__) for write in (safety, radio)},
 }
 
 

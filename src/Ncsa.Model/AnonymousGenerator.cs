@@ -1,7 +1,9 @@
 using System.Buffers.Binary;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using CommunityToolkit.HighPerformance;
 using Ncsa.Decode;
+using Ncsa.Decode.Files;
 using Ncsa.Kernels;
 
 namespace Ncsa.Model;
@@ -15,8 +17,10 @@ namespace Ncsa.Model;
 /// </remarks>
 public sealed class AnonymousGenerator
 {
-    private const int BatchBytes = 1 << 22;
+    private const int BatchBytes = 1 << 22, BatchSlots = 1024;
 
+    private readonly PhysicalLayer _layer;
+    private readonly AsynchronousTraffic? _run;
     private readonly DegreeDistribution _degrees;
     private readonly ulong _seed;
     private readonly int _positions, _meanUsers;
@@ -29,6 +33,10 @@ public sealed class AnonymousGenerator
     private readonly byte[] _packet;
     private readonly int[] _drawn = new int[Tag.MaxCopies];
     private readonly long[] _slots = new long[Tag.MaxCopies];
+
+    // The tags of the latest users, in a ring. Unlike a body, a tag cannot be drawn again from the user's id.
+    private ulong[] _tags = [];
+
     private int[] _offsets = [];
     private byte[] _payloads = [];
     private RandomStream _arrivalStream, _matrixStream;
@@ -43,6 +51,7 @@ public sealed class AnonymousGenerator
             new() { SlotCount = traffic.Slots }, packetBytes, seed, traffic.MostUsers)
     {
         (_meanUsers, _arrivalSlots) = (traffic.Users, 1);
+        KeepTags(traffic.MostUsers);
         _arrivals = traffic.Arrivals == Arrivals.Poisson ? DiscreteSampler.Poisson(traffic.Users) : null;
     }
 
@@ -54,7 +63,8 @@ public sealed class AnonymousGenerator
             new() { Span = traffic.Span }, packetBytes, seed, traffic.MostArrivals(1))
     {
         Require(traffic.FirstCopy == FirstCopy.Random, "A tag chooses all of a packet's slots, so the first cannot be fixed.");
-        (_arrivals, _arrivalSlots) = (DiscreteSampler.Poisson(traffic.Load), traffic.Slots);
+        (_run, _arrivals, _arrivalSlots) = (traffic, DiscreteSampler.Poisson(traffic.Load), traffic.Slots);
+        KeepTags(traffic.MostArrivals(traffic.Span + BatchSlots));
     }
 
     private AnonymousGenerator(
@@ -62,7 +72,6 @@ public sealed class AnonymousGenerator
     {
         int body = packetBytes - Tag.Bytes;
         Require(layer.Field.Order == 2, $"Anonymous slots are over GF(2), not {layer.Field}.");
-        Require(!layer.Retries, $"Anonymous slots are generated with first tries only, so {layer.Name} needs --no-retry.");
         Require(degrees.MaxDegree <= Tag.MaxCopies, $"A tag allows {Tag.MaxCopies} copies, not {degrees.MaxDegree}.");
         Require(options.Span <= Tag.MaxSpan, $"A tag allows a span of {Tag.MaxSpan} slots, not {options.Span}.");
         Require(
@@ -74,7 +83,7 @@ public sealed class AnonymousGenerator
         Require(
             mostAtOnce <= Math.Pow(256, body),
             $"Packets of {packetBytes} bytes leave too short a body to tell {mostAtOnce} users apart.");
-        (Options, _degrees, _seed, _positions) = (options, degrees, seed, options.SlotCount + options.Span);
+        (Options, _layer, _degrees, _seed, _positions) = (options, layer, degrees, seed, options.SlotCount + options.Span);
         (_matrices, _bodies, _calendar, _packet) = (new(layer), new(layer.Field, seed), new(_positions), new byte[packetBytes]);
         _endOfArrivals = -_positions; // Nothing is drawn until one begins.
     }
@@ -105,18 +114,35 @@ public sealed class AnonymousGenerator
     }
 
     /// <inheritdoc cref="RunGenerator.TryNext"/>
-    public bool TryNext(int maxSlots, out SlotBatch slots)
-    {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxSlots);
-        slots = default;
-        if (_handedOut == _slotsTaken && !TakeSlots(maxSlots))
-            return false;
+    public bool TryNext(int maxSlots, out SlotBatch slots) => !_layer.Retries
+        ? TryDraw(maxSlots, out slots)
+        : throw new TrafficException($"{_layer} tries slots again, and batches have no place for that. Write a frame file.");
 
-        ReadOnlySpan<int> offsets = _offsets.AsSpan(_handedOut, Math.Min(_slotsTaken - _handedOut, maxSlots) + 1);
-        slots = _matrices.Draw(offsets, ref _matrixStream, enough: 1 + (BatchBytes / _packet.Length));
-        slots = slots with { Ids = _calendar.Users[offsets[0]..slots.UserOffsets[^1]], Payloads = Encode(slots) };
-        _handedOut += slots.SlotCount;
-        return true;
+    /// <summary>Writes a frame or a run as payloads alone, with the retries that its receiver would ask for.</summary>
+    /// <param name="file">Receives a header and the slots.</param>
+    /// <param name="index">Which one of the seed, from 0.</param>
+    /// <param name="window">Without frames, the receiver's window. Default: five spans.</param>
+    /// <exception cref="TrafficException">A slot came out wider than the decoders allow.</exception>
+    public void Write(FrameWriter file, long index, int? window = null)
+    {
+        ArgumentNullException.ThrowIfNull(file);
+        Begin(index);
+        int held = _run?.Window(window) ?? _positions, bytes = _packet.Length;
+        using Radio? radio = _layer.Retries
+            ? new(_layer, held) { Retried = (slot, retry) => file.WriteRetry(slot, degree: 0, [], Encode(retry)) }
+            : null;
+        if (radio is not null && _run is not null)
+            KeepTags(_run.MostArrivals((long)held + _run.Span + BatchSlots));
+
+        var header = new FrameHeader(_layer.Field, bytes);
+        file.WriteHeader(_run is null ? header with { SlotCount = _positions } : header with { Span = _positions });
+        while (TryDraw(radio is null ? BatchSlots : 1, out SlotBatch slots))
+        {
+            ReadOnlySpan<int> rows = slots.EquationOffsets;
+            for (int slot = 0; slot < slots.SlotCount; slot++)
+                file.WriteSlot([], [], _payloads.AsSpan((rows[slot] * bytes)..(rows[slot + 1] * bytes)));
+            radio?.Receive(slots with { Payloads = default }, _matrices.Gains);
+        }
     }
 
     /// <summary>Whether a user of one of the seed's frames or runs sends this body, which starts with the user's id.</summary>
@@ -131,6 +157,31 @@ public sealed class AnonymousGenerator
     {
         if (!holds)
             throw new TrafficException(fault);
+    }
+
+    private void KeepTags(long users)
+    {
+        if (users > Limits.MaxUsers)
+            throw new TrafficException($"The tags of {users} users would have to be kept; the limit is {Limits.MaxUsers}.");
+        if (users > _tags.Length)
+            _tags = new ulong[BitOperations.RoundUpToPowerOf2((uint)users)];
+    }
+
+    private ref ulong TagOf(long user) => ref _tags[user & (_tags.Length - 1)];
+
+    private bool TryDraw(int maxSlots, out SlotBatch slots)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(maxSlots);
+        slots = default;
+        if (_handedOut == _slotsTaken && !TakeSlots(Math.Min(maxSlots, BatchSlots)))
+            return false;
+
+        ReadOnlySpan<int> offsets = _offsets.AsSpan(_handedOut, Math.Min(_slotsTaken - _handedOut, maxSlots) + 1);
+        slots = _matrices.Draw(offsets, ref _matrixStream, enough: 1 + (BatchBytes / _packet.Length));
+        slots = slots with { Ids = _calendar.Users[offsets[0]..slots.UserOffsets[^1]] };
+        slots = slots with { Payloads = Encode(slots).AsSpan2D(slots.EquationOffsets[^1], _packet.Length) };
+        _handedOut += slots.SlotCount;
+        return true;
     }
 
     private bool TakeSlots(int maxSlots)
@@ -156,10 +207,11 @@ public sealed class AnonymousGenerator
     private void Send(long user)
     {
         Span<int> drawn = _drawn.AsSpan(0, _degrees.Draw(_arrivalStream.Uniform()));
-        Tag.Seal(WriteBody(_index, user), drawn.Length, start: Options.Span == 0 ? _index : _slot, _positions, _packet, drawn);
+        Tag.Seal(WriteBody(_index, user), drawn.Length, start: _run is null ? _index : _slot, _positions, _packet, drawn);
         Span<long> slots = _slots.AsSpan(0, drawn.Length);
         for (int i = 0; i < drawn.Length; i++)
-            _calendar.Add(slots[i] = _slot + drawn[i], (ulong)user, BinaryPrimitives.ReadUInt64LittleEndian(_packet));
+            _calendar.Add(slots[i] = _slot + drawn[i], (ulong)user);
+        TagOf(user) = BinaryPrimitives.ReadUInt64LittleEndian(_packet);
         if (OnSent is null)
             return;
         slots.Sort();
@@ -177,25 +229,28 @@ public sealed class AnonymousGenerator
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Span2D<byte> Encode(scoped in SlotBatch slots)
+    private Span<byte> Encode(scoped in SlotBatch slots)
     {
         ReadOnlySpan<int> copies = slots.UserOffsets, equations = slots.EquationOffsets;
-        Span<byte> bytes = Buffers.Reserve(ref _payloads, (long)equations[^1] * _packet.Length);
-        bytes.Clear();
-        Span2D<byte> payloads = bytes.AsSpan2D(equations[^1], _packet.Length);
-        ReadOnlySpan<byte> matrix = slots.Coefficients;
-        for (int slot = 0; slot < slots.SlotCount; slot++)
+        Span<byte> payloads = Buffers.Reserve(ref _payloads, (long)equations[^1] * _packet.Length);
+        payloads.Clear();
+        for (int slot = 0, matrix = 0; slot < slots.SlotCount; slot++)
         {
             int users = copies[slot + 1] - copies[slot], rows = equations[slot + 1] - equations[slot];
             for (int place = 0; place < users && rows > 0; place++)
             {
-                BinaryPrimitives.WriteUInt64LittleEndian(_packet, _calendar.Tags[copies[slot] + place]);
-                WriteBody(_index, (long)_calendar.Users[copies[slot] + place]);
-                for (int row = 0; row < rows; row++)
-                    _rows.MultiplyAdd(payloads.GetRowSpan(equations[slot] + row), _packet, matrix[(row * users) + place]);
+                long user = (long)slots.Ids[copies[slot] - copies[0] + place];
+                BinaryPrimitives.WriteUInt64LittleEndian(_packet, TagOf(user));
+                WriteBody(_index, user);
+                for (int row = 0, at = matrix + place; row < rows; row++, at += users)
+                {
+                    uint coefficient = slots.WideCoefficients.IsEmpty ? slots.Coefficients[at] : slots.WideCoefficients[at];
+                    Span<byte> payload = payloads.Slice((equations[slot] + row) * _packet.Length, _packet.Length);
+                    _rows.MultiplyAdd(payload, _packet, coefficient);
+                }
             }
 
-            matrix = matrix[(rows * users)..];
+            matrix += rows * users;
         }
 
         return payloads;

@@ -29,11 +29,14 @@ public sealed partial class AnonymousTests : IDisposable
     [Theory]
     [InlineData("--phy pnc:10 --users 300 --load 1.1 --frames 3")]
     [InlineData("--phy pnc:10 --slots 200 --load 1.1 --poisson --packet-bytes 10")]
+    [InlineData("--phy capture:30:0 --slots 200 --load 2 --frames 2")]
+    [InlineData("--phy capture:30:0 --slots 1200 --span 50 --load 2")]
     [InlineData("--phy xor --slots 2000 --span 200 --load 0.5 --frames 2")]
     public void What_is_generated_decodes_to_what_was_sent(string traffic)
     {
         ToolRun file = ToolRun.Of([.. ToolRun.Split(Generate + traffic), "--packets", _scratch["sent"]]).Succeeded();
         Assert.DoesNotContain("users", file.Output, StringComparison.Ordinal);
+        Assert.Equal(traffic.Split(' ')[1] is "capture:30:0", file.Output.Contains("retryOf", StringComparison.Ordinal));
         string[] sent = File.ReadAllLines(_scratch["sent"]);
         Assert.InRange(sent.Length, 150, 3000);
         Assert.Equal(sent.Order(), ToolRun.Of("decode -", file.Output).Lines.Select(line => Slot().Replace(line, "")).Order());

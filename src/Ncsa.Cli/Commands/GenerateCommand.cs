@@ -1,7 +1,6 @@
 using System.CommandLine;
 using Ncsa.Decode;
 using Ncsa.Decode.Files;
-using Ncsa.Kernels;
 using Ncsa.Model;
 
 namespace Ncsa.Cli.Commands;
@@ -9,7 +8,6 @@ namespace Ncsa.Cli.Commands;
 internal sealed class GenerateCommand : ToolCommand
 {
     private const long IndexLimit = long.MaxValue / 2;
-    private const int BatchSlots = 1024;
 
     private readonly TrafficOptions _traffic = new(takesSpan: true);
 
@@ -32,7 +30,7 @@ internal sealed class GenerateCommand : ToolCommand
     private readonly Option<string?> _packets = CommonOptions.File("--packets", "Write the sent packets here, as decode would.");
 
     private readonly Option<bool> _anonymous = CommonOptions.Flag(
-        "--anonymous", "Tag each packet, let it choose its own slots, and write payloads alone. --packet-bytes includes the tag.");
+        "--anonymous", "Tag each packet, let it choose its slots, and write payloads alone. --packet-bytes includes the tag.");
 
     public GenerateCommand()
         : base("generate", "Write random frames, or traffic without frames, as a frame file.")
@@ -65,7 +63,7 @@ internal sealed class GenerateCommand : ToolCommand
         int? window = arguments.GetValue(_window);
         if (window is not null && !_traffic.HasSpan(arguments))
             throw new UsageException("--window is for frame-asynchronous traffic, and needs --span.");
-        FrameWriting write = arguments.GetValue(_anonymous) ? Anonymous(Tagged(arguments, terminal, seed, packetBytes), packetBytes)
+        FrameWriting write = arguments.GetValue(_anonymous) ? Anonymous(Tagged(arguments, terminal, seed, packetBytes), window)
             : _traffic.HasSpan(arguments) ? Runs(_traffic.GetAsynchronous(arguments, terminal)[0], window, seed, packetBytes)
             : Frames(_traffic.Get(arguments, terminal)[0], seed, packetBytes);
         _traffic.CheckOutputs(arguments, _output, _packets);
@@ -87,7 +85,7 @@ internal sealed class GenerateCommand : ToolCommand
         if (_traffic.HasSpan(arguments))
         {
             AsynchronousTraffic run = _traffic.GetAsynchronous(arguments, terminal)[0];
-            TrafficMemory.CheckRun(run, packetBytes);
+            TrafficMemory.CheckRun(run, packetBytes, arguments.GetValue(_window));
             return new(run, packetBytes, seed);
         }
 
@@ -97,26 +95,12 @@ internal sealed class GenerateCommand : ToolCommand
         return new(frame, packetBytes, seed);
     }
 
-    private static FrameWriting Anonymous(AnonymousGenerator generator, int packetBytes) => (first, count, frames, packets) =>
+    private static FrameWriting Anonymous(AnonymousGenerator generator, int? window) => (first, count, frames, packets) =>
     {
-        var header = new FrameHeader(GaloisField.Binary, packetBytes);
-        header = generator.Options is { Span: > 0 and int span }
-            ? header with { Span = span }
-            : header with { SlotCount = generator.Options.SlotCount };
         long place = 0;
         generator.OnSent = packets is null ? null : (packet, slots) => packets.WriteAnonymous(place, Tag.GetBody(packet), slots);
         for (; place < count; place++)
-        {
-            generator.Begin(first + place);
-            frames.WriteHeader(header);
-            while (generator.TryNext(BatchSlots, out SlotBatch slots))
-            {
-                slots.Payloads.TryGetSpan(out ReadOnlySpan<byte> payloads);
-                ReadOnlySpan<int> rows = slots.EquationOffsets;
-                for (int slot = 0; slot < slots.SlotCount; slot++)
-                    frames.WriteSlot([], [], payloads[(rows[slot] * packetBytes)..(rows[slot + 1] * packetBytes)]);
-            }
-        }
+            generator.Write(frames, first + place, window);
     };
 
     private static FrameWriting Frames(Traffic traffic, ulong seed, int packetBytes)

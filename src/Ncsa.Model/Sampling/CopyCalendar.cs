@@ -2,20 +2,18 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Model;
 
-/// <summary>The copies of tagged packets that are due in the next slots. A tag is kept, since it cannot be drawn again.</summary>
+/// <summary>The copies that are due in the next slots, for senders that choose their slots themselves.</summary>
 /// <param name="slots">How far ahead a copy can be due.</param>
 internal sealed class CopyCalendar(int slots)
 {
     // Each slot has a linked list, and so have the unused copies. Copy 0 ends them.
     private readonly int[] _first = new int[slots];
-    private (ulong User, ulong Tag, int Next)[] _copies = [];
+    private (ulong User, int Next)[] _copies = [];
     private int _count = 1, _unused, _taken;
-    private ulong[] _users = [], _tags = [];
+    private ulong[] _users = [];
 
     /// <summary>The senders of the copies taken, one slot after another.</summary>
     public ReadOnlySpan<ulong> Users => _users.AsSpan(0, _taken);
-
-    public ReadOnlySpan<ulong> Tags => _tags.AsSpan(0, _taken);
 
     public void Clear()
     {
@@ -26,7 +24,7 @@ internal sealed class CopyCalendar(int slots)
     public void ForgetTaken() => _taken = 0;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Add(long slot, ulong user, ulong tag)
+    public void Add(long slot, ulong user)
     {
         int copy = _unused;
         if (copy == 0)
@@ -34,7 +32,7 @@ internal sealed class CopyCalendar(int slots)
         else
             _unused = _copies[copy].Next;
         ref int first = ref _first[slot % _first.Length];
-        (_copies[copy], first) = ((user, tag, first), copy);
+        (_copies[copy], first) = ((user, first), copy);
     }
 
     /// <summary>Takes a slot's copies, and returns how many they are.</summary>
@@ -46,7 +44,6 @@ internal sealed class CopyCalendar(int slots)
         {
             ref var copy = ref _copies[first];
             Buffers.Reserve(ref _users, ++_taken)[^1] = copy.User;
-            Buffers.Reserve(ref _tags, _taken)[^1] = copy.Tag;
             (first, copy.Next, _unused) = (copy.Next, _unused, first);
         }
 
