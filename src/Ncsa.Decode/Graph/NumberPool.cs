@@ -37,6 +37,13 @@ internal sealed unsafe class NumberPool(Arena arena)
         }
     }
 
+    /// <summary>Makes room for a quarter more numbers, and returns how many that is in all.</summary>
+    public int ReserveSpare()
+    {
+        _freeBits.Reserve(_wordCount + (_wordCount / 4) + 1L);
+        return End + (End / 4);
+    }
+
     /// <summary>Hands out the next word of free numbers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public FreshNumbers TakeWord()
@@ -71,7 +78,7 @@ internal struct FreshNumbers(ulong bits, int first)
 
     public readonly bool IsEmpty => bits == 0;
 
-    /// <summary>Takes a number if the one given is 0. It has no branch, since nothing predicts which copies are first ones.</summary>
+    /// <summary>Takes a number if the one given is 0. It has no branch: nothing predicts which copies are first ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int InPlaceOfNone(int number)
     {

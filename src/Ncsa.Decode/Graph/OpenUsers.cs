@@ -66,7 +66,7 @@ internal sealed unsafe class OpenUsers(Arena arena)
     }
 
     /// <summary>Makes room for a quarter more numbers than are in use.</summary>
-    public void ReserveSpare() => MakeRoom(_numbers.End + (_numbers.End / 4));
+    public void ReserveSpare() => MakeRoom(_numbers.ReserveSpare());
 
     /// <summary>Finds the buckets of some ids.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

@@ -6,6 +6,14 @@ namespace Ncsa.Decode.Graph;
 /// The record of a slot. A slot of more than <see cref="MaxWidth"/> users is followed by continuation records, one for each
 /// further run of users, so that any segment's unknown users fit one small mask.
 /// </summary>
+/// <remarks>
+/// Internally a slot goes by the index of its first segment. Slots of 3, 40 and 0 users take five:
+/// <code>
+/// segment   0   1    2    3    4
+/// users     3   15   15   10   0
+/// slot      0   1    1    1    2
+/// </code>
+/// </remarks>
 internal struct Segment
 {
     /// <summary>Two masks of this width, and a flag for each, fill 32 bits.</summary>

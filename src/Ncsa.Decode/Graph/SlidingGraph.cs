@@ -12,8 +12,18 @@ namespace Ncsa.Decode.Graph;
 /// </summary>
 /// <remarks>
 /// Slots are linked and retired many at a time, in flat loops over their edges. So the graph may hold slots on both sides of the
-/// window, and propagation goes by <see cref="Times"/>. A user's edges run from the newest back. Slots retire oldest first, so
-/// its count of copies tells how many are still there, and none is ever unlinked.
+/// window, and propagation goes by <see cref="Times"/>:
+/// <code>
+/// oldest                                                                       newest
+/// | retired, until Release | linked                                     | waiting |
+///                          | left | in the window, W slots | not entered |
+/// </code>
+/// A waiting slot has ids. Linking gives each id the number of an open user, and puts the edge at the front of that user's list:
+/// <code>
+/// the user's cells   e5 e4 e3 →        links at e5's place   e2 →        links at e4's place   e1 →
+/// </code>
+/// Invariant: the first <see cref="OpenUser.Copies"/> edges of that list are exactly the user's edges in linked slots. Slots
+/// retire oldest first, so retiring only counts down, and the stale end of the list is never read.
 /// </remarks>
 internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int window)
 {

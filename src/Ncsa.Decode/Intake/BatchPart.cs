@@ -11,6 +11,15 @@ namespace Ncsa.Decode.Intake;
 /// <summary>
 /// One thread's share of a batch, whose lists are pinned. It is measured first, and written once it has a place.
 /// </summary>
+/// <remarks>
+/// <code>
+/// 1. Measure, on each thread    offsets alone ─▶ Extent, CoefficientCount
+/// 2. BatchIntake adds them up   | what the store holds | part 0 | part 1 | ... ─▶ each part's Place, and its start in each list
+/// 3. Write, on each thread      validates users, coefficients and payloads, and writes them from Place on
+/// </code>
+/// Invariant: a part reads and writes only within what it measured, which lies beyond the store's end. So threads need no locks,
+/// and a bad part spoils nothing: it only clears <see cref="IsValid"/>, and the batch is never committed.
+/// </remarks>
 internal unsafe struct BatchPart
 {
     public SlotStore Store;

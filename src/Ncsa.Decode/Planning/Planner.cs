@@ -17,9 +17,20 @@ namespace Ncsa.Decode.Planning;
 /// recover each user, in order. One iteration is <see cref="Claim"/>, then <see cref="Propagate"/>.
 /// </summary>
 /// <remarks>
+/// <code>
+///          ┌──────────── Propagate: gather the new users' edges, tell those slots, solve the ready ones ───────────┐
+///          ▼                                                                                                       │
+/// Open ─▶ offers ─▶ Claim: keep the first offer of each unknown user, mark it known, add its step to the plan ─────┘
+/// </code>
+/// Invariant before each claim: every slot has been told of every known user, and all that the slots solve is on offer. So a step
+/// needs only the steps of earlier iterations. Propagating sweeps all slots by vector after a large iteration, and follows edges
+/// after a small one. A stream adds slots by <see cref="OpenNewSlots"/>, inactivation adds users by <see cref="Assume"/>, and a
+/// packet check takes steps back by <see cref="Withdraw"/>, between a claim and its propagation.
+/// <para>
 /// Threads need no locks, because each owns a range of segments. Every thread scans the edges of the users just recovered, and
 /// keeps those in its range. Only <see cref="Claim"/> is serial, and it takes offers block by block, so the plan is the same for
 /// any number of threads and any width of lanes.
+/// </para>
 /// </remarks>
 internal sealed unsafe class Planner<TRule, TLanes> : IParallelJob
     where TRule : struct, ISlotRule<TRule>

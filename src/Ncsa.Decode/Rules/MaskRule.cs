@@ -12,6 +12,19 @@ namespace Ncsa.Decode.Rules;
 /// That is peeling, over any field. Over GF(2) the only other combination is the sum, so testing it too is full local
 /// elimination.
 /// </summary>
+/// <remarks>
+/// Invariant of a narrow slot: bit p of a mask is set if the user at position p is unknown and in that equation.
+/// <code>
+/// bit    31 | 30 .. 16        | 15   | 14 .. 0
+///        0  | second equation | wide | first equation
+///
+/// users a b c d at positions 0 to 3, so written d c b a      second   first   sum
+/// a+c+d and b+c+d arrive                                     1110     1101    0011
+/// a is learnt: its bit is cleared in both masks              1110     1100    0010   b is alone: offer it from the sum
+/// b is learnt                                                1100     1100    0000   nothing until c or d
+/// </code>
+/// A wide segment starts with all bits set, so any user learnt leaves it below <see cref="Listening"/>, and thereby ready.
+/// </remarks>
 internal readonly unsafe struct MaskRule<TKind>(SlotTable slots) : ISlotRule<MaskRule<TKind>>
     where TKind : struct, IMaskKind
 {
@@ -43,6 +56,7 @@ internal readonly unsafe struct MaskRule<TKind>(SlotTable slots) : ISlotRule<Mas
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsReady(uint state)
     {
+        // The product is zero if any mask has one bit, and the wide flag, spread by the shift, makes it so too.
         uint a = (ushort)state, b = state >> 16;
         int product = (BitOperations.PopCount(a) - 1) * (BitOperations.PopCount(b) - 1);
         if (TKind.TestsSum)
@@ -54,6 +68,7 @@ internal readonly unsafe struct MaskRule<TKind>(SlotTable slots) : ISlotRule<Mas
     public static TLanes IsReady<TLanes>(TLanes states)
         where TLanes : unmanaged, ILanes<TLanes>
     {
+        // Each half answers in its own top bit, and the shift brings the lower one's up.
         TLanes singles = TKind.TestsSum ? Singles(states) | Singles(states ^ (states << 16)) : Singles(states);
         return singles | (singles << 16) | TLanes.Less(states, TLanes.Repeat(Listening));
     }
@@ -140,6 +155,7 @@ internal readonly unsafe struct MaskRule<TKind>(SlotTable slots) : ISlotRule<Mas
         terms.AddPackets<TLanes>(_users + (uint)slot->FirstEdge, users, except: step.User);
     }
 
+    // After a sum there is no telling which equation was wrong, and the first is given up.
     public uint Reject(Step step, uint state) => step.Combination == Second ? (ushort)state : state & 0xFFFF0000;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

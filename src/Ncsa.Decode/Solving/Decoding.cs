@@ -7,8 +7,12 @@ namespace Ncsa.Decode.Solving;
 
 /// <summary>One decode in progress: the slots that a solver is handed, and where it writes what it finds.</summary>
 /// <remarks>
-/// Only its maker chooses the slots. Whoever wants others decoded, as repair does, hands on a decoding of its own that shares
-/// the packets and the outcome.
+/// Invariant: the row of every recovered user holds its packet, whenever a solver is not in the middle of a step. Only its maker
+/// chooses the slots. Whoever wants others decoded, as repair does, hands on a decoding of its own:
+/// <code>
+/// the decoder's, by Begin     the frame's slots      ─┬─▶ the same Packets and Outcome
+/// repair's, by Continue       a copy, less suspects  ─┘
+/// </code>
 /// </remarks>
 internal sealed class Decoding
 {
