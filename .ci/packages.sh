@@ -70,7 +70,7 @@ quietly env NUGET_PACKAGES="$scratch/empty" dotnet restore "$receiver" --force
 echo "Each example from the packages' readme and the manual"
 block xml docs/installing.md >"$receiver/Directory.Build.props"
 quietly dotnet add "$receiver" package Ncsa.Analysis
-for page in README.md docs/embedding.md src/PACKAGE.md; do
+for page in README.md docs/embedding.md docs/window.md src/PACKAGE.md; do
     examples=$(grep -cx '```csharp' "$root/$page") || fail "$page has no example."
     for ((n = 1; n <= examples; n++)); do
         block csharp "$page" $n >"$receiver/Program.cs"

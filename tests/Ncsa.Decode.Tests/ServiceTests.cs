@@ -18,9 +18,8 @@ public sealed class ServiceTests
         using var stream = new StreamingDecoder(GaloisField.Binary, 1, Streaming with { PacketCheck = check });
         using var window = new WindowDecoder(GaloisField.Binary, 1, new() { Window = 5, PacketCheck = check });
         Array.ForEach(slots, slot => frame.AddSlot(slot.Ids, slot.Coefficients, slot.Payloads));
-        var arrays = new SlotArrays(slots, packetBytes: 1);
-        DecodeEvents[] all =
-            [decoder.Decode(frame).Events, stream.AddSlots(arrays.Batch(.., ids: true)).Events, window.AddSlots(arrays.Batch(.., ids: true)).Events];
+        SlotBatch batch = new SlotArrays(slots, packetBytes: 1).Batch(.., ids: true);
+        DecodeEvents[] all = [decoder.Decode(frame).Events, stream.AddSlots(batch).Events, window.AddSlots(batch).Events];
 
         foreach (DecodeEvents events in all)
         {
@@ -28,7 +27,8 @@ public sealed class ServiceTests
             foreach (RecoveredPacket packet in events.Recovered)
                 await sink.WriteAsync(packet.Memory, TestContext.Current.CancellationToken);
             Assert.Equal([9], sink.ToArray());
-            Assert.Equal((SentFrame.IdOf(1), SentFrame.IdOf(2)), (events.Recovered[0].User, events.Rejected.ToArray().Single().User));
+            Assert.Equal(SentFrame.IdOf(1), events.Recovered[0].User);
+            Assert.Equal(SentFrame.IdOf(2), Assert.Single(events.Rejected.ToArray()).User);
         }
 
         ulong[] lost = [SentFrame.IdOf(2), SentFrame.IdOf(3), SentFrame.IdOf(4)];

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Checking;
-using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Planning;
 using Ncsa.Decode.Plans;

@@ -48,7 +48,7 @@ internal unsafe interface ISlotRule<TSelf>
     /// <summary>Offers the users that a narrow slot determines, at most two, and returns the end of the offers.</summary>
     Step* Solve(int segment, uint* state, Step* offers);
 
-    /// <summary>Writes the first of those offers, if there is one. Learning its user makes the slot ready for the other.</summary>
+    /// <summary>Writes the first of those offers, if there is one. Learning its user readies the slot again.</summary>
     bool TrySolveOne(int segment, uint* state, Step* step);
 
     /// <summary>Offers for the narrow slots of a block, in an order that does not depend on the lanes.</summary>

@@ -69,7 +69,8 @@ internal sealed unsafe class Interludes(Arena arena)
 
         public Span<byte> Payload => new(End + Degree, PayloadBytes);
 
-        public Interlude View => new() { Before = Before, Gap = Gap, Slot = Slot, Coefficients = Coefficients, Payload = Payload };
+        public Interlude View =>
+            new() { Before = Before, Gap = Gap, Slot = Slot, Coefficients = Coefficients, Payload = Payload };
 
         private uint* End => (uint*)((Header*)Unsafe.AsPointer(ref this) + 1);
     }

@@ -140,7 +140,7 @@ internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : ID
         return true;
     }
 
-    /// <summary>Gives a frame the known packets of the window's older half, since the slots that solved them may be gone.</summary>
+    /// <summary>Gives a frame the known packets of the window's older half, since the slots behind them may be gone.</summary>
     private void Seed(Frame frame, in ReplayRows rows)
     {
         _seeded.Reset(rows.UserCount);

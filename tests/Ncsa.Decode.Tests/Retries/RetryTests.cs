@@ -74,10 +74,9 @@ public sealed class RetryTests
         }
 
         Assert.InRange(References.Value.Sum(each => each.InWindow.Sum(result => result.Retries.Count)), 1000, 100_000);
-        Assert.InRange(
-            References.Value.Sum(each => each.InWindow.Where((_, i) => each.Radio.Calls[i].RetryOf >= 0).Sum(r => r.Outcomes.Count)),
-            300,
-            100_000);
+        IEnumerable<CallResult> retried =
+            References.Value.SelectMany(each => each.InWindow.Where((_, i) => each.Radio.Calls[i].RetryOf >= 0));
+        Assert.InRange(retried.Sum(result => result.Outcomes.Count), 300, 100_000);
     }
 
     [Theory]
@@ -89,7 +88,8 @@ public sealed class RetryTests
         int waited = 0;
         foreach ((RetriedStream radio, List<CallResult> expected, _) in References.Value)
         {
-            var options = new WindowOptions { Window = radio.Window, Retries = true, MaxPacketsPerCall = cap, FirstSlot = firstSlot };
+            var options =
+                new WindowOptions { Window = radio.Window, Retries = true, MaxPacketsPerCall = cap, FirstSlot = firstSlot };
             using var decoder = new WindowDecoder(radio.Sent.Field, radio.Sent.PacketBytes, options);
             List<Outcome> outcomes = [];
             foreach (RadioCall call in radio.Calls)
@@ -103,7 +103,8 @@ public sealed class RetryTests
             while (decoder.HasBacklog)
                 Take(decoder.Continue().Events);
             Outcome.AssertSame(
-                expected.SelectMany(result => result.Outcomes).Select(each => each with { Slot = each.Slot + firstSlot }), outcomes);
+                expected.SelectMany(result => result.Outcomes).Select(each => each with { Slot = each.Slot + firstSlot }),
+                outcomes);
 
             void Take(DecodeEvents events)
             {
@@ -136,7 +137,8 @@ public sealed class RetryTests
             int[] solved = radio.Sent.Decode(DecoderKind.Gaussian);
             Outcome.AssertSame(
                 from user in radio.Sent.Slots.SelectMany(slot => slot.Users).Distinct()
-                select new Outcome(0, SentFrame.IdOf(user), solved.Contains(user) ? Convert.ToHexString(radio.Sent.Packets[user]) : null),
+                let packet = solved.Contains(user) ? Convert.ToHexString(radio.Sent.Packets[user]) : null
+                select new Outcome(0, SentFrame.IdOf(user), packet),
                 outcomes.Select(each => each with { Slot = 0 }));
             Assert.Equal(next, stream.NextSlot);
         }
@@ -156,7 +158,8 @@ public sealed class RetryTests
             bool IsRight(ulong id, ReadOnlySpan<byte> packet) => packet.SequenceEqual(sent[id]);
             (GaloisField field, int bytes) = (radio.Sent.Field, radio.Sent.PacketBytes);
             using var stream = new StreamingDecoder(field, bytes, Streaming with { PacketCheck = IsRight });
-            using var window = new WindowDecoder(field, bytes, new() { Window = radio.Window, Retries = true, PacketCheck = IsRight });
+            using var window =
+                new WindowDecoder(field, bytes, new() { Window = radio.Window, Retries = true, PacketCheck = IsRight });
             List<Outcome> streamed = [], windowed = [];
             foreach (RadioCall call in radio.Calls)
             {
@@ -204,14 +207,15 @@ public sealed class RetryTests
         GaloisField field = GaloisField.Create(5);
         using var stream = new StreamingDecoder(field, 2, Streaming);
         using var window = new WindowDecoder(field, 2, new() { Window = 3, Retries = true });
-        foreach (Func<RadioCall, DecodeEvents> make in (Func<RadioCall, DecodeEvents>[])[c => Make(stream, c), c => Make(window, c)])
+        Func<RadioCall, DecodeEvents>[] both = [call => Make(stream, call), call => Make(window, call)];
+        foreach (Func<RadioCall, DecodeEvents> make in both)
         {
             make(new(new([1, 2], [1, 1], [4, 4])));
             make(new(new([], [], []), Gap: 1));
             Refuses("Slot 2: it has not come yet: the next slot is 2.", new(new([], [0, 1], [1, 1]), RetryOf: 2));
             Refuses("Slot 0: 1 equations over 2 users need 2 coefficients, not 3.", new(new([], [0, 1, 1], [1, 1]), RetryOf: 0));
             Refuses("Slot 1: 1 equations over 0 users need 0 coefficients, not 2.", new(new([], [0, 1], [1, 1]), RetryOf: 1));
-            Refuses("Slot 0: 3 payload bytes are not a whole number of 2-byte packets.", new(new([], [0, 1], [1, 1, 1]), RetryOf: 0));
+            Refuses("Slot 0: 3 payload bytes are not a whole number of 2-byte packets.", new(new([], [0, 1], [1, 1, 1]), 0));
             Refuses("Slot 0: coefficient 1 of equation 0 is 5, which is not in GF(5).", new(new([], [0, 5], [1, 1]), RetryOf: 0));
             Refuses("Slot 2: slot numbers only go forward, so -1 slots cannot be skipped.", new(new([], [], []), Gap: -1));
             Refuses("Slot 2: user 18446744073709551615 appears twice.", new(new([0, 0], [], [])));
@@ -231,7 +235,8 @@ public sealed class RetryTests
 
         using var plain = new WindowDecoder(field, 2, new() { Window = 3 });
         plain.AddSlot([1], [], []);
-        Assert.Contains("set Retries", Assert.Throws<InvalidOperationException>(() => plain.AddEquations(0, [1], [1, 1])).Message);
+        Exception refusal = Assert.Throws<InvalidOperationException>(() => plain.AddEquations(0, [1], [1, 1]));
+        Assert.Contains("set Retries", refusal.Message);
     }
 
     private static DecodeEvents Make(WindowDecoder decoder, RadioCall call) =>

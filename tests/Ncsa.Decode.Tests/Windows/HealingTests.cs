@@ -28,7 +28,8 @@ public sealed class HealingTests
         {
             int at = 2000 + (37 * seed);
             Run sound = Receive(seed, load, Damage.None, [], verify: true);
-            Run blind = Receive(seed, load, damage, [at], verify: false), healed = Receive(seed, load, damage, [at], verify: true);
+            Run blind = Receive(seed, load, damage, [at], verify: false);
+            Run healed = Receive(seed, load, damage, [at], verify: true);
             Assert.Empty(sound.Contradictions);
             Assert.DoesNotContain(healed.Wrong, slot => slot > at + (2 * Window));
             Assert.InRange(healed.Right, sound.Right - 100, sound.Right);
@@ -66,8 +67,8 @@ public sealed class HealingTests
             var arrays = new SlotArrays(sent.Slots, sent.PacketBytes);
             foreach (Range slots in arrays.Cuts(new Random(seed), longest: 20))
             {
-                Assert.Equal(
-                    Outcome.Of(plain.AddSlots(arrays.Batch(slots)).Events), Outcome.Of(verifying.AddSlots(arrays.Batch(slots)).Events));
+                SlotBatch batch = arrays.Batch(slots);
+                Assert.Equal(Outcome.Of(plain.AddSlots(batch).Events), Outcome.Of(verifying.AddSlots(batch).Events));
             }
 
             Assert.Equal(0, verifying.ContradictionCount);
@@ -79,7 +80,8 @@ public sealed class HealingTests
     [InlineData(true)]
     public void A_retry_or_a_slot_that_contradicts_is_named(bool checks)
     {
-        var options = new WindowOptions { Window = 9, Verify = true, Retries = true, PacketCheck = checks ? (_, _) => true : null };
+        var options =
+            new WindowOptions { Window = 9, Verify = true, Retries = true, PacketCheck = checks ? (_, _) => true : null };
         using var decoder = new WindowDecoder(GaloisField.Binary, packetBytes: 1, options);
         decoder.AddSlot([1], [1], [5]);
         Assert.Equal([1], decoder.AddSlot([1], [1], [4]).Events.ContradictingSlots.ToArray());
@@ -96,8 +98,8 @@ public sealed class HealingTests
         int seed, double load, Damage damage, int[] places, bool verify, int cap = int.MaxValue, bool retries = false)
     {
         var generator = new RunGenerator(new(PhysicalLayer.Parse("pnc:10"), DegreeDistribution.Regular(3), load, Slots, Span));
-        using var decoder = new WindowDecoder(
-            GaloisField.Binary, PacketBytes, new() { Window = Window, Verify = verify, MaxPacketsPerCall = cap, Retries = retries });
+        var options = new WindowOptions { Window = Window, Verify = verify, MaxPacketsPerCall = cap, Retries = retries };
+        using var decoder = new WindowDecoder(GaloisField.Binary, PacketBytes, options);
         var run = new Run();
         HashSet<ulong> reported = [];
         byte[] sent = new byte[PacketBytes];
