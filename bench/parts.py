@@ -209,9 +209,9 @@ def radio(runner: Runner) -> Json:
 
     figure = runner.size("perf-results", "artifacts/perf-quick") + "/radio.png"
     return {
-        "Random phases": sample(f"--load 0.5 1 1.5 2 2.5 3 3.25 3.5 4 --one-copy --figure {figure}"),
-        "Aligned phases": sample("--load 1 1.25 1.5 1.75 2 2.25 --aligned --one-copy"),
-        "Anonymous": sample("--load 2 2.75 3 3.25 --anonymous"),
+        "Random phases": sample(f"--load 1 2 2.5 3 3.5 4 4.5 5 5.5 --one-copy --figure {figure}"),
+        "Aligned phases": sample("--load 1.25 1.5 1.75 2 2.25 --aligned"),
+        "Anonymous": sample("--load 2.5 3 3.5 4 --anonymous"),
     }
 
 

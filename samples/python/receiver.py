@@ -3,7 +3,7 @@
 Users send copies of a packet over Rayleigh fading and noise (modem.py). The receiver decodes packets and XORs of packets, and
 Ncsa recovers the users. It also says which slots hold a known packet, and those are demodulated again without it (links.py).
 
-    python receiver.py --slots 100 --load 1 2 2.5 3 3.5 --figure throughput.png
+    python receiver.py --slots 100 --load 1 2 3 4 5 --figure throughput.png
     python receiver.py --slots 100 --load 2.5 --anonymous
     python receiver.py --load 1.2 --frames 20 --no-retry --save frames.jsonl
 """
