@@ -73,6 +73,27 @@ public sealed class AnonymousDecoderTests
         Assert.Equal(0, decoder.AddSlot(Packets(1, positions: 3)[0]).Recovered.Count);
     }
 
+    [Fact]
+    public void A_wrong_payload_in_every_slot_gives_no_packet_and_spoils_none()
+    {
+        var traffic = Traffic.FromSlots(PhysicalLayer.Parse("pnc:10"), DegreeDistribution.Regular(3), slots: 1000, load: 1.5);
+        var generator = new AnonymousGenerator(traffic, Bytes, seed: 1);
+        using AnonymousDecoder clean = new(Bytes, generator.Options), damaged = new(Bytes, generator.Options);
+        static string[] Of(PacketList list) =>
+            [.. Enumerable.Range(0, list.Count).Select(i => Convert.ToHexString(list[i].Packet)).Order()];
+
+        for (generator.Begin(index: 0); generator.TryNext(1, out SlotBatch slot);)
+        {
+            slot.Payloads.TryGetSpan(out ReadOnlySpan<byte> payloads);
+            byte[] wrong = payloads.IsEmpty ? new byte[Bytes] : [.. payloads[..Bytes]];
+            wrong[clean.NextSlot % Bytes] ^= 4;
+            Assert.Equal(Of(clean.AddSlot(payloads).Recovered), Of(damaged.AddSlot([.. wrong, .. payloads]).Recovered));
+        }
+
+        damaged.Finish();
+        Assert.Equal((1500, 1000), (damaged.RecoveredCount, damaged.UnexplainedCount));
+    }
+
     [Theory]
     [InlineData(4, 4, 0)]
     [InlineData(16, 16, 0)]
