@@ -129,7 +129,7 @@ public sealed class AnonymousGenerator
         Begin(index);
         int held = _run?.Window(window) ?? _positions, bytes = _packet.Length;
         using Radio? radio = _layer.Retries
-            ? new(_layer, held) { Retried = (slot, retry) => file.WriteRetry(slot, degree: 0, [], Encode(retry)) }
+            ? new WindowRadio(_layer, held) { Retried = (slot, retry) => file.WriteRetry(slot, degree: 0, [], Encode(retry)) }
             : null;
         if (radio is not null && _run is not null)
             KeepTags(_run.MostArrivals((long)held + _run.Span + BatchSlots));
