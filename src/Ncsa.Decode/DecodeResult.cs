@@ -71,8 +71,8 @@ public readonly struct DecodeResult
     public ReadOnlySpan<int> SuspectSlots => Repairer.SuspectSlots;
 
     /// <summary>
-    /// Whether the equations that repair kept agree. If not, the errors were too many or too much alike: no packet is confirmed, and
-    /// those in doubt are withheld.
+    /// Whether the equations that repair kept agree. If not, the errors were too many or too much alike: no packet is confirmed,
+    /// and those in doubt are withheld.
     /// </summary>
     /// <inheritdoc cref="Suspects" path="/exception"/>
     public bool EquationsAgree => (_repair ?? throw NotRepaired()).Agree;
