@@ -110,6 +110,7 @@ internal static unsafe class Arguments
         typeof(T) == typeof(NativeDecoderOptions) || typeof(T) == typeof(NativeStreamResult) ? 56
         : typeof(T) == typeof(NativeResult) ? 72
         : typeof(T) == typeof(NativeStreamOptions) || typeof(T) == typeof(NativeWindowOptions) ? 88
+        : typeof(T) == typeof(NativeTrafficOptions) ? 96
         : typeof(T) == typeof(NativeWindowResult) ? 112
         : typeof(T) == typeof(NativeMatrix) ? 120
         : sizeof(T);

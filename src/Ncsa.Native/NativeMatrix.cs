@@ -46,6 +46,6 @@ internal unsafe struct NativeMatrix
         bool hasPayloads = !Arguments.Rows(Payloads, rows, packetBytes, PayloadStride, "payloads").IsEmpty;
         int stride = Arguments.Stride(PayloadStride, packetBytes, "payloads");
         GaloisField field = Arguments.Field(Field, Polynomial);
-        return target.Load(field, packetBytes, matrix, hasPayloads ? Payloads : null, stride, decoder);
+        return target.LoadInPlace(field, packetBytes, matrix, hasPayloads ? Payloads : null, stride, decoder);
     }
 }

@@ -116,6 +116,8 @@ internal unsafe struct NativeTrafficOptions
     public uint Poisson;
     public uint FirstCopyNow;
     public ulong Seed;
+    public double Erasure;
+    public nuint NoRetry;
 }
 
 [StructLayout(LayoutKind.Sequential)]

@@ -88,6 +88,12 @@ static void earlier_sizes(void)
     OK(ncsa_window_add_slot(window, USERS(1), 1, COEFFICIENTS(1), NULL, 1, &window_result));
     CHECK(window_result.packet_count == 1 && window_result.events == NULL);
     OK(ncsa_window_destroy(window));
+
+    ncsa_traffic *traffic;
+    const ncsa_traffic_options traffic_options = {
+        .size = offsetof(ncsa_traffic_options, erasure), .phy = "xor", .degrees = "x", .users = 1, .slots = 1, .erasure = 9};
+    OK(ncsa_traffic_create(&traffic_options, &traffic));
+    OK(ncsa_traffic_destroy(traffic));
 }
 
 void test_retries(void)

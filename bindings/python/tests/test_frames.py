@@ -53,6 +53,9 @@ def test_frames_may_come_in_any_form_and_without_payloads_or_slots():
     assert_like_a_loop([matrices])
     assert_like_a_loop([matrices, [each[:, 0] for each in payloads]])
     assert_like_a_loop([matrices, payloads, slots], check=lambda user, _: user != 3)
+    assert_like_a_loop([matrices, [np.asfortranarray(each) for each in payloads]])
+    assert_like_a_loop([[each * 1.0 for each in matrices], [each.astype(np.int64) for each in payloads]])
+    payloads[10].flags.writeable = False
     matrices[5], matrices[25], payloads[40] = matrices[5].toarray().tolist(), matrices[25].tocoo(), payloads[40] * 1.0
     slots[55] = slots[55] * 10**12
     assert_like_a_loop([matrices, payloads, slots])

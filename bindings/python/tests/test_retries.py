@@ -80,3 +80,10 @@ def test_retries_must_be_asked_for():
     stream.add_slot([1], [], [])
     with pytest.raises(RuntimeError, match=r"(?i)retries"):
         stream.add_equations(0, [[1]], [[1]])
+
+
+def test_without_payloads_a_retry_still_needs_a_coefficient_for_each_user():
+    stream = ncsa.Stream(0, retries=True)
+    stream.add_slot([1, 2], [])
+    with pytest.raises(ValueError, match="2 users, and its retry has 4"):
+        stream.add_equations(0, [[1, 0, 0, 1]])

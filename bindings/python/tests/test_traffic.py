@@ -16,6 +16,7 @@ TOOL = os.environ.get("NCSA_TOOL", REPOSITORY / "artifacts/bin/Ncsa.Cli/release/
         {"phy": "pnc:10", "users": 300, "load": 1.4},
         {"phy": "mds:2", "users": 100, "slots": 90, "field": 65536, "seed": 2**64 - 1, "packet_bytes": 6},
         {"phy": REPOSITORY / "samples/layer.json", "slots": 200, "load": 0.7, "poisson": True, "frame": 3},
+        {"phy": "capture:10:3", "slots": 100, "load": 1.2, "erasure": 0.1, "no_retry": True},
         {"phy": "random:2", "slots": 3000, "load": 1.2, "span": 50, "first_copy": "now", "field": 7, "packet_bytes": 200},
     ],
 )
@@ -77,3 +78,12 @@ def test_bad_traffic_is_refused(options, error, message):
 def test_degrees_may_be_a_dict():
     by_dict, by_text = (ncsa.generate("xor", each, users=50, load=0.5) for each in ({2: 0.25, 3: 0.75}, "0.25x^2+0.75x^3"))
     assert np.array_equal(by_dict.batch.users, by_text.batch.users)
+
+
+def test_a_faded_frame_holds_its_retries():
+    frames = [ncsa.generate("cf:20:3", "x^2", slots=100, load=2.4, no_retry=each) for each in (False, True)]
+    retried, once = (ncsa.decode(each.matrix, each.payloads, each.slots, field=each.field) for each in frames)
+    assert retried.recovered.sum() > once.recovered.sum()
+    assert np.array_equal(retried.packets, frames[0].packets * retried.recovered[:, None])
+    with pytest.raises(ValueError, match="no_retry"):
+        ncsa.generate("cf:20:3", "x^2", slots=100, load=2, span=10)

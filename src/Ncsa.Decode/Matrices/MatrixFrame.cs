@@ -8,8 +8,8 @@ namespace Ncsa.Decode;
 
 /// <summary>Makes a <see cref="Frame"/> of a sparse matrix of equations × users, for any <see cref="FrameDecoder"/>.</summary>
 /// <remarks>
-/// User u is column u. The frame has the slots that rows name, in rising order, and a slot's users are the columns that any of its
-/// rows has. The memory is kept, so one instance serves matrix after matrix without allocating, on one thread at a time.
+/// User u is column u. The frame has the slots that rows name, in rising order, and a slot's users are the columns that any of
+/// its rows has. The memory is kept, so one instance serves matrix after matrix without allocating, on one thread at a time.
 /// <code>
 ///   row   slot   entries          frame slot   users    equations
 ///    0     70    u7 + u4              0        4        1           (row 1; SlotName is 9)
@@ -45,14 +45,15 @@ public sealed unsafe class MatrixFrame : IDisposable
     /// The same, for payloads in native memory that the frame may read in place. They must stay valid while it is used.
     /// </summary>
     /// <remarks>Row r starts at <paramref name="payloads"/> + r × <paramref name="stride"/>. The matrix's are ignored.</remarks>
-    public Frame Load(
+    public Frame LoadInPlace(
         GaloisField field, int packetBytes, in SparseMatrix matrix, void* payloads, int stride, FrameDecoder? decoder = null)
     {
-        ReadOnlySpan2D<byte> rows = payloads is null ? default : new(payloads, matrix.RowCount, packetBytes, stride - packetBytes);
+        ReadOnlySpan2D<byte> rows =
+            payloads is null ? default : new(payloads, matrix.RowCount, packetBytes, stride - packetBytes);
         return Load(field, packetBytes, matrix with { Payloads = rows }, decoder, isInPlace: true);
     }
 
-    /// <summary>What the matrix calls a slot of the frame, such as one of <see cref="DecodeResult.ContradictingSlots"/>.</summary>
+    /// <summary>What the matrix calls a slot of the frame, as in <see cref="DecodeResult.ContradictingSlots"/>.</summary>
     public long SlotName(int slot)
     {
         ValidateSlot(slot);

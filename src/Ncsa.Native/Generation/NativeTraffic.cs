@@ -24,6 +24,9 @@ internal sealed unsafe class NativeTraffic : IDisposable
             throw new ArgumentException("A polynomial needs its field.");
         _layer = PhysicalLayer.Parse(
             Text(options.Phy, "phy"), options.Field == 0 ? null : Arguments.Field(options.Field, options.Polynomial));
+        _layer = (options.NoRetry != 0 ? _layer.WithoutRetries() : _layer).WithErasure(options.Erasure);
+        if (_layer.Retries && options.Span != 0)
+            throw new ArgumentException("With a span this layer needs no_retry, since a batch cannot say when a retry comes.");
         _packetBytes = Arguments.PacketBytes(options.PacketBytes);
         if (_packetBytes % _layer.Field.SymbolBytes != 0)
             throw new ArgumentException($"{_packetBytes} packet bytes are not a whole number of symbols of {_layer.Field}.");
@@ -35,13 +38,13 @@ internal sealed unsafe class NativeTraffic : IDisposable
         if (options.Span == 0)
         {
             Traffic traffic = Framed(options, degrees);
-            CheckMemory(traffic.Users, traffic.Slots, degrees);
+            ValidateMemory(traffic.Users, traffic.Slots, degrees);
             _frames = new FrameGenerator(traffic, options.Seed);
         }
         else
         {
             AsynchronousTraffic traffic = Asynchronous(options, degrees);
-            CheckMemory(traffic.Load * traffic.Slots, traffic.Slots + traffic.Span, degrees);
+            ValidateMemory(traffic.Load * traffic.Slots, traffic.Slots + traffic.Span, degrees);
             _runs = new RunGenerator(traffic, options.Seed);
         }
     }
@@ -129,7 +132,7 @@ internal sealed unsafe class NativeTraffic : IDisposable
                 Arguments.Count(options.Span, "span"), options.FirstCopyNow != 0 ? FirstCopy.Now : FirstCopy.Random);
 
     // A lower estimate: the packets, as many bytes of payloads, and the lists. It refuses at once what would fail after minutes.
-    private void CheckMemory(double users, double slots, DegreeDistribution degrees)
+    private void ValidateMemory(double users, double slots, DegreeDistribution degrees)
     {
         const double MiB = 1 << 20;
         double copies = users * degrees.Mean, available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;

@@ -41,6 +41,8 @@ internal sealed unsafe class NativeStream(StreamingDecoder decoder) : Receiver<N
 
     protected override PacketList Known(long slot) => _decoder.Known(slot);
 
+    protected override int GetDegree(long slot) => _decoder.GetDegree(slot);
+
     protected override void Reset() => _decoder.Reset();
 
     protected override NativeStreamResult Describe(NativeEvents* events) => new()

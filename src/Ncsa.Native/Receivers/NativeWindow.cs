@@ -50,6 +50,8 @@ internal sealed unsafe class NativeWindow(WindowDecoder decoder) : Receiver<Nati
 
     protected override PacketList Known(long slot) => _decoder.Known(slot);
 
+    protected override int GetDegree(long slot) => _decoder.GetDegree(slot);
+
     protected override void Reset() => _decoder.Reset();
 
     protected override NativeWindowResult Describe(NativeEvents* events) => new()

@@ -49,6 +49,11 @@ internal abstract unsafe class Receiver<TResult>(IDisposable decoder, int packet
         {
             Receiver<TResult> target = Begin(handle, result);
             var retry = new SlotArguments(slot, userCount, coefficients, equations);
+
+            // Without payloads, equations of the wrong length could pass for another number of equations.
+            int degree = target.PacketBytes == 0 && equations > 0 ? target.GetDegree(slot) : -1;
+            if (degree >= 0 && degree != (int)userCount)
+                throw new RefusalException(Status.Slot, $"Slot {slot}: it has {degree} users, and its retry has {userCount}.");
             ReadOnlySpan<byte> bytes = retry.Payloads(payloads, target.PacketBytes);
             return target.Report(target.AddEquations(slot, retry.Coefficients, bytes), result);
         }
@@ -135,6 +140,9 @@ internal abstract unsafe class Receiver<TResult>(IDisposable decoder, int packet
     protected abstract DecodeEvents Finish();
 
     protected abstract PacketList Known(long slot);
+
+    /// <summary>A slot's number of users, or −1 if that is not known.</summary>
+    protected virtual int GetDegree(long slot) => -1;
 
     protected abstract void Reset();
 

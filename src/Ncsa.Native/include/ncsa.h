@@ -541,6 +541,9 @@ typedef struct ncsa_traffic_options {
     uint32_t poisson;        /* nonzero: `users` is the mean of a Poisson number */
     uint32_t first_copy_now; /* nonzero, with a span: a copy goes into the slot of arrival */
     uint64_t seed;           /* taken as it is; the tool's default is 1 */
+    double erasure;          /* the chance that a slot yields nothing */
+    /* With capture or cf, a frame's slots hold the equations of their retries too. Nonzero leaves those out, as a span needs. */
+    size_t no_retry;
 } ncsa_traffic_options;
 
 /* Its pointers are valid until the next call on the traffic. */

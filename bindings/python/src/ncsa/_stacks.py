@@ -1,6 +1,7 @@
 """Many frames, converted a run at a time."""
 
-from collections.abc import Iterator, Sequence
+import ctypes
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import pairwise
 from typing import Any
@@ -12,9 +13,11 @@ from . import _convert, _payloads, _structs
 from ._library import address
 from ._matrices import Frame, indexes
 
-# Frames are stacked to about this size, which stays in the cache, and between stacks Ctrl-C is heard.
-_STACK_BYTES = 2**21
+# Frames are stacked to about this size. That bounds the copies, and between stacks Ctrl-C is heard.
+_STACK_BYTES = 2**25
 _BYTES_OF_ROW = 40
+
+_NO_BYTES = ctypes.c_char * 0
 
 
 class Frames:
@@ -59,7 +62,8 @@ class Frames:
 
     def _find_shapes(self) -> NDArray[np.int64]:
         with suppress(ValueError, AttributeError):
-            shapes = np.array([each.shape for each in self._matrices], np.int64).reshape(len(self._matrices), 2)
+            rows, users = zip(*[each.shape for each in self._matrices], strict=True)
+            shapes = np.array([rows, users], np.int64).T
             _convert.check_limits("matrix", ("equations", "users"), tuple(shapes.max(axis=0, initial=0)))
             return shapes
         shapes = np.empty((len(self._matrices), 2), np.int64)
@@ -100,32 +104,55 @@ class Stack:
         rows, order = shapes[:, 0], like.field.order
         columns = [each.indices for each in matrices]
         entries = _lengths(columns)
-        values = _convert.numeric(_joined([each.data for each in matrices], entries), "matrix", ("entries",))
-        data, form = _payloads.read(None if payloads is None else _joined(payloads, rows), int(rows.sum()), order)
-        if (form, data.shape[1]) != (like.form, like.payloads.shape[1]):
-            raise ValueError("The payloads are unlike the first frame's.")
+        self._kept_alive: list[object] = [matrices, payloads]
 
-        offsets = indexes(_joined([each.indptr for each in matrices], rows + 1), "matrix.indptr")
-        indices = indexes(_joined(columns, entries), "matrix.indices")
-        coefficients = _convert.coefficients(values, order, "matrix")
-        numbers = None if slots is None else _convert.vector(_joined(slots, rows), "slots", "equations", np.uint32)
-        self._kept_alive = offsets, indices, coefficients, data, numbers
+        def read_payloads(joined: NDArray[Any]) -> NDArray[np.uint8]:
+            data, form = _payloads.read(joined, len(joined), order)
+            if (form, data.shape[1]) != (like.form, like.payloads.shape[1]):
+                raise ValueError("The payloads are unlike the first frame's.")
+            return data
+
+        def read_values(joined: NDArray[Any]) -> NDArray[Any]:
+            return _convert.coefficients(_convert.numeric(joined, "matrix", ("entries",)), order, "matrix")
+
+        def read_indexes(joined: NDArray[Any]) -> NDArray[np.int32]:
+            return indexes(joined, "matrix")
+
+        def read_slots(joined: NDArray[Any]) -> NDArray[np.uint32]:
+            return _convert.vector(joined, "slots", "equations", np.uint32)
+
+        values = self._locate([each.data for each in matrices], entries, like.rows.coefficients, read_values)
         self.matrices = _structs.array_of(
             _structs.Matrix,
             len(rows),
             field=order,
             polynomial=like.field.polynomial,
-            packet_bytes=data.shape[1],
+            packet_bytes=like.payloads.shape[1],
             row_count=rows,
             column_count=shapes[:, 1],
             entry_count=entries,
-            row_offsets=starts(offsets, rows + 1),
-            columns=starts(indices, entries),
-            slots=starts(numbers, rows),
-            payloads=starts(data, rows),
+            row_offsets=self._locate([each.indptr for each in matrices], rows + 1, like.rows.offsets, read_indexes),
+            columns=self._locate(columns, entries, like.rows.columns, read_indexes),
+            slots=0 if slots is None else self._locate(slots, rows, np.empty(0, np.uint32), read_slots),
+            payloads=0 if payloads is None else self._locate(payloads, rows, like.payloads, read_payloads),
             sums_repeats=True,
-            **dict.fromkeys(_convert.coefficient_fields(coefficients), starts(coefficients, entries)),
+            **dict.fromkeys(_convert.coefficient_fields(like.rows.coefficients), values),
         )
+
+    def _locate(
+        self, arrays: Sequence[Any], lengths: NDArray[Any], like: NDArray[Any], convert: Callable[[NDArray[Any]], NDArray[Any]]
+    ) -> Any:
+        """The address of each array if all are as C takes them, and otherwise of its part in a converted copy."""
+        if set(map(type, arrays)) != {np.ndarray} or len(dtypes := {each.dtype for each in arrays}) > 1:
+            raise TypeError("The arrays are not plain, or not of one dtype.")
+        if not np.array_equal(_lengths(arrays), lengths):
+            raise ValueError("The arrays are not as long as their frames.")
+        if dtypes == {like.dtype} and {each.shape[1:] for each in arrays} == {like.shape[1:]}:
+            # This is three times as fast as `address`, and refuses what is not contiguous.
+            with suppress(TypeError, ValueError):
+                return np.fromiter(map(ctypes.addressof, map(_NO_BYTES.from_buffer, arrays)), np.uint64, len(arrays))
+        self._kept_alive.append(joined := convert(np.concatenate(arrays)))
+        return starts(joined, lengths)
 
 
 def starts(array: NDArray[Any] | None, lengths: NDArray[Any]) -> Any:
@@ -137,9 +164,3 @@ def starts(array: NDArray[Any] | None, lengths: NDArray[Any]) -> Any:
 
 def _lengths(arrays: Sequence[Any]) -> NDArray[np.int64]:
     return np.fromiter(map(len, arrays), np.int64, len(arrays))
-
-
-def _joined(arrays: Sequence[Any], lengths: NDArray[Any]) -> NDArray[Any]:
-    if set(map(type, arrays)) != {np.ndarray} or not np.array_equal(_lengths(arrays), lengths):
-        raise ValueError("The arrays are not plain, or not as long as their frames.")
-    return np.concatenate(arrays, dtype=arrays[0].dtype, casting="no")

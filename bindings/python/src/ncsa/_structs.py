@@ -241,6 +241,8 @@ class TrafficOptions(Shaped):
         ("poisson", c_uint32),
         ("first_copy_now", c_uint32),
         ("seed", c_uint64),
+        ("erasure", c_double),
+        ("no_retry", c_size_t),
     )
 
 

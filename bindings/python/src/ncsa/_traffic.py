@@ -69,6 +69,8 @@ def generate(
     poisson: bool = False,
     span: int | None = None,
     first_copy: Literal["random", "now"] = "random",
+    erasure: float = 0,
+    no_retry: bool = False,
     seed: int = 1,
     frame: int = 0,
 ) -> Traffic:
@@ -82,6 +84,9 @@ def generate(
         poisson: Makes the number of users Poisson, with `users` as its mean.
         span: Drops frames: users arrive at rate `load` in each of `slots`, and send within this many slots.
         first_copy: With `span`, "now" puts a copy into the slot of arrival.
+        erasure: The chance that a slot yields nothing.
+        no_retry: With "capture" or "cf", a frame's slots hold the equations of their retries too. This leaves those out, as
+            `span` needs.
         frame: Which frame, or run, of the seed's sequence.
     """
     if first_copy not in ("random", "now"):
@@ -102,6 +107,8 @@ def generate(
         poisson=bool(poisson),
         span=_convert.optional(span, "span"),
         first_copy_now=first_copy == "now",
+        erasure=float(erasure),
+        no_retry=bool(no_retry),
         seed=_convert.whole_number(seed, "seed", high=2**64 - 1),
     )
     with _Generator("traffic", options) as generator:
