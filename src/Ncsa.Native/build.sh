@@ -14,13 +14,12 @@ if [[ $(uname -m) == x86_64 ]]; then builds+=(x86-64-v3 x86-64-v4); fi
 read -ra builds <<<"${NCSA_BUILDS:-${builds[*]}}"
 
 mkdir -p "$prefix/lib/pkgconfig" "$prefix/lib/cmake/ncsa" "$prefix/include" "$prefix/share/doc/ncsa"
-rm -f "$prefix"/lib/libncsa-*.so."$abi"
 sections=()
 for build in "${builds[@]}"; do
     echo "Building libncsa-$build.so.$abi, $((${#sections[@]} + 1)) of ${#builds[@]}"
     dotnet publish "$source" --configuration Release --use-current-runtime --verbosity quiet --output "$scratch/$build" \
         -p:IlcInstructionSet="${build/baseline/base}"
-    install "$scratch/$build/Ncsa.Native.so" "$prefix/lib/libncsa-$build.so.$abi"
+    ln "$scratch/$build/Ncsa.Native.so" "$scratch/libncsa-$build.so.$abi"
     sections+=("--add-section=.ncsa.$build=$scratch/$build/Ncsa.Native.so")
 done
 
@@ -28,6 +27,10 @@ done
 "${CC:-cc}" -std=c11 -O2 -Wall -Wextra -Werror -shared -fPIC -fvisibility=hidden -pthread -I "$source/include" \
     -DNCSA_VERSION="\"$version\"" "$source"/loader/*.c -Wl,-soname,"libncsa.so.$abi",-z,nodelete -ldl -o "$scratch/loader.so"
 objcopy "${sections[@]}" "$scratch/loader.so"
+
+# A build that an earlier run left behind would be chosen over these.
+rm -f "$prefix"/lib/libncsa-*.so."$abi"
+install "$scratch"/libncsa-*.so."$abi" "$prefix/lib"
 install "$scratch/loader.so" "$prefix/lib/libncsa.so.$abi"
 ln -sf "libncsa.so.$abi" "$prefix/lib/libncsa.so"
 install -m 644 "$source/include/ncsa.h" "$prefix/include"
