@@ -197,7 +197,7 @@ public sealed unsafe class AnonymousDecoder : IDisposable
         TagFormat.Draw(packet.User, Options.Positions, drawn);
         drawn.Sort();
         for (int i = 0; i < drawn.Length; i++)
-            slots[i] = list.ArrivalOf(packet.Index) + drawn[i];
+            slots[i] = packet.Slot - list.Items[packet.Index].Age + drawn[i];
         return drawn.Length;
     }
 
@@ -219,7 +219,7 @@ public sealed unsafe class AnonymousDecoder : IDisposable
         if (!_guard.TryDispose())
             return;
         _arena.Dispose();
-        _receiver.Rows.Release();
+        _receiver.Rows.Store.Release();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

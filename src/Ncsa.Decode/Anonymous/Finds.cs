@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Ncsa.Decode.Events;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Tags;
 using Ncsa.Kernels.Lanes;
@@ -68,7 +69,7 @@ internal sealed unsafe class Finds(
                 continue;
             }
 
-            delivered.Add(find.Hash, Now, find.Arrival, find.Packet.Row);
+            delivered.Add(find.Hash, Now, find.Packet.Row, age: (int)(Now - find.Arrival));
             reports?.Add(find.Cell);
             for (; other < end; other++)
             {

@@ -29,7 +29,7 @@ internal sealed unsafe class Receiver
         _lanes = options.Lanes ?? LaneWidth.Of(kernel);
         Clock = new(options);
         Rows = new(packetBytes, kernel);
-        (_log, Delivered, Known) = (new(guard), new(guard, Rows), new(guard, Rows));
+        (_log, Delivered, Known) = (new(guard), new(guard, Rows.Store), new(guard, Rows.Store));
         _slots = new(arena, Clock.Cells);
         _reports = options.Retries ? new(Clock, _slots, _log) : null;
         _finds = new(arena, Clock, _slots, Rows, Delivered, _reports);
@@ -50,7 +50,7 @@ internal sealed unsafe class Receiver
 
     public long OversizedCount => _oversized.Count;
 
-    public long ManagedBytes => Rows.Bytes + Delivered.Bytes + Known.Bytes + _log.Bytes;
+    public long ManagedBytes => Rows.Store.Bytes + Delivered.Items.Bytes + Known.Items.Bytes + _log.Bytes;
 
     public void Reset()
     {
@@ -152,7 +152,7 @@ internal sealed unsafe class Receiver
         foreach (Term term in slot < Clock.Oldest ? [] : TermsOf(Clock.CellOf(slot)))
         {
             if (!term.IsPayload && TagFormat.IsRight(Rows.Span(term.Row), out ulong hash))
-                Known.Add(hash, slot, Clock.ArrivalOf(TagFormat.Start(Rows.Span(term.Row)), slot), term.Row);
+                Known.Add(hash, slot, term.Row, age: (int)(slot - Clock.ArrivalOf(TagFormat.Start(Rows.Span(term.Row)), slot)));
         }
 
         return Known.List;
@@ -179,7 +179,7 @@ internal sealed unsafe class Receiver
     private int Reserve(int rowCount, int slotCount)
     {
         int row = Rows.Reserve(rowCount);
-        Delivered.Reserve(Rows.Capacity);
+        Delivered.Items.Reserve(Rows.Capacity);
         if (_reports is not null)
             _log.Retries.Reserve(Clock.Window + (Clock.IsFrame ? 0 : slotCount));
         return row;

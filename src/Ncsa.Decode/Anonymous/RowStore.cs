@@ -13,7 +13,6 @@ namespace Ncsa.Decode.Anonymous;
 internal sealed unsafe class RowStore(int packetBytes, Kernel kernel)
 {
     private readonly RowEngine _engine = RowEngine.For(GaloisField.Binary, kernel);
-    private readonly PacketStore _store = new();
     private Rows _rows;
     private Ring _ring;
     private long _expired;
@@ -25,7 +24,7 @@ internal sealed unsafe class RowStore(int packetBytes, Kernel kernel)
 
     public long Count => _ring.Count;
 
-    public long Bytes => _store.Bytes;
+    public PacketStore Store { get; } = new();
 
     public byte* this[int row]
     {
@@ -41,8 +40,6 @@ internal sealed unsafe class RowStore(int packetBytes, Kernel kernel)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<byte> Span(int row) => new(this[row], PacketBytes);
-
-    public ReadOnlyMemory<byte> Memory(int row) => _store.Memory(this[row], PacketBytes);
 
     /// <summary>Finds room for consecutive rows, and returns the first. They are not kept until <see cref="Keep"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -86,12 +83,10 @@ internal sealed unsafe class RowStore(int packetBytes, Kernel kernel)
 
     public void Add(byte* target, byte* row) => _engine.Add(target, row, (nuint)PacketBytes);
 
-    public void Release() => _store.Release();
-
     private void Grow(int rows)
     {
         int capacity = int.CreateSaturating(Math.Max(rows + (rows / 8L), _ring.AmpleRoom));
-        _rows = _store.Reserve(capacity, PacketBytes, mostWritten: capacity, keepFirst: _written);
+        _rows = Store.Reserve(capacity, PacketBytes, mostWritten: capacity, keepFirst: _written);
         Capacity = capacity;
     }
 }

@@ -86,9 +86,9 @@ internal sealed unsafe class OpenUsers(Arena arena)
         return fresh;
     }
 
-    /// <summary>Forgets some users, and frees their numbers.</summary>
+    /// <summary>Takes some closed users out of their buckets. Their ids and edges stay readable until they are freed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void Close(ReadOnlySpan<int> closed, uint* scratch)
+    public void Forget(ReadOnlySpan<int> closed, uint* scratch)
     {
         OpenUser* users = Items;
         int* buckets = Buckets;
@@ -106,8 +106,9 @@ internal sealed unsafe class OpenUsers(Arena arena)
         }
 
         _closedCount += closed.Length;
-        _numbers.Return(closed);
     }
+
+    public void Free(ReadOnlySpan<int> forgotten) => _numbers.Return(forgotten);
 
     private void ClearNewRecords()
     {

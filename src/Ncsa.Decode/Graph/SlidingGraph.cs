@@ -39,7 +39,7 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
     private readonly NativeList<int> _closed = new(arena);
     private Extent _retired;
     private long _linkedSegments;
-    private int _linkedSlots;
+    private int _linkedSlots, _forgotten;
 
     public SlotTable Slots => slots;
 
@@ -50,7 +50,7 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
     /// <summary>For each linked segment, the low bits of its slot's number.</summary>
     public uint* Times => _times.Pointer;
 
-    public int OpenCount => Users.Count - _closed.Count;
+    public int OpenCount => Users.Count - (_closed.Count - _forgotten);
 
     public int WaitingSlots => slots.SlotCount - _linkedSlots;
 
@@ -62,7 +62,7 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
 
     public void Reset()
     {
-        (_retired, _linkedSegments, _linkedSlots, _closed.Count) = (default, 0, 0, 0);
+        (_retired, _linkedSegments, _linkedSlots, _closed.Count, _forgotten) = (default, 0, 0, 0, 0);
         Users.Reset();
         _closed.Room(2 * ClosedAtOnce);
         _buckets.Reserve(2 * ClosedAtOnce);
@@ -130,19 +130,21 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
         _retired.Add(run.Extent);
 
         OpenUser* users = Users.Items;
-        int* nextClosed = _closed.Room(run.Extent.Edges), nextLost = lost.Room(run.Extent.Edges);
+        int* next = _closed.Room(run.Extent.Edges);
         for (int* edge = slots.Users + run.FirstEdge, end = edge + run.Extent.Edges; edge < end; edge++)
         {
-            Prefetch.Line(users + edge[EdgesAhead]);
-            int user = *nextClosed = *nextLost = *edge;
-            Debug.Assert(users[user].Copies > 0);
-            uint tally = users[user].Tally -= OpenUser.Copy;
-            nextClosed += Bit(tally < OpenUser.Copy);
-            nextLost += Bit(tally == 0);
+            Prefetch.Line(users + (uint)edge[EdgesAhead]);
+            OpenUser* user = users + (uint)(*next = *edge);
+            Debug.Assert(user->Copies > 0);
+            uint tally = user->Tally -= OpenUser.Copy;
+            next += Bit(tally < OpenUser.Copy);
+            if (tally == 0)
+                lost.Add(*edge);
         }
 
-        _closed.EndAt(nextClosed);
-        lost.EndAt(nextLost);
+        _closed.EndAt(next);
+        if (_closed.Count - _forgotten >= ClosedAtOnce)
+            Forget();
         return run;
     }
 
@@ -155,10 +157,18 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
         _linkedSegments -= _retired.Segments;
         _linkedSlots -= (int)_retired.Slots;
         _retired = default;
-        if (_closed.Count < ClosedAtOnce)
+        if (_forgotten == 0)
             return;
-        Users.Close(_closed.Span, _buckets.Reserve(_closed.Count));
-        _closed.Count = 0;
+        Forget();
+        Users.Free(_closed.Span);
+        _forgotten = _closed.Count = 0;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Forget()
+    {
+        Users.Forget(_closed.Span[_forgotten..], _buckets.Reserve(_closed.Count - _forgotten));
+        _forgotten = _closed.Count;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

@@ -25,6 +25,11 @@ internal sealed unsafe class PacketStore
 
     public long Bytes => (long)_blocks.Length * sizeof(Block);
 
+    /// <summary>The rows as last reserved.</summary>
+    public Rows Rows { get; private set; }
+
+    public int PacketBytes { get; private set; }
+
     private byte* Start =>
         (byte*)(((long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks)) + Alignment - 1) & -Alignment);
 
@@ -61,13 +66,14 @@ internal sealed unsafe class PacketStore
         }
 
         ChoosePages(isDense);
-        return new Rows(Start, stride);
+        PacketBytes = packetBytes;
+        return Rows = new Rows(Start, stride);
     }
 
     /// <summary>One of its rows, in a form that can cross an <c>await</c>.</summary>
-    public ReadOnlyMemory<byte> Memory(byte* row, int length)
+    public ReadOnlyMemory<byte> Memory(int row)
     {
-        long offset = row - (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks));
+        long offset = Rows[row] - (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(_blocks));
         ref Memory<byte> view = ref _views[offset >> ViewShift];
         if (view.IsEmpty)
         {
@@ -75,7 +81,7 @@ internal sealed unsafe class PacketStore
             view = _blocks.AsMemory(first, Math.Min(_blocks.Length - first, perView * 3 / 2)).Cast<Block, byte>();
         }
 
-        return view.Slice((int)offset & ((1 << ViewShift) - 1), length);
+        return view.Slice((int)offset & ((1 << ViewShift) - 1), PacketBytes);
     }
 
     public void Release() => (_blocks, _views) = ([], []);

@@ -45,7 +45,7 @@ internal sealed unsafe class FramePackets(
 
     public override ReadOnlyMemory<byte> Memory(int index) => CallerPackets.IsGiven
         ? CallerPackets.RowMemory(UserAt(index), _packetBytes)
-        : store.Memory(decoding.Packets[UserAt(index)], _packetBytes);
+        : store.Memory(UserAt(index));
 
     /// <summary>Adds the failures of the check from <paramref name="first"/> on to a list of events.</summary>
     public void ListRejected(int first, ref EventList<LostPacket> rejected)

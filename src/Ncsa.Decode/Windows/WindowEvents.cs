@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Ncsa.Decode.Windows;
+using Ncsa.Decode.Events;
 
 namespace Ncsa.Decode;
 
@@ -21,7 +21,7 @@ public readonly ref struct WindowEvents
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public WindowPacket GetPacket(int index)
     {
-        WindowPackets packets = Events.Recovered.SourceOf<WindowPackets>(ref index);
+        RowPackets packets = Events.Recovered.SourceOf<RowPackets>(ref index);
         (ulong user, long slot) = packets.Label(index);
         return new WindowPacket(user, slot, packets.Span(index));
     }

@@ -26,7 +26,7 @@ internal sealed unsafe class WindowState
         Replayer = new Replayer(arena, WorkerTeam.Alone);
         Watch = options.Retries || options.Verify ? new WindowWatch(arena, Store, Graph, options) : null;
         Verifier = options.Verify ? new WindowVerifier(arena, this) : null;
-        (Log, Recovered, Known) = (new EventLog(guard), new(guard, this), new(guard, this));
+        (Log, Recovered, Known) = (new EventLog(guard), new(guard, PacketStore), new(guard, PacketStore));
     }
 
     public WindowOptions Options { get; }
@@ -45,10 +45,10 @@ internal sealed unsafe class WindowState
 
     public EventLog Log { get; }
 
-    public WindowPackets Recovered { get; }
+    public RowPackets Recovered { get; }
 
     /// <summary>The known packets of the slot that was last asked about.</summary>
-    public WindowPackets Known { get; }
+    public RowPackets Known { get; }
 
     /// <summary>A row for each open user's packet.</summary>
     public PacketStore PacketStore { get; } = new();
@@ -123,13 +123,13 @@ internal sealed unsafe class WindowState
     public void ReportRecovered(ReadOnlySpan<Step> steps, ReadOnlySpan<uint> times)
     {
         OpenUser* users = Graph.Users.Items;
-        Span<(ulong, long, long)> items = Recovered.Items.Append(steps.Length);
+        Span<(ulong, long, int, int)> items = Recovered.Items.Append(steps.Length);
         (int count, long now) = (0, Now);
         for (int i = 0; i < steps.Length; i++)
         {
             OpenUser* user = users + (uint)steps[i].User;
             if ((user->Tally & OpenUser.Reported) == 0)
-                items[count++] = (user->Id, now + (int)(times[i] - (uint)now), steps[i].User);
+                items[count++] = (user->Id, now + (int)(times[i] - (uint)now), steps[i].User, 0);
         }
 
         Recovered.Items.Count -= steps.Length - count;

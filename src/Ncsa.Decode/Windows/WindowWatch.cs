@@ -70,7 +70,7 @@ internal sealed unsafe class WindowWatch
     }
 
     /// <summary>Lists the known packets of a slot in the window.</summary>
-    public void ListKnown(long number, WindowPackets known)
+    public void ListKnown(long number, RowPackets known)
     {
         if (Slots.Find(number) is not SlotWatch.None and int slot)
         {
@@ -78,7 +78,7 @@ internal sealed unsafe class WindowWatch
             foreach (int user in new ReadOnlySpan<int>(data.Users, data.Degree))
             {
                 if (_graph.Users.Items[user].IsKnown)
-                    known.Items.Add((_graph.Users.Items[user].Id, number, user));
+                    known.Add(_graph.Users.Items[user].Id, number, user);
             }
         }
     }

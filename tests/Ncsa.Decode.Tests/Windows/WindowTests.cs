@@ -176,6 +176,24 @@ public sealed class WindowTests
         }
     }
 
+    // Closed packets that stayed in their bucket until the call's end would make this quadratic.
+    [Fact]
+    [Trait("Size", "Large")]
+    public void One_long_batch_may_use_an_id_again_and_again()
+    {
+        const int Slots = 500_000;
+        int[] offsets = [.. Enumerable.Range(0, Slots + 1)];
+        using var decoder = new WindowDecoder(GaloisField.Binary, packetBytes: 0, new() { Window = 1 });
+        decoder.AddSlots(new SlotBatch
+        {
+            UserOffsets = offsets,
+            EquationOffsets = offsets,
+            Ids = new ulong[Slots],
+            Coefficients = [.. Enumerable.Repeat((byte)1, Slots)],
+        });
+        Assert.Equal((Slots, 1), (decoder.RecoveredCount, decoder.OpenCount));
+    }
+
     [Fact]
     public void A_refused_slot_leaves_it_unharmed()
     {
