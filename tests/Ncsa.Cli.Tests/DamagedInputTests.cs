@@ -54,7 +54,8 @@ public sealed class DamagedInputTests : IDisposable
     {
         byte[] second = Stored(Frame);
         second[at] ^= 0x06;
-        Decode([.. Stored(Frame + """{"users":[1,2]}"""), .. second], $"--window 4 --lost {_scratch["lost"]}").FailedWith("damaged");
+        Decode([.. Stored(Frame + """{"users":[1,2]}"""), .. second], $"--window 4 --lost {_scratch["lost"]}")
+            .FailedWith("damaged");
         Assert.Empty(_scratch.Names);
     }
 

@@ -8,8 +8,8 @@ public sealed class DecodeCheckTests
     public static MatrixTheoryData<string, string> ChecksAndModes => new(
         ["crc32", "tag"],
         [
-            "", "--decoder peeling", "--decoder inactivation", "--decoder gaussian", "--decoder reference", "--repair", "--stream",
-            "--stream --decoder inactivation", "--window 9",
+            "", "--decoder peeling", "--decoder inactivation", "--decoder gaussian", "--decoder reference",
+            "--repair", "--stream", "--stream --decoder inactivation", "--window 9",
         ]);
 
     [Theory]
@@ -18,7 +18,8 @@ public sealed class DecodeCheckTests
     {
         byte[] one = Packet(check, 1), two = Packet(check, 2), sum = [.. one.Zip(two, (a, b) => (byte)(a ^ b))];
         byte[] wrong = [.. one[..^1], (byte)(one[^1] ^ 4)];
-        string file = Header(one.Length) + Slot("1", "1", wrong) + Slot("1,2", "1,1", sum) + Slot("1", "1", one) + Slot("3", "1", wrong);
+        string file = Header(one.Length) + Slot("1", "1", wrong) + Slot("1,2", "1,1", sum)
+            + Slot("1", "1", one) + Slot("3", "1", wrong);
         string[] lines = [.. ToolRun.Of($"decode - --check {check} {mode}", file).Lines.Order()];
         Assert.Equal([Convert.ToHexStringLower(one), Convert.ToHexStringLower(two)], lines.Select(line => line.Split('"')[^2]));
     }
@@ -52,8 +53,9 @@ public sealed class DecodeCheckTests
         return packet;
     }
 
-    private static string Header(int packetBytes) => $$"""{"format":"ncsa-frame","version":1,"field":2,"packetBytes":{{packetBytes}}}""";
+    private static string Header(int packetBytes) =>
+        $$"""{"format":"ncsa-frame","version":1,"field":2,"packetBytes":{{packetBytes}}}""";
 
-    private static string Slot(string users, string coefficients, byte[] payload) =>
-        $$"""{"users":[{{users}}],"equations":[{"coefficients":[{{coefficients}}],"payload":"{{Convert.ToHexString(payload)}}"}]}""";
+    private static string Slot(string users, string row, byte[] payload) =>
+        $$"""{"users":[{{users}}],"equations":[{"coefficients":[{{row}}],"payload":"{{Convert.ToHexString(payload)}}"}]}""";
 }

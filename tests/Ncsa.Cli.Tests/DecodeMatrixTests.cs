@@ -15,7 +15,7 @@ public sealed class DecodeMatrixTests : IDisposable
     [InlineData("--stream")]
     [InlineData("--decoder gaussian --verify")]
     public void A_matrix_is_decoded_with_its_payloads(string mode) => Assert.Equal(
-        ["""{"frame":0,"user":0,"payload":"0a"}""", """{"frame":0,"user":1,"payload":"01"}""", """{"frame":0,"user":2,"payload":"0d"}"""],
+        Enumerable.Range(0, 3).Select(user => $$"""{"frame":0,"user":{{user}},"payload":"0{{"a1d"[user]}}"}"""),
         ToolRun.Of($"decode - --payloads \"{_scratch.Write("sums", "0a\n0b\n0c\n")}\" {mode}", Alist).Succeeded().Lines);
 
     [Theory]

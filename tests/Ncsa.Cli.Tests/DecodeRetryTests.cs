@@ -28,7 +28,8 @@ public sealed class DecodeRetryTests
             run.Lines.Select(line => Delivery(JsonElement.Parse(line))).Order());
         Assert.Contains($"lost {expected.GetProperty("lost")} of", run.Error, StringComparison.Ordinal);
 
-        static string Delivery(JsonElement each) => $"{each.GetProperty("slot")} {each.GetProperty("user")} {each.GetProperty("payload")}";
+        static string Delivery(JsonElement each) =>
+            $"{each.GetProperty("slot")} {each.GetProperty("user")} {each.GetProperty("payload")}";
     }
 
     [Fact]
@@ -43,7 +44,8 @@ public sealed class DecodeRetryTests
         ];
 
         string[] batched = Packets("--window 1000");
-        Assert.All(["--verify", "--repair", "--stream --verify", "--decoder reference"], mode => Assert.Equal(batched, Packets(mode)));
+        Assert.All(
+            ["--verify", "--repair", "--stream --verify", "--decoder reference"], mode => Assert.Equal(batched, Packets(mode)));
         string[] all = Packets("--decoder gaussian");
         Assert.Empty(batched.Except(all));
         Assert.Equal(all, Packets("--decoder inactivation"));
@@ -61,7 +63,8 @@ public sealed class DecodeRetryTests
     [Fact]
     public void A_retry_of_a_retired_slot_is_ignored_and_counted()
     {
-        ToolRun run = ToolRun.Of("decode - --window 10", Gap + """{"retryOf":100,"equations":{"coefficients":[1,0],"payload":"01"}}""");
+        ToolRun run =
+            ToolRun.Of("decode - --window 10", Gap + """{"retryOf":100,"equations":{"coefficients":[1,0],"payload":"01"}}""");
         Assert.Single(run.Succeeded().Lines);
         Assert.EndsWith("were ignored: 1.\n", run.Error, StringComparison.Ordinal);
     }
@@ -78,6 +81,7 @@ public sealed class DecodeRetryTests
         Refused("""{"retryOf":5,"equations":[{"coefficients":[1,1],"payload":"0000"}]}""", "has length 4");
         Refused("""{"retryOf":5,"users":[2,1]}""", "leave out");
         Refused("""{"retryOf":0,"equations":{"coefficients":[1,1]}}""", "\"version\":2", Header.Replace(":2,\"f", ":1,\"f"));
-        Refused("""{"retryOf":5,"equations":[{"coefficients":1},{"coefficients":0}]}""", "for 2 users", Header.Replace(":1}", ":0}"));
+        Refused(
+            """{"retryOf":5,"equations":[{"coefficients":1},{"coefficients":0}]}""", "for 2 users", Header.Replace(":1}", ":0}"));
     }
 }

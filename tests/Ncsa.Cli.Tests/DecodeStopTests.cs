@@ -41,7 +41,8 @@ public sealed class DecodeStopTests : IDisposable
     {
         using var tool = ToolProcess.Start($"decode - --stream --output \"{_scratch["out"]}\"");
         tool.Input.Write(Header + Lone);
-        Assert.True(SpinWait.SpinUntil(() => new FileInfo(_scratch["out"]) is { Exists: true, Length: > 0 }, ToolProcess.Patience));
+        Assert.True(SpinWait.SpinUntil(
+            () => new FileInfo(_scratch["out"]) is { Exists: true, Length: > 0 }, ToolProcess.Patience));
         tool.Signal(ToolProcess.Terminate);
         Assert.Contains("Interrupted", tool.Error.ReadToEnd(), StringComparison.Ordinal);
         Assert.Equal((143, """{"frame":0,"user":7,"payload":"ab"}""" + "\n"), (tool.Finish().ExitCode, _scratch.Read("out")));
@@ -53,7 +54,8 @@ public sealed class DecodeStopTests : IDisposable
         string command = $"decode - --output \"{_scratch["out"]}\"";
         using var tool = ToolProcess.Start(command);
         tool.Input.Write(Header + Lone + Header);
-        Assert.True(SpinWait.SpinUntil(() => _scratch.Names.Any(name => new FileInfo(_scratch[name]).Length > 0), ToolProcess.Patience));
+        Assert.True(SpinWait.SpinUntil(
+            () => _scratch.Names.Any(name => new FileInfo(_scratch[name]).Length > 0), ToolProcess.Patience));
         ToolRun.Of(command, Header).Succeeded();
         Assert.Equal(2, _scratch.Names.Length);
 

@@ -54,7 +54,8 @@ internal static class JsonRespeller
     {
         // A matrix of one row loses its outer brackets.
         List<LooseValue> items = list.Items.ToList();
-        bool isRow = item.Kind == JsonTypeInfoKind.Enumerable && items.Count > 0 && items.All(each => each.IsNumber || each.IsString);
+        bool isRow = item.Kind == JsonTypeInfoKind.Enumerable && items.Count > 0
+            && items.All(each => each.IsNumber || each.IsString);
         writer.WriteStartArray();
         foreach (LooseValue each in isRow ? [list] : items)
             Write(writer, each, item);

@@ -137,14 +137,14 @@ internal sealed class DecodeCommand : ToolCommand
     private List<IDecodeRun> DecodeFrames(ParseResult arguments, FrameInput input, IDecodeRun told, IDecodeRun anonymous)
     {
         List<IDecodeRun> used = [];
-        int? checkBytes = arguments.GetValue(_check) switch { CheckName.Crc32 => sizeof(uint), CheckName.Tag => Tag.Bytes, _ => null };
+        int least = arguments.GetValue(_check) switch { null => 0, CheckName.Tag => Tag.Bytes + 1, _ => sizeof(uint) + 1 };
         while (input.ReadHeader())
         {
             FrameHeader header = input.Reader.Header;
             if (header.IsAnonymous && NeedsUsers(arguments) is { } flag)
                 throw input.Reader.Refuse($"these slots are anonymous, and {flag} needs to know who sent");
-            if (header.PacketBytes <= checkBytes)
-                throw input.Reader.Refuse($"--check needs packets of at least {checkBytes + 1} bytes, and these have {header.PacketBytes}");
+            if (header.PacketBytes < least)
+                throw input.Reader.Refuse($"--check needs packets of at least {least} bytes, not {header.PacketBytes}");
 
             IDecodeRun run = header.IsAnonymous ? anonymous : told;
             if (!used.Contains(run))

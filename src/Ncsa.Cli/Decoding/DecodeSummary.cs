@@ -58,7 +58,7 @@ internal sealed class DecodeSummary(DecoderOptions options, Terminal terminal)
     public int PrintFindings()
     {
         if (options.PacketCheck is not null)
-            terminal.Say(Rejected == 0 ? "Every packet passed its check." : $"The check refused {Count(Rejected, "wrong packet")}.");
+            terminal.Say($"The check refused {Count(Rejected, "packet")}.");
         if (options.Verify)
         {
             terminal.Say(_contradictions.Count == 0

@@ -1,6 +1,6 @@
 namespace Ncsa.Cli.Decoding;
 
-/// <summary>The input of a run whose outputs follow it. A read comes between two slots, so that is where the run may stop.</summary>
+/// <summary>The input of a run whose outputs follow it. A read comes between two slots, so the run may stop there.</summary>
 /// <param name="input">The file, which stays open.</param>
 /// <param name="beforeRead">Flushes the outputs: no line waits for more input, and writes stay large.</param>
 /// <param name="stop">Makes a read throw, even one that is waiting.</param>

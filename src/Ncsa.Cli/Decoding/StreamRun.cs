@@ -5,7 +5,8 @@ namespace Ncsa.Cli.Decoding;
 
 /// <summary><c>decode --stream</c>: each packet is written as soon as a slot unlocks it.</summary>
 /// <remarks>Only the decoder holds the slots, unless they are to be verified, so the users are counted here.</remarks>
-internal sealed class StreamRun(FrameInput input, DecoderOptions options, PacketOutput packets, DecodeSummary summary) : IDecodeRun
+internal sealed class StreamRun(FrameInput input, DecoderOptions options, PacketOutput packets, DecodeSummary summary)
+    : IDecodeRun
 {
     // A decoder gives each user room for a packet. Past this length, that is not spent on a slot that can unlock nothing.
     private const int LongPacket = 4096;

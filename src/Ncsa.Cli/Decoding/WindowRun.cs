@@ -5,7 +5,7 @@ using static Ncsa.Cli.Plural;
 namespace Ncsa.Cli.Decoding;
 
 /// <summary><c>decode --window</c>: frames of any length, in memory that follows the window alone.</summary>
-/// <remarks>Only the end of a frame closes its packets. After an error or a signal they are open, so they are not written as lost.</remarks>
+/// <remarks>Only the end of a frame closes its packets. After an error or a signal they are open, not lost.</remarks>
 internal sealed class WindowRun(
     FrameInput input, int slots, DecoderOptions options, PacketOutput packets, PacketOutput? lost, DecodeSummary summary,
     Terminal terminal) : IDecodeRun

@@ -16,7 +16,7 @@ namespace Ncsa.Decode.Files;
 //   call        ReadHeader  ReadSlot  ReadSlot  ReadSlot    ReadHeader   ReadSlot
 //   returns     true        true      true      false       true         true
 //
-// Invariant: while a header waits, in _nextHeader or as its fault in _badHeader, no input is read and the frame has no more slots.
+// Invariant: while a header waits, in _nextHeader or as its fault in _badHeader, no input is read, and the frame has ended.
 // So a bad header does not cost the frame before it.
 
 /// <summary>Reads a frame file from a stream, a frame or a slot at a time. Memory is bounded by one frame.</summary>

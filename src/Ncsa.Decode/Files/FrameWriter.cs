@@ -102,7 +102,7 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
     public void WriteSlot(ReadOnlySpan<ulong> ids, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payloads)
     {
         RequireHeader(version: 1);
-        if (_nextSlot >= (_header.SlotCount ?? long.MaxValue))
+        if (_nextSlot >= (_header.SlotCount ?? FrameHeader.MaxSlotNumber + 1))
             Refuse(_nextSlot, "it is past the frame's last slot");
         WriteLine(retryOf: null, ids, Validate(_nextSlot, ids, coefficients, payloads), coefficients, payloads);
     }
@@ -111,7 +111,8 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
     public void SkipSlots(long count)
     {
         RequireHeader(version: 2);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan((ulong)count, (ulong)Math.Max(FrameHeader.MaxSlotNumber - _nextSlot, 0), nameof(count));
+        ArgumentOutOfRangeException.ThrowIfNegative(count);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(count, FrameHeader.MaxSlotNumber - _nextSlot);
         _nextSlot += count;
     }
 
@@ -212,8 +213,9 @@ public sealed class FrameWriter(Stream stream, bool leaveOpen = false) : IDispos
         {
             if (equation > 0)
                 _text.Write(","u8);
+            ReadOnlySpan<uint> row = coefficients.Slice(equation * ids.Length, ids.Length);
             if (isTold)
-                _text.WriteList("{\"coefficients\":["u8, coefficients.Slice(equation * ids.Length, ids.Length), "],\"payload\":"u8);
+                _text.WriteList("{\"coefficients\":["u8, row, "],\"payload\":"u8);
             _text.WriteHex(payloads.Slice(equation * _header.PacketBytes, _header.PacketBytes));
             if (isTold)
                 _text.Write("}"u8);

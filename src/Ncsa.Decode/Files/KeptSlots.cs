@@ -106,7 +106,10 @@ internal sealed class KeptSlots(SlotBuffer parsed) : IDisposable
     private bool Note(long line)
     {
         if (parsed.IsRetry)
-            return _retries.Add(Numbers.SlotOf(parsed.Number), parsed) is { } fault ? throw new FrameFileException(line, fault) : false;
+        {
+            string? fault = _retries.Add(Numbers.SlotOf(parsed.Number), parsed);
+            return fault is null ? false : throw new FrameFileException(line, fault);
+        }
 
         Lines.Add(line);
         Numbers.Add(parsed.Number);

@@ -74,10 +74,11 @@ public sealed class MatrixFile
 
     private void ReadMatrixMarket(WordReader words, string[] banner)
     {
-        if (banner is not [_, "matrix", ("coordinate" or "array") and var layout, var kind, ("general" or "symmetric") and var shape]
+        if (banner is not [_, "matrix", var layout, var kind, var shape]
+            || layout is not ("coordinate" or "array") || shape is not ("general" or "symmetric")
             || kind is not ("integer" or "unsigned-integer" or "real" or "double" or "pattern"))
         {
-            throw words.Error("only a general or symmetric matrix of whole numbers, or its pattern, has a meaning in a finite field");
+            throw words.Error("only a general or symmetric matrix of whole numbers, or a pattern, lies in a finite field");
         }
 
         (_rows, _columns) = (Size(words, "rows", MaxRows), Size(words, "columns", Limits.MaxUsers));

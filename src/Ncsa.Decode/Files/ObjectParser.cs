@@ -14,9 +14,13 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
 {
     private static readonly SearchValues<byte> HexDigits = SearchValues.Create("0123456789abcdefABCDEF"u8);
     private static readonly string[] HeaderKeys = ["format", "version", "field", "polynomial", "packetBytes", "userCount"];
-    private static readonly string[] SlotKeys = ["users", "equations"], EquationKeys = ["coefficients", "payload"];
-    private static readonly string[] NumberedKeys = [.. SlotKeys, "slot", "retryOf"], AnonymousKeys = ["payloads", "slot", "retryOf"];
-    private static readonly string[] AllKeys = [.. NumberedKeys, "payloads", .. HeaderKeys, "slots", "anonymous", "slotCount", "span"];
+    private static readonly string[] SecondHeaderKeys = [.. HeaderKeys, "anonymous"];
+    private static readonly string[] AnonymousHeaderKeys = [.. SecondHeaderKeys, "slotCount", "span"];
+    private static readonly string[] SlotKeys = ["users", "equations"];
+    private static readonly string[] NumberedKeys = [.. SlotKeys, "slot", "retryOf"];
+    private static readonly string[] AnonymousKeys = ["payloads", "slot", "retryOf"];
+    private static readonly string[] EquationKeys = ["coefficients", "payload"];
+    private static readonly string[] AllKeys = [.. NumberedKeys, "payloads", .. AnonymousHeaderKeys, "slots"];
 
     private LooseObject _top = new(new(text), AllKeys);
 
@@ -31,8 +35,9 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
     private readonly bool NamesOurFormat => Ascii.EqualsIgnoreCase(_top["format"].Lone.Text, FrameHeader.Format);
 
     /// <summary>What a notice adds about the value of a key that is ignored.</summary>
-    public static string Hint(LooseValue ignored) =>
-        Mentions(ignored, EquationKeys) ? " So are the equations in it: slots follow their header, or stand in its \"slots\"." : "";
+    public static string Hint(LooseValue ignored) => Mentions(ignored, EquationKeys)
+        ? " So are the equations in it: slots follow their header, or stand in its \"slots\"."
+        : "";
 
     public static string WrongWidth(int equation, int coefficients, int users) =>
         $"equation {equation} has {Count(coefficients, "coefficient")} for {Count(users, "user")}";
@@ -58,11 +63,12 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
         }
 
         bool isAnonymous = version > 1 && (_top["anonymous"].Lone.Truth ?? Optional("anonymous", 1)) == 1;
-        bool readsSlots = InnerSlots is not null || !_top["slots"].Json.Span.ContainsAny("{\""u8);
-        ReadOnlySpan<string> read = AllKeys.AsSpan(NumberedKeys.Length + 1)[..^(isAnonymous ? 0 : version > 1 ? 2 : 3)];
-        ignored.Name(_top, readsSlots ? read : [.. read.ToArray().Except(["slots"])], "a header");
+        string[] read = isAnonymous ? AnonymousHeaderKeys : version > 1 ? SecondHeaderKeys : HeaderKeys;
+        bool readsSlots = _top.CountOf("slots") > 0 && (InnerSlots is not null || !_top["slots"].Json.Span.ContainsAny("{\""u8));
+        ignored.Name(_top, readsSlots ? [.. read, "slots"] : read, "a header");
 
-        var field = GaloisField.Create((long)Required("field", long.MaxValue), (long)(Optional("polynomial", long.MaxValue) ?? 0));
+        long order = (long)Required("field", long.MaxValue);
+        var field = GaloisField.Create(order, (long)(Optional("polynomial", long.MaxValue) ?? 0));
         var header = new FrameHeader(field, (int)Required("packetBytes", (ulong)Limits.MaxPacketBytes))
         {
             Version = (int)version,
@@ -86,7 +92,7 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
         {
             ulong? number = Optional("slot", FrameHeader.MaxSlotNumber), retryOf = Optional("retryOf", FrameHeader.MaxSlotNumber);
             if (retryOf is not null && (number is not null || !_top["users"].IsNothing))
-                throw new FormatException("a retry has the number and users of its \"retryOf\", so leave out \"slot\" and \"users\"");
+                throw new FormatException("a retry has the users of its \"retryOf\": leave out \"slot\" and \"users\"");
             (slot.Number, slot.IsRetry) = ((long?)(retryOf ?? number) ?? -1, retryOf is not null);
         }
 
@@ -145,7 +151,8 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
     {
         if (packetBytes > 0 && value.IsNothing)
             throw new FormatException($"equation {slot.EquationCount} has no \"payload\"");
-        string? problem = value.Lone.IsString ? ParseDigits(value.Lone.Text, packetBytes, slot) : ParseBytes(value, packetBytes, slot);
+        string? problem =
+            value.Lone.IsString ? ParseDigits(value.Lone.Text, packetBytes, slot) : ParseBytes(value, packetBytes, slot);
         if (problem is not null)
             throw new FormatException($"the payload of equation {slot.EquationCount} {problem}");
         slot.EquationCount++;
@@ -184,8 +191,9 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
     private readonly void RefuseMisplacedKeys(in FrameHeader header, string[] read)
     {
         string list = header.IsAnonymous ? "payloads" : "equations";
+        string content = header.IsAnonymous ? "payloads" : "coefficients and payloads";
         if (_top.CountOf(list) == 0 && Mentions(_top.Whole, EquationKeys))
-            throw new FormatException($"a slot's {(header.IsAnonymous ? "" : "coefficients and ")}payloads belong in a list named \"{list}\"");
+            throw new FormatException($"a slot's {content} belong in a list named \"{list}\"");
         if (_top.CountOf(list) == 0 && _top.CountOf("payloads") > 0 && (header.Version > 1 || _top.CountOf(read) == 0))
             throw new FormatException("a slot of \"payloads\" needs a header with \"version\":2 and \"anonymous\":true");
         if (header.IsAnonymous && _top.CountOf(SlotKeys) > 0)
@@ -196,7 +204,7 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
                 + (header.IsAnonymous ? "\"payloads\"" : "\"users\" and \"equations\""));
         }
 
-        if (header.Version == 1 && _top.CountOf("users") == 0 && Mentions(_top[list], "coefficients") && _top.CountOf("retryOf") > 0)
+        if (header.Version == 1 && _top.CountOf("users") == 0 && _top.CountOf("retryOf") > 0 && !_top[list].IsNothing)
             throw new FormatException("a retry needs a header with \"version\":2");
     }
 
@@ -220,7 +228,9 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
                 slot.Coefficients.Add(coefficient);
         }
 
-        return count == slot.Degree ? keys["payload"] : throw new FormatException(WrongWidth(slot.EquationCount, count, slot.Degree));
+        if (count != slot.Degree)
+            throw new FormatException(WrongWidth(slot.EquationCount, count, slot.Degree));
+        return keys["payload"];
     }
 
     private readonly ulong Required(string key, ulong limit) =>

@@ -14,7 +14,7 @@ internal static class OtherFormats
                 + "or for a sparse one ncsa.decode(scipy.sparse.load_npz(FILE), payloads)"
         : start is [0x93, (byte)'N', (byte)'U', ..] ? "this is an .npy file. In Python: ncsa.decode(numpy.load(FILE), payloads)"
         : start.StartsWith("MATLAB "u8) || start.StartsWith("# Created by Octave"u8) || start.StartsWith("Octave-1-"u8) ? Mat
-        : start is [0x89, (byte)'H', (byte)'D', ..] ? "this is an HDF5 file. Load its arrays in Python or Octave, and decode there"
+        : start is [0x89, (byte)'H', (byte)'D', ..] ? "this is an HDF5 file. Load and decode its arrays in Python or Octave"
         : start is [0x28, 0xB5, 0x2F, 0xFD, ..] or [0xFD, (byte)'7', (byte)'z', ..] or [(byte)'B', (byte)'Z', (byte)'h', ..]
             ? "this is compressed with zstd, xz or bzip2, and only gzip is read. Decompress it into a pipe"
         : start.StartsWith("%%MatrixMarket"u8) ? $"this is a Matrix Market file. {Matrix}"

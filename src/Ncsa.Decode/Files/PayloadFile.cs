@@ -66,8 +66,8 @@ internal static class PayloadFile
         {
             if (word.ContainsAnyExceptInRange((byte)'!', (byte)'~'))
                 throw words.Error("this is not text. To give the bytes themselves, end the file's name with .bin");
-            isInDoubt &= word[0] != '0' && word.Length == 2 * field.SymbolBytes && WholeNumber.Parse(word, out ulong number) is null
-                && number >> (8 * field.SymbolBytes) == 0;
+            isInDoubt &= word[0] != '0' && word.Length == 2 * field.SymbolBytes
+                && WholeNumber.Parse(word, out ulong number) is null && number >> (8 * field.SymbolBytes) == 0;
             if (!isHex)
                 AddSymbol(words, word, field.SymbolBytes, payloads);
             else if (!words.IsLastOnLine || !TryAddDigits(word, payloads))
@@ -77,9 +77,10 @@ internal static class PayloadFile
                 throw words.Error(TooLong);
             if (!words.IsLastOnLine)
                 continue;
-            length = ++count == 1 ? payloads.Count : length;
-            if (payloads.Count != (long)count * length)
-                throw words.Error($"this payload has {payloads.Count - ((count - 1) * length)} bytes, and those before it have {length}");
+            int own = payloads.Count - (count * length);
+            length = count++ == 0 ? own : length;
+            if (own != length)
+                throw words.Error($"this payload has {own} bytes, and those before it have {length}");
         }
 
         return count != rows ? throw words.Error($"there are {count} payloads, but the matrix has {rows} rows")
@@ -96,7 +97,7 @@ internal static class PayloadFile
     private static void AddSymbol(WordReader words, ReadOnlySpan<byte> word, int size, List<byte> payloads)
     {
         if (word is [(byte)'0', >= (byte)'0' and <= (byte)'9', ..])
-            throw words.Error($"{Excerpt.Quote(word)} looks hexadecimal: write a payload's digits as one word, or 0x before each byte");
+            throw words.Error($"{Excerpt.Quote(word)} looks hexadecimal: write a payload as one word, or 0x before each byte");
         long symbol = words.Number(word, size == 1 ? "a byte" : "a symbol", 0, (1L << (8 * size)) - 1);
         for (int shift = 0; shift < 8 * size; shift += 8)
             payloads.Add((byte)(symbol >> shift));

@@ -1,7 +1,7 @@
 namespace Ncsa.Decode.Files;
 
-/// <summary>A value for each slot of a frame that mostly rises by one from slot to slot, such as its line or its number.</summary>
-/// <remarks>Only the breaks are kept, so a clean file takes one entry: 2 3 4 7 8 is "from slot 0 add 2, from slot 3 add 4".</remarks>
+/// <summary>A value for each slot that mostly rises by one from slot to slot, such as its line or its number.</summary>
+/// <remarks>Only the breaks are kept: 2 3 4 7 8 is (slot 0, 2) and (slot 3, 7), and a clean file takes one entry.</remarks>
 internal sealed class SlotValues
 {
     private readonly List<int> _firstSlots = [];

@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode.Files;
 
-/// <summary>Gathers lines of UTF-8 text for a stream. Each write is of whole lines, so a process that is killed tears none.</summary>
+/// <summary>Gathers lines of UTF-8 text for a stream. Each write is of whole lines, so a killed process tears none.</summary>
 internal sealed class TextBuffer(Stream stream, bool leaveOpen) : IDisposable
 {
     private const int MaxDigits = 20, WriteBytes = 64 * 1024;

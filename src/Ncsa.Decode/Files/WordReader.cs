@@ -3,7 +3,7 @@ using Ncsa.Decode.Text;
 
 namespace Ncsa.Decode.Files;
 
-/// <summary>Reads a table of text a word at a time. Spaces, commas and semicolons part words, and # or % starts a comment.</summary>
+/// <summary>Reads a table a word at a time. Spaces, commas and semicolons part words, and # or % starts a comment.</summary>
 /// <param name="file">The file, in any compression and encoding of a frame file. It stays open.</param>
 /// <param name="name">What errors call it.</param>
 internal sealed class WordReader(Stream file, string name) : IDisposable

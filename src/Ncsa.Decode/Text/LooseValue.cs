@@ -52,7 +52,7 @@ internal readonly struct LooseValue(ReadOnlyMemory<byte> json)
     public double Real =>
         double.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : Whole ?? double.NaN;
 
-    /// <summary>Reads a file that is one value. It stops at the first fault, such as the second line of a huge frame file.</summary>
+    /// <summary>Reads a file that is one value. It stops at the first fault, such as line 2 of a huge frame file.</summary>
     /// <exception cref="JsonException">The syntax is wrong. The text is still in <paramref name="file"/>.</exception>
     public static LooseValue Read(ReadAhead file)
     {

@@ -5,7 +5,8 @@ namespace Ncsa.Decode.Text;
 /// <summary>Reads 1, 1.0, 1e+06 or 0x11B as an integer. No value passes through floating point, so none is rounded.</summary>
 internal static class WholeNumber
 {
-    private const NumberStyles Styles = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
+    private const NumberStyles Styles =
+        NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint | NumberStyles.AllowExponent;
 
     // Writers that use an exponent print a double, often to 15 digits only: from here on the last digits may be lost.
     private const ulong ExponentLimit = 1_000_000_000_000_000;

@@ -31,7 +31,8 @@ public class GzipTests
     public void A_header_may_hold_what_looks_like_the_end_of_a_member(string flags, string fields)
     {
         byte[] member = [.. Convert.FromHexString($"1f8b08{flags}000000000003{fields}"), .. Member[10..]];
-        Assert.All([1, 1 << 20], bytesPerRead => Assert.Equal(Clean + Clean, Rewrite(new SlowPipe([.. member, .. member], bytesPerRead))));
+        Assert.All(
+            [1, 1 << 20], size => Assert.Equal(Clean + Clean, Rewrite(new SlowPipe([.. member, .. member], size))));
     }
 
     [Fact]

@@ -21,7 +21,8 @@ public class MatrixFileTests
             int width = random.Next(2, 5), size = order > 256 ? 2 : 1;
             int[][] matrix = Table(rows, columns, () => random.Next(2) * random.Next(order));
             int[][] symbols = Table(rows, width, () => random.Next(order == 2 ? 256 : order));
-            byte[][] bytes = [.. symbols.Select(row => row.SelectMany(symbol => BitConverter.GetBytes(symbol)[..size]).ToArray())];
+            byte[][] bytes =
+                [.. symbols.Select(row => row.SelectMany(symbol => BitConverter.GetBytes(symbol)[..size]).ToArray())];
             (string Name, byte[] File)[] payloads =
             [
                 ("p.txt", Utf8(Lines(bytes.Select(Convert.ToHexString)))),
@@ -30,7 +31,8 @@ public class MatrixFileTests
                 ("p.bin", [.. bytes.SelectMany(row => row)]),
             ];
 
-            foreach (string text in order == 2 ? [AsAlist(matrix, isPadded: trial % 2 == 0)] : new[] { Dense(matrix), Sparse(matrix) })
+            string[] texts = order == 2 ? [AsAlist(matrix, isPadded: trial % 2 == 0)] : [Dense(matrix), Sparse(matrix)];
+            foreach (string text in texts)
             {
                 var (name, file) = payloads[random.Next(payloads.Length)];
                 var (read, readBytes) = Read(new SlowPipe(Utf8(text), random.Next(1, 200)), file, order, name);
@@ -56,7 +58,8 @@ public class MatrixFileTests
             text = text.Remove(at, random.Next(2)).Insert(at, new string(random.GetItems<char>("0129 \n-.e%x", random.Next(3))));
             Exception? refusal = Record.Exception(() => Read(Open(texts[0]), Utf8(texts[1])));
             refused += refusal is null ? 0 : 1;
-            Assert.Matches(@"^[mp], line \d+: ", refusal is null ? "m, line 1: " : Assert.IsType<FormatException>(refusal).Message);
+            Assert.Matches(
+                @"^[mp], line \d+: ", refusal is null ? "m, line 1: " : Assert.IsType<FormatException>(refusal).Message);
         }
 
         Assert.InRange(refused, 1000, 2900);
@@ -109,7 +112,8 @@ public class MatrixFileTests
 
     private static string Lines<T>(IEnumerable<T> lines) => string.Concat(lines.Select(line => $"{line}\n"));
 
-    private static int[][] Transposed(int[][] rows) => [.. rows[0].Select((_, column) => rows.Select(row => row[column]).ToArray())];
+    private static int[][] Transposed(int[][] rows) =>
+        [.. rows[0].Select((_, column) => rows.Select(row => row[column]).ToArray())];
 
     private static string Dense(int[][] rows) =>
         $"{Banner}array integer general\n{rows.Length} {rows[0].Length}\n{Lines(Transposed(rows).SelectMany(column => column))}";

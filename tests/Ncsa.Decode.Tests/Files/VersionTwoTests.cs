@@ -69,7 +69,7 @@ public class VersionTwoTests
                     var slot = isRetry ? slots[random.Next(slots.Count)] : slots[^1];
                     int equations = random.Next(3);
                     uint[] coefficients =
-                        [.. Enumerable.Range(0, equations * slot.Ids.Length).Select(_ => (uint)random.NextInt64(header.Field.Order))];
+                        [.. new int[equations * slot.Ids.Length].Select(_ => (uint)random.NextInt64(header.Field.Order))];
                     byte[] payloads = new byte[equations * header.PacketBytes];
                     random.NextBytes(payloads);
                     slot.Coefficients.AddRange(coefficients);
@@ -81,8 +81,8 @@ public class VersionTwoTests
                 }
             });
 
-            string joined =
-                Written(header, writer => slots.ForEach(slot => writer.WriteSlot(slot.Ids, [.. slot.Coefficients], [.. slot.Payloads])));
+            string joined = Written(header, writer => slots.ForEach(
+                slot => writer.WriteSlot(slot.Ids, [.. slot.Coefficients], [.. slot.Payloads])));
             Assert.Equal(joined, Rewrite(Open(retried)));
         }
     }
@@ -113,7 +113,8 @@ public class VersionTwoTests
         Assert.Equal(Clean, Rewrite(Open(Clean.Replace("{\"users\"", "{\"slot\":9,\"users\"", StringComparison.Ordinal))));
 
     [Fact]
-    public void An_anonymous_frame_does_not_pass_for_an_empty_one() => Assert.Contains("anonymous", Refusal(Open(Anonymous)).Message);
+    public void An_anonymous_frame_does_not_pass_for_an_empty_one() =>
+        Assert.Contains("anonymous", Refusal(Open(Anonymous)).Message);
 
     [Fact]
     public void The_writer_refuses_what_the_reader_would_and_writes_nothing_of_it() => Assert.Equal(
@@ -134,7 +135,8 @@ public class VersionTwoTests
         using var writer = new FrameWriter(Stream.Null);
         writer.WriteHeader(GaloisField.Binary, Limits.MaxPacketBytes);
         byte[] payloads = new byte[8 * Limits.MaxPacketBytes];
-        Assert.Contains("256 MiB", Assert.Throws<InvalidSlotException>(() => writer.WriteSlot([1], new uint[8], payloads)).Reason);
+        Assert.Contains(
+            "256 MiB", Assert.Throws<InvalidSlotException>(() => writer.WriteSlot([1], new uint[8], payloads)).Reason);
     }
 
     private static string Written(FrameHeader header, Action<FrameWriter> write)
