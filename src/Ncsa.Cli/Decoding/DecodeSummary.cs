@@ -41,8 +41,8 @@ internal sealed class DecodeSummary(DecoderOptions options, Terminal terminal)
     /// <summary>Returns the exit code.</summary>
     public int Print()
     {
-        double lossRate = _users == 0 ? 0 : (double)(_users - _recovered) / _users;
-        terminal.Say($"Recovered {_recovered} of {Count(_users, "user")} in {Count(_frames, "frame")}; loss rate {lossRate:G4}.");
+        string lossRate = Rates.Text(_users == 0 ? 0 : (double)(_users - _recovered) / _users, "G4");
+        terminal.Say($"Recovered {_recovered} of {Count(_users, "user")} in {Count(_frames, "frame")}; loss rate {lossRate}.");
         if (_cappedFrames > 0)
             terminal.Say($"The cap of {Count(options.MaxIterations ?? 0, "iteration")} stopped {Count(_cappedFrames, "frame")}.");
         if (_overBudgetFrames > 0)

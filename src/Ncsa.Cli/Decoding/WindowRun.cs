@@ -45,7 +45,7 @@ internal sealed class WindowRun(
     {
         long all = _recovered + _lost;
         terminal.Say($"Recovered {_recovered} and lost {_lost} of {Count(all, "packet")} in {Count(_slots, "slot")} of "
-            + $"{Count(_frames, "frame")}; loss rate {(all == 0 ? 0 : (double)_lost / all):G4}.");
+            + $"{Count(_frames, "frame")}; loss rate {Rates.Text(all == 0 ? 0 : (double)_lost / all, "G4")}.");
         if (_ignoredRetries > 0)
             terminal.Say($"Retries that came after their slot had left the window, and were ignored: {_ignoredRetries}.");
         return summary.PrintFindings();

@@ -23,6 +23,9 @@ internal sealed unsafe class PacketStore
     private Memory<byte>[] _views = [];
     private bool? _isOnHugePages;
 
+    /// <summary>A size that may be reserved on a guess.</summary>
+    public static long Plenty { get; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 8;
+
     public long Bytes => (long)_blocks.Length * sizeof(Block);
 
     /// <summary>The rows as last reserved.</summary>

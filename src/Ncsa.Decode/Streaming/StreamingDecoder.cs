@@ -346,9 +346,15 @@ public sealed class StreamingDecoder : IDisposable
         int room = (int)Math.Min((UserCount * 3L / 2) + spare, Options.MaxUsers);
         _outcome.Recovered.Grow(room);
 
+        // Packets that move leave their old rows to the collector, while rows that are never written take no memory. So a large
+        // store grows in steps of four, unless that nears a container's limit, which counts them all.
+        int rows = room, step = Math.Min(4 << (int.Log2(room) & ~1), Options.MaxUsers);
+        if ((long)UserCount * PacketBytes > SpareBytes * 4 && (long)step * PacketBytes < PacketStore.Plenty)
+            rows = step;
+
         // Equations are expected to keep pace with the users.
-        long mostWritten = (long)_frame.EquationCount * room / UserCount;
-        _decoding.Packets = _store.Reserve(room, PacketBytes, mostWritten, keep: _packets.Users.Span);
+        long mostWritten = (long)_frame.EquationCount * rows / UserCount;
+        _decoding.Packets = _store.Reserve(rows, PacketBytes, mostWritten, keep: _packets.Users.Span);
         _driver.Grow(_userRoom = room);
     }
 }
