@@ -13,14 +13,15 @@ namespace Ncsa.Decode.Files;
 internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
 {
     private static readonly SearchValues<byte> HexDigits = SearchValues.Create("0123456789abcdefABCDEF"u8);
-    private static readonly string[] HeaderKeys = ["format", "version", "field", "polynomial", "packetBytes", "userCount"];
+    private static readonly string[] HeaderKeys =
+        ["format", "version", "field", "polynomial", "packetBytes", "userCount", "slots"];
     private static readonly string[] SecondHeaderKeys = [.. HeaderKeys, "anonymous"];
     private static readonly string[] AnonymousHeaderKeys = [.. SecondHeaderKeys, "slotCount", "span"];
     private static readonly string[] SlotKeys = ["users", "equations"];
     private static readonly string[] NumberedKeys = [.. SlotKeys, "slot", "retryOf"];
     private static readonly string[] AnonymousKeys = ["payloads", "slot", "retryOf"];
     private static readonly string[] EquationKeys = ["coefficients", "payload"];
-    private static readonly string[] AllKeys = [.. NumberedKeys, "payloads", .. AnonymousHeaderKeys, "slots"];
+    private static readonly string[] AllKeys = [.. NumberedKeys, "payloads", .. AnonymousHeaderKeys];
 
     private LooseObject _top = new(new(text), AllKeys);
 
@@ -59,13 +60,13 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
         if (version is < 1 or > FrameHeader.NewestVersion)
         {
             string problem = version > 1 ? "is newer than this program" : "does not exist";
-            throw new FormatException($"frame file version {version} {problem}; it reads up to {FrameHeader.NewestVersion}");
+            throw new FormatException($"frame file version {version} {problem}; it reads versions 1 and 2");
         }
 
         bool isAnonymous = version > 1 && (_top["anonymous"].Lone.Truth ?? Optional("anonymous", 1)) == 1;
         string[] read = isAnonymous ? AnonymousHeaderKeys : version > 1 ? SecondHeaderKeys : HeaderKeys;
-        bool readsSlots = _top.CountOf("slots") > 0 && (InnerSlots is not null || !_top["slots"].Json.Span.ContainsAny("{\""u8));
-        ignored.Name(_top, readsSlots ? [.. read, "slots"] : read, "a header");
+        bool readsSlots = InnerSlots is not null || !_top["slots"].Json.Span.ContainsAny("{\""u8);
+        ignored.Name(_top, readsSlots ? read : [.. read.Except(["slots"])], "a header");
 
         long order = (long)Required("field", long.MaxValue);
         var field = GaloisField.Create(order, (long)(Optional("polynomial", long.MaxValue) ?? 0));

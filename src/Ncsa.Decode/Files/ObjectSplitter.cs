@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Text;
 
@@ -10,6 +11,7 @@ namespace Ncsa.Decode.Files;
 /// <param name="source">UTF-8 text, which stays open.</param>
 /// <param name="beforeRead">Called before each read of the source, which may block.</param>
 /// <param name="maxObjectBytes">The longest object.</param>
+[SuppressMessage("Design", "CA1001", Justification = "A ReadAhead holds nothing to release.")]
 internal sealed class ObjectSplitter(Stream source, Action? beforeRead = null, int maxObjectBytes = FrameReader.MaxObjectBytes)
 {
     // Large enough to make system calls rare, small enough to stay in the second-level cache.
