@@ -61,6 +61,14 @@ public sealed class DecodeRetryTests
         Assert.Equal(3 * packets, ToolRun.Of($"decode - {mode}", Gap + Gap + Gap).Succeeded().Lines.Length);
 
     [Fact]
+    public void A_layer_is_estimated_from_first_tries()
+    {
+        ToolRun run = ToolRun.Of("layer -", Gap + """{"retryOf":100,"equations":{"coefficients":[1,0],"payload":"01"}}""");
+        Assert.Equal(ToolRun.Of("layer -", Gap).Output, run.Succeeded().Output);
+        Assert.Contains("the retries were left out", run.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_retry_of_a_retired_slot_is_ignored_and_counted()
     {
         ToolRun run =

@@ -117,6 +117,8 @@ internal static class Targets
         {
             while (reader.ReadSlot(out _) || reader.ReadHeader())
             {
+                if (reader.Header.IsAnonymous)
+                    reader.ReadSlots();
             }
 
             return null;

@@ -68,6 +68,7 @@ internal sealed class LayerCommand : ToolCommand
         using var scratch = new Frame(GaloisField.Binary, packetBytes: 0);
         LayerEstimator? estimator = null;
         GaloisField? field = null;
+        bool hasRetries = false;
         while (reader.ReadHeader())
         {
             if (!(field ??= reader.Frame.Field).Equals(reader.Frame.Field))
@@ -76,14 +77,22 @@ internal sealed class LayerCommand : ToolCommand
                     $"{name}, frame {reader.FrameIndex}: {reader.Frame.Field} follows {field}. A layer has one field.");
             }
 
+            if (reader.Header.IsAnonymous)
+                throw reader.Refuse("these slots are anonymous, and a layer is made of their coefficients");
+
             estimator ??= new(field);
             while (reader.ReadSlot(out SlotReport slot))
             {
+                hasRetries |= slot.IsRetry;
+                if (slot.IsRetry)
+                    continue;
                 Check(slot, scratch, reader);
                 estimator.Add(slot.Ids.Length, slot.Coefficients);
             }
         }
 
+        if (hasRetries)
+            terminal.Notice("A layer file holds what a slot yields at its first try, so the retries were left out.");
         return estimator;
     }
 

@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace Ncsa.Decode.Files;
 
 /// <summary>Knows by their first bytes the files that are often given in place of a frame file.</summary>
@@ -6,6 +8,8 @@ internal static class OtherFormats
     private const string Mat =
         "this is a .mat file of MATLAB or Octave. In Octave: load(FILE); ncsa_decode(matrix, payloads, slots)";
     private const string Matrix = "'ncsa decode' reads it with its payloads in a second file, given by --payloads FILE";
+
+    private static readonly SearchValues<byte> Sizes = SearchValues.Create("0123456789 \t"u8);
 
     /// <summary>What the file is and how to read it, as a clause, or null if it is none of them.</summary>
     public static string? Advise(ReadOnlySpan<byte> start) =>
@@ -22,5 +26,5 @@ internal static class OtherFormats
         : null;
 
     private static bool IsAlist(ReadOnlySpan<byte> start) =>
-        start.IndexOfAnyExcept("0123456789 \t"u8) is > 2 and int end && start[end] is (byte)'\r' or (byte)'\n';
+        start.IndexOfAnyExcept(Sizes) is > 2 and int end && start[end] is (byte)'\r' or (byte)'\n';
 }

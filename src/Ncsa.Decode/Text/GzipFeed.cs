@@ -14,7 +14,7 @@ namespace Ncsa.Decode.Text;
 /// a piece ends before any <c>1f 8b</c>, so it never reaches into the next member, whose trailer might be equal; and a piece is
 /// one byte long unless a trailer's length has arrived after it, so a wrong trailer is never taken for one that is still to come.
 /// </remarks>
-internal sealed class GzipFeed(ReadAhead file) : ForwardStream
+internal sealed class GzipFeed(ReadAhead file) : SequentialStream(FileAccess.Read)
 {
     private const int HeaderBytes = 10, TrailerBytes = 8, Deflate = 8;
     private const int HasHeaderCrc = 2, HasExtra = 4, HasName = 8, HasComment = 16, Reserved = 0xE0;

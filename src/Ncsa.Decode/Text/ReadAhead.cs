@@ -2,7 +2,7 @@ namespace Ncsa.Decode.Text;
 
 /// <summary>Shows what has arrived from a stream before it is taken, also from a pipe. It does not own the stream.</summary>
 /// <remarks>No call waits for more bytes than it needs, so a slot is decoded while its writer is still thinking.</remarks>
-internal sealed class ReadAhead(Stream source, int capacity = 16 * 1024) : ForwardStream
+internal sealed class ReadAhead(Stream source, int capacity = 16 * 1024) : SequentialStream(FileAccess.Read)
 {
     private byte[] _buffer = new byte[capacity];
     private bool _ended;

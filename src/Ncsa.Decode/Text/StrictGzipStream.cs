@@ -6,7 +6,7 @@ namespace Ncsa.Decode.Text;
 /// <summary>Decompresses gzip, and throws <see cref="GzipException"/> unless every member is whole.</summary>
 /// <param name="file">The compressed data.</param>
 /// <param name="onChecked">Called whenever all the text returned so far has passed its checksum.</param>
-internal sealed class StrictGzipStream(ReadAhead file, Action? onChecked) : ForwardStream
+internal sealed class StrictGzipStream(ReadAhead file, Action? onChecked) : SequentialStream(FileAccess.Read)
 {
     private readonly GzipFeed _feed = new(file);
     private readonly Crc32 _crc = new();

@@ -5,7 +5,7 @@ namespace Ncsa.Decode.Text;
 /// <summary>Gives a file's text as UTF-8, whatever its first bytes say about compression and encoding.</summary>
 /// <param name="file">The file, which stays open.</param>
 /// <param name="onChecked">Called whenever all the text returned so far has passed a gzip checksum.</param>
-internal sealed class TextSource(Stream file, Action? onChecked = null) : ForwardStream
+internal sealed class TextSource(Stream file, Action? onChecked = null) : SequentialStream(FileAccess.Read)
 {
     private const int MarkBytes = 4;
 

@@ -3,7 +3,7 @@ using Ncsa.Decode.Text;
 namespace Ncsa.Decode.Tests.Files;
 
 /// <summary>Plays a pipe: it gives a few bytes a read, and fails the test where a real pipe would block.</summary>
-internal sealed class SlowPipe(byte[] bytes, int bytesPerRead) : ForwardStream
+internal sealed class SlowPipe(byte[] bytes, int bytesPerRead) : SequentialStream(FileAccess.Read)
 {
     private int _position;
 

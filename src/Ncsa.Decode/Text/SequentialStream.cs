@@ -1,4 +1,4 @@
-namespace Ncsa.Cli;
+namespace Ncsa.Decode.Text;
 
 /// <summary>A stream that cannot seek and holds no buffer. A subclass overrides the span form of Read or Write.</summary>
 internal abstract class SequentialStream(FileAccess access) : Stream
