@@ -15,7 +15,7 @@ namespace Ncsa.Decode.Inactivation;
 /// </summary>
 internal sealed unsafe class EarlyParities(Arena arena, SymbolicProgram program)
 {
-    private const int Periods = 1024;
+    private const int Periods = 1024, TermsAhead = 32;
 
     // What reads a node, if it is not exactly one other node. No input reads any, so the first input's number is free.
     private const int Unread = 0, Stored = -1;
@@ -36,7 +36,7 @@ internal sealed unsafe class EarlyParities(Arena arena, SymbolicProgram program)
     public void Take(int inputCount, ReadOnlySpan<int> parities)
     {
         ListCandidates(parities);
-        int end = ChooseEarliest(inputCount + (inputCount / 32) + 32);
+        int end = ChooseEarliest(inputCount + (inputCount / 256) + 16);
         SkipCopies(end);
         ListNeededTerms(end);
         AssignPlaces(end);
@@ -129,13 +129,16 @@ internal sealed unsafe class EarlyParities(Arena arena, SymbolicProgram program)
         ListNeeded(program.Terms[..program.Starts[end]]);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void ListNeeded(ReadOnlySpan<Addition> terms)
     {
         int* readers = _places.Pointer, originals = _originals.Pointer;
         Addition* next = Matrix.Additions.Room(terms.Length);
         for (int i = terms.Length - 1; i >= 0; i--)
         {
+            int later = terms[Math.Max(i - TermsAhead, 0)].Source;
+            Prefetch.Line(originals + later);
+            Prefetch.Line(readers + later);
             (int node, int source) = (terms[i].Target, originals[terms[i].Source]);
             uint isNeeded = Bit(readers[node] != Unread);
             readers[source] |= (node | -(int)Bit(readers[source] != Unread)) & -(int)isNeeded;

@@ -57,6 +57,12 @@ internal sealed unsafe class InactivationChooser(Arena arena)
 
         foreach ((int first, int second) in links)
         {
+            Prefetch.Line(groups + groups[first].Parent);
+            Prefetch.Line(groups + groups[second].Parent);
+        }
+
+        foreach ((int first, int second) in links)
+        {
             Debug.Assert((uint)first < _groups.Capacity && (uint)second < _groups.Capacity);
             (int a, int b) = (Root(groups, first), Root(groups, second));
             if (a == b)

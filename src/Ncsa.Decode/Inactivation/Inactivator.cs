@@ -69,6 +69,9 @@ internal sealed class Inactivator(Arena arena, Budget budget, WorkerTeam team, R
 
     public Basis Basis => _system.Basis;
 
+    /// <summary>Two, if the early replay is worth a thread of its own.</summary>
+    private int Threads => _replaysEarly ? Math.Min(2, team.PartsFor(Stall.Plan.Count, StepsPerThread)) : 1;
+
     /// <summary>Finishes a frame whose plan so far has been replayed.</summary>
     /// <param name="planner">The stalled planner.</param>
     /// <param name="decoding">Receives the users, packets and counts.</param>
@@ -152,9 +155,8 @@ internal sealed class Inactivator(Arena arena, Budget budget, WorkerTeam team, R
 
     private bool TrySplitBesideReplay()
     {
-        int threads = _replaysEarly ? Math.Min(2, team.PartsFor(Stall.Plan.Count, StepsPerThread)) : 1;
-        team.Run(this, threads);
-        if (_replaysEarly && threads == 1)
+        team.Run(this, Threads);
+        if (_replaysEarly && Threads == 1)
             ReplayEarly();
         return _isSplit;
     }
@@ -188,7 +190,7 @@ internal sealed class Inactivator(Arena arena, Budget budget, WorkerTeam team, R
 
     /// <summary>After a replay with zeros, solves for the inactivated packets unless that is done, and replays with them.</summary>
     private long Correct(in ReplayRows rows, bool isSolved) =>
-        Basis.Rank == 0 ? 0 : (isSolved ? 0 : Basis.Solve(rows)) + replayer.Run(Stall.Plan, 0, rows);
+        Basis.Rank == 0 ? 0 : (isSolved ? 0 : Basis.Solve(rows)) + replayer.Run(Stall.Plan, 0, rows, Threads > 1);
 
     private unsafe void ClearInactive(in ReplayRows rows)
     {

@@ -87,7 +87,8 @@ internal sealed unsafe class ParityMatrices(
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ComputeStrip(Strip strip, int offset)
     {
-        int bytes = Math.Min((_widestBytes - offset + StripUnit - 1) & -StripUnit, MaxStripBytes);
+        int unit = _packing.IsBinary && _widestBytes == sizeof(ulong) ? sizeof(ulong) : StripUnit;
+        int bytes = Math.Min((_widestBytes - offset + unit - 1) & -unit, MaxStripBytes);
         int firstColumn = (int)(8L * offset / _packing.Bits), columns = 8 * bytes / _packing.Bits;
         _decoding.Cancellation.ThrowIfCancellationRequested();
         strip.Reset(program, bytes);

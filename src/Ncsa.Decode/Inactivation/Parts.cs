@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Ncsa.Decode.Lanczos;
 using Ncsa.Decode.Memory;
+using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Inactivation;
 
@@ -15,6 +16,8 @@ internal record struct Part(int FirstColumn, int Columns, int FirstParity, int P
 /// </summary>
 internal sealed unsafe class Parts(Arena arena)
 {
+    private const int TermsAhead = 32;
+
     // A node's label is 0, or 1 + a parity that depends on it. Labels that meet are joined by union-find.
     private readonly NativeBuffer<int> _labels = new(arena), _parents = new(arena), _partOfRoot = new(arena);
     private readonly NativeBuffer<int> _inputs = new(arena), _parities = new(arena);
@@ -119,6 +122,7 @@ internal sealed unsafe class Parts(Arena arena)
         ReadOnlySpan<Addition> terms = program.Terms;
         for (int term = terms.Length - 1; term >= 0; term--)
         {
+            Prefetch.Line(labels + terms[Math.Max(term - TermsAhead, 0)].Source);
             int label = parents[labels[terms[term].Target]], other = parents[labels[terms[term].Source]];
             if ((Bit(label != 0) & Bit(other != 0) & Bit(other != label)) != 0)
             {

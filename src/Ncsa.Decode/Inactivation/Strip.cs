@@ -52,7 +52,14 @@ internal sealed unsafe class Strip(Arena arena)
         int* starts = _program.Starts, ends = _ends.Reserve(Terms.MaxSteps);
         byte** targets = (byte**)_targets.Reserve(Terms.MaxSteps);
         Rows rows = Rows;
-        NativeMemory.Clear(rows[_program.FirstStep], (nuint)((long)(first - _program.FirstStep) * Bytes));
+        bool isWords = _program.IsBinary && Bytes == sizeof(ulong);
+        NativeMemory.Clear(rows[_program.FirstStep], (nuint)((long)((isWords ? end : first) - _program.FirstStep) * Bytes));
+        if (isWords)
+        {
+            Addition.Run(_program.Terms[starts[first]..starts[end]], (ulong*)rows.First);
+            return;
+        }
+
         for (int count; first < end; first += count)
         {
             int firstTerm = starts[first], terms = 0, most = Math.Min(end - first, Terms.MaxSteps);

@@ -22,7 +22,8 @@ internal sealed unsafe class SymbolicProgram(Arena arena)
     private readonly NativeList<Addition> _additions = new(arena);
     private readonly NativeList<uint> _factors = new(arena);
     private readonly Terms _terms = new(arena);
-    private bool _isBinary;
+
+    public bool IsBinary { get; private set; }
 
     public int FirstStep { get; private set; }
 
@@ -64,7 +65,7 @@ internal sealed unsafe class SymbolicProgram(Arena arena)
     {
         ReadOnlySpan<Step> steps = stall.Steps;
         (FirstStep, FirstParity) = (stall.Inactive.Length, stall.Inactive.Length + steps.Length);
-        (NodeCount, _additions.Count, _factors.Count, _isBinary) = (FirstStep, 0, 0, parities.Slots.Packing.IsBinary);
+        (NodeCount, _additions.Count, _factors.Count, IsBinary) = (FirstStep, 0, 0, parities.Slots.Packing.IsBinary);
         _starts.AsSpan(FirstParity + parities.Count + 1)[..(FirstStep + 1)].Clear();
 
         int* nodes = _nodes.Fill(userCount + 1) + 1;
@@ -110,7 +111,7 @@ internal sealed unsafe class SymbolicProgram(Arena arena)
             kept[term + 1] = end += (int)Bit(sources[term] != 0);
         }
 
-        if (!_isBinary)
+        if (!IsBinary)
         {
             _factors.Room(count);
             for (nint term = 0; term < count; term++)

@@ -10,10 +10,15 @@ namespace Ncsa.Decode.Lanczos;
 /// </summary>
 internal sealed unsafe class ImplicitMatrix(Arena arena)
 {
+    // The words of a band of this many places stay in the level 2 cache.
+    private const int BandShift = 14, Band = 1 << BandShift;
+
     private readonly NativeBuffer<ulong> _words = new(arena);
+    private readonly NativeBuffer<Addition> _bySource = new(arena);
+    private readonly NativeBuffer<int> _counts = new(arena);
     private int _firstColumn;
 
-    /// <summary>In an order in which each source is complete. No row is a source, and no column a target.</summary>
+    /// <summary>In an order in which each source is complete. Its place is after its target's, and is not a row's.</summary>
     public NativeList<Addition> Additions { get; } = new(arena);
 
     public int RowCount { get; private set; }
@@ -27,6 +32,13 @@ internal sealed unsafe class ImplicitMatrix(Arena arena)
         (RowCount, _firstColumn, ColumnCount) = (rows, rows + partialSums, columns);
         _words.Reserve(_firstColumn + columns);
         AssertWellFormed();
+        if (_firstColumn + columns <= 2 * Band)
+            return;
+
+        // Each band of targets then takes its sources in one sweep, from last to first, in place of a cache miss for each.
+        var bySource = new Span<Addition>(_bySource.Reserve(Additions.Count), Additions.Count);
+        SortDescending(Additions.Span, bySource, byBand: false);
+        SortDescending(bySource, Additions.Span, byBand: true);
     }
 
     /// <summary>Multiplies <see cref="ColumnWords"/> by the matrix and then by its transpose.</summary>
@@ -73,6 +85,22 @@ internal sealed unsafe class ImplicitMatrix(Arena arena)
             *(ulong*)(rows[row] + offset) = words[row];
     }
 
+    /// <summary>A stable counting sort by the band of the target, or else by the source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SortDescending(ReadOnlySpan<Addition> additions, Span<Addition> sorted, bool byBand)
+    {
+        int keys = ((_firstColumn + ColumnCount) >> (byBand ? BandShift : 0)) + 1;
+        int* next = _counts.Fill(keys);
+        foreach (Addition addition in additions)
+            next[KeyOf(addition, byBand)]++;
+        for (int key = keys - 1, start = 0; key >= 0; key--)
+            (next[key], start) = (start, start + next[key]);
+        foreach (Addition addition in additions)
+            sorted[next[KeyOf(addition, byBand)]++] = addition;
+
+        static int KeyOf(Addition addition, bool byBand) => byBand ? addition.Target >> BandShift : addition.Source;
+    }
+
     private void Multiply()
     {
         new Span<ulong>(_words.Pointer, _firstColumn).Clear();
@@ -89,6 +117,9 @@ internal sealed unsafe class ImplicitMatrix(Arena arena)
     private void AssertWellFormed()
     {
         foreach ((int target, int source) in Additions.Span)
-            Debug.Assert((uint)target < _firstColumn && source >= RowCount && source < _firstColumn + ColumnCount);
+        {
+            Debug.Assert((uint)target < Math.Min(source, _firstColumn), "A target is no column, and lies before its source.");
+            Debug.Assert(source >= RowCount && source < _firstColumn + ColumnCount, "A source is no row.");
+        }
     }
 }

@@ -27,15 +27,16 @@ internal sealed class Replayer(Arena arena, WorkerTeam team) : IParallelJob
     private int _share;
 
     /// <summary>Runs a plan from a step to its end, and returns the row operations that it took.</summary>
+    /// <remarks>Rows that another thread has just written are not in this one's cache, and so worth sharing at any size.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public long Run(Plan plan, int first, in ReplayRows rows)
+    public long Run(Plan plan, int first, in ReplayRows rows, bool followsAnotherThread = false)
     {
         if (rows.PacketBytes == 0)
             return 0;
 
         ReplayPart own = _parts[0] ??= new ReplayPart(arena);
         long rowOperations = 0, stepBytes = Math.Max(rows.PacketBytes, 64);
-        bool shares = team.PartsFor(rows.UserCount * stepBytes, FrameBytesPerThread) > 1;
+        bool shares = followsAnotherThread || team.PartsFor(rows.UserCount * stepBytes, FrameBytesPerThread) > 1;
         for (int i = 0; shares && i < plan.LargeIterations.Count; i++)
         {
             (int start, int end) = plan.LargeIterations.Span[i];

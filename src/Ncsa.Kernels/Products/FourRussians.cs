@@ -17,6 +17,7 @@ internal sealed unsafe class FourRussians<TVector> : BitProduct
 
     public override long Cost(int count) => Sources / GroupSize(count) * ((1L << GroupSize(count)) + count);
 
+    [MethodImpl(AggressiveOptimization)]
     public override void Add(byte** targets, ulong* selections, int count, byte** sources, nuint length, byte* scratch)
     {
         AssertAddable(targets, selections, count, sources, length);
@@ -31,7 +32,10 @@ internal sealed unsafe class FourRussians<TVector> : BitProduct
             {
                 for (int table = 0; table < Tables; table++)
                     Tabulate(scratch + ((nuint)table << group) * bytes, sources + first + table * group, group, start, bytes);
-                LookUp(targets, selections, count, first, group, scratch, start, bytes);
+                if (group == 8 && bytes == LineBytes)
+                    LookUpLines(targets, selections, count, scratch, start);
+                else
+                    LookUp(targets, selections, count, first, group, scratch, start, bytes);
             }
         }
     }
@@ -40,7 +44,7 @@ internal sealed unsafe class FourRussians<TVector> : BitProduct
     private static int GroupSize(int count) => count >= 512 ? 8 : 4;
 
     // Each source doubles the table: the new half is the old half plus that source.
-    [MethodImpl(AggressiveOptimization)]
+    [MethodImpl(AggressiveOptimization | NoInlining)]
     private static void Tabulate(byte* table, byte** sources, int group, nuint start, nuint bytes)
     {
         for (nuint x = 0; x < bytes; x += TVector.Size)
@@ -56,7 +60,12 @@ internal sealed unsafe class FourRussians<TVector> : BitProduct
         }
     }
 
-    [MethodImpl(AggressiveOptimization)]
+    // For one line, finding the entries costs as much as adding them unless their sizes are constants.
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static void LookUpLines(byte** targets, ulong* selections, int count, byte* tables, nuint start) =>
+        LookUp(targets, selections, count, first: 0, group: 8, tables, start, LineBytes);
+
+    [MethodImpl(AggressiveInlining)]
     private static void LookUp(
         byte** targets, ulong* selections, int count, int first, int group, byte* tables, nuint start, nuint bytes)
     {
