@@ -113,7 +113,11 @@ def frames(runner: Runner) -> Json:
 
 
 def elimination(runner: Runner) -> Json:
-    peers = versions("libm4ri-dev", "libm4rie-dev")
+    peers = versions("libm4ri-dev", "libm4rie-dev", "liblinbox-dev", "libntl-dev")
+    driver = os.environ["NCSA_LINBOX"] = str(ROOT / "artifacts/libncsa-linbox.so")
+    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "linbox"], text=True).split()
+    source = str(ROOT / "bench/linbox/driver.cpp")
+    subprocess.run(["g++", "-O2", "-march=native", "-shared", "-fPIC", source, "-o", driver, *flags], check=True)
     users = runner.size("100,300,1000,3000,1e4,3e4,1e5,1e6 --time-limit 1", "100,300 --repeats 1")
     curves = runner.json(f"ncsa compare {STANDARD} --load 1.4 --users {users} --plot decoders.png --format json")
     return {"peers": peers, "curves": curves, "races": runner.races(runner.size("Elimination", "BatchedAgainstM4ri"))}

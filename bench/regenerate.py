@@ -3,7 +3,8 @@
 
 Each step named runs in turn, and the page is then written from every part's raw results, new or kept. With none named, it builds
 and takes all parts but `billion`, `safety` and `radio`, in about 11 minutes on two cores.
-The peers are Debian's libisal2, libgf-complete1, libm4ri-dev and libm4rie-dev, and NCSA_ISAL may name a second ISA-L.
+The peers are Debian's libisal2, libgf-complete1, libm4ri-dev, libm4rie-dev, liblinbox-dev and libntl-dev.
+NCSA_ISAL may name a second ISA-L.
 Python needs NumPy, SciPy, pip, setuptools and wheel, here or in the interpreter that NCSA_PYTHON names.
 """
 import argparse

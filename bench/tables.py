@@ -7,6 +7,7 @@ from page import duration, number, table
 from parts import Json
 
 ELIMINATIONS = {
+    "InactivationAgainstLinBox": ("`inactivation`", "30,000 users at load 1.80", "LinBox, sparse"),
     "BatchedAgainstM4ri": ("`batched`", "10,000 users, standard", "M4RI"),
     "InactivationAgainstM4ri": ("`inactivation`", "30,000 users at load 1.80", "M4RI"),
     "GaussianAgainstM4ri": ("`gaussian`", "10,000 users, standard", "M4RI"),

@@ -1,3 +1,4 @@
+using Ncsa.Benchmarks.Elimination;
 using Ncsa.Peers;
 
 namespace Ncsa.Benchmarks;
@@ -23,3 +24,5 @@ internal sealed class NeedsIsalAttribute() : NeedsPeerAttribute(Isal.Installed);
 internal sealed class NeedsNewerIsalAttribute() : NeedsPeerAttribute(Isal.Newer);
 
 internal sealed class NeedsGfCompleteAttribute() : NeedsPeerAttribute(GfComplete.Library);
+
+internal sealed class NeedsLinBoxAttribute() : NeedsPeerAttribute(LinBoxSystem.Library);

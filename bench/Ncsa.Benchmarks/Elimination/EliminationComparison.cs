@@ -47,7 +47,7 @@ public abstract class EliminationComparison(DecoderKind kind, Traffic traffic, i
         GC.SuppressFinalize(this);
     }
 
-    protected static Traffic Standard(int users, double load) => Traffic.FromUsers(
+    internal static Traffic Standard(int users, double load) => Traffic.FromUsers(
         PhysicalLayer.Parse("pnc:10"), DegreeDistribution.Parse("0.2362x^2+0.7417x^3+0.0221x^10"), users, load);
 
     protected void Decode() => _decoder.Decode(Next.Frame);

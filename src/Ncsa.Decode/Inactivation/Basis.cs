@@ -66,8 +66,8 @@ internal sealed unsafe class Basis(Arena arena, DenseSystem dense, RightSides si
     }
 
     /// <summary>
-    /// Gives the users the packets that meet the parities, and returns the row operations that it took. The packets so far must be
-    /// those that follow from all inactivated ones being zero.
+    /// Gives the users the packets that meet the parities, and returns the row operations that it took. The packets so far must
+    /// be those that follow from all inactivated ones being zero.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public long Solve(in ReplayRows rows)

@@ -42,7 +42,9 @@ internal sealed unsafe class EarlyParities(Arena arena, SymbolicProgram program)
         AssignPlaces(end);
     }
 
-    /// <summary>The coefficients of up to 64 parities of any kind, as a bit each in a word for each input of the program.</summary>
+    /// <summary>
+    /// The coefficients of up to 64 parities of any kind, as a bit each in a word for each input of the program.
+    /// </summary>
     public ReadOnlySpan<ulong> CoefficientsOf(ReadOnlySpan<int> parities)
     {
         Debug.Assert(parities.Length <= BitSquare.Size);
@@ -54,8 +56,8 @@ internal sealed unsafe class EarlyParities(Arena arena, SymbolicProgram program)
     }
 
     /// <summary>
-    /// Lists the parities but for those that random inputs show to be zero, or the same as the one before. Two equations of a slot
-    /// often are the same once its steps are put in, and in the Gram matrix they would cancel.
+    /// Lists the parities but for those that random inputs show to be zero, or the same as the one before. Two equations of a
+    /// slot often are the same once its steps are put in, and in the Gram matrix they would cancel.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ListCandidates(ReadOnlySpan<int> parities)
@@ -115,7 +117,9 @@ internal sealed unsafe class EarlyParities(Arena arena, SymbolicProgram program)
         }
     }
 
-    /// <summary>Lists the terms that the chosen parities depend on, last first, and leaves each node's reader as its place.</summary>
+    /// <summary>
+    /// Lists the terms that the chosen parities depend on, last first, and leaves each node's reader as its place.
+    /// </summary>
     private void ListNeededTerms(int end)
     {
         int* readers = _places.Fill(program.NodeCount);

@@ -188,7 +188,9 @@ internal sealed class Inactivator(Arena arena, Budget budget, WorkerTeam team, R
         return recovered.Count() > before;
     }
 
-    /// <summary>After a replay with zeros, solves for the inactivated packets unless that is done, and replays with them.</summary>
+    /// <summary>
+    /// After a replay with zeros, solves for the inactivated packets unless that is done, and replays with them.
+    /// </summary>
     private long Correct(in ReplayRows rows, bool isSolved) =>
         Basis.Rank == 0 ? 0 : (isSolved ? 0 : Basis.Solve(rows)) + replayer.Run(Stall.Plan, 0, rows, Threads > 1);
 

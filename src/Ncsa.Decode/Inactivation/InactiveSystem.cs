@@ -10,8 +10,8 @@ using Ncsa.Decode.Verification;
 namespace Ncsa.Decode.Inactivation;
 
 /// <summary>
-/// What the equations left over from planning, the parities, say about the inactivated users: a system for each part of the frame,
-/// a basis of them all, and who they determine. <see cref="Inactivator"/> calls its phases in their order here.
+/// What the equations left over from planning, the parities, say about the inactivated users: a system for each part of the
+/// frame, a basis of them all, and who they determine. <see cref="Inactivator"/> calls its phases in their order here.
 /// </summary>
 /// <remarks>
 /// A user is determined exactly when it is zero in every solution of the homogeneous system. A strip of random solutions is run
@@ -54,7 +54,9 @@ internal sealed class InactiveSystem
     /// <summary>The packet bytes that go through <see cref="Reduce"/>, which then does the work of the basis's solving.</summary>
     public int CarriedBytes { get; private set; }
 
-    /// <summary>Finds the parts and admits those that fit the budget, unless the steps and parities have too many terms.</summary>
+    /// <summary>
+    /// Finds the parts and admits those that fit the budget, unless the steps and parities have too many terms.
+    /// </summary>
     /// <param name="decoding">The decode.</param>
     /// <param name="stall">Its inactivated users and later steps.</param>
     /// <param name="parities">Its parities.</param>
@@ -100,7 +102,9 @@ internal sealed class InactiveSystem
         _matrices.Admit(_decoding, _budget with { MaxBytes = spare }, CarriedBytes);
     }
 
-    /// <summary>Reduces the parts that were admitted, and draws random solutions of the homogeneous system on the inputs.</summary>
+    /// <summary>
+    /// Reduces the parts that were admitted, and draws random solutions of the homogeneous system on the inputs.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Reduce()
     {

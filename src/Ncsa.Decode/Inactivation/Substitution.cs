@@ -13,8 +13,8 @@ namespace Ncsa.Decode.Inactivation;
 
 /// <summary>
 /// Takes nearly all the inputs of a large binary part out of its dense system. Whatever meets the part's early parities is
-/// x = x₀ + Zz, where x₀ follows from their right sides by <see cref="BlockLanczos"/>, and z is a few of the inputs, the kept ones.
-/// Only z is left for elimination, which sees every parity and so has the last word on what is determined.
+/// x = x₀ + Zz, where x₀ follows from their right sides by <see cref="BlockLanczos"/>, and z is a few of the inputs, the kept
+/// ones. Only z is left for elimination, which sees every parity and so has the last word on what is determined.
 /// </summary>
 /// <remarks>Rows "by column" have one for each of <see cref="Inputs"/>.</remarks>
 [SkipLocalsInit]

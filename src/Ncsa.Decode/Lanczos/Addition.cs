@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Ncsa.Decode.Lanczos;
 
-/// <summary>One term of a linear program: the place <paramref name="Target"/> gains the place <paramref name="Source"/>.</summary>
+/// <summary>
+/// One term of a linear program: the place <paramref name="Target"/> gains the place <paramref name="Source"/>.
+/// </summary>
 /// <remarks>
 /// Over GF(2), with a word in each place, a list of these computes 64 vectors at once, and has no branch to mispredict. The same
 /// list, read backwards and with each addition turned round, is the transposed map.

@@ -43,7 +43,9 @@ internal sealed unsafe class BitColumns(Arena arena, WorkerTeam team) : IParalle
             new Span<ulong>(this[block] + rows, _blockWords - rows).Clear();
     }
 
-    /// <summary>Sets targets to the matrix, or its transpose, times sources, and returns the additions that this stands for.</summary>
+    /// <summary>
+    /// Sets targets to the matrix, or its transpose, times sources, and returns the additions that this stands for.
+    /// </summary>
     public long Multiply(in Product product)
     {
         Debug.Assert(product.Bytes % 64 == 0 && product.Targets.Stride == product.Bytes);
@@ -57,7 +59,7 @@ internal sealed unsafe class BitColumns(Arena arena, WorkerTeam team) : IParalle
     void IParallelJob.Execute(int part)
     {
         Workspace own = _workspaces[part] ??= new Workspace(arena);
-        (Rows targetRows, Rows sourceRows, int bytes, bool isTransposed, Kernel kernel, CancellationToken cancellation) = _product;
+        (Rows targetRows, Rows sourceRows, int bytes, bool isTransposed, Kernel kernel, _) = _product;
         (int targetCount, int sourceCount) = isTransposed ? (BlockCount * Size, _rowCount) : (_rowCount, BlockCount * Size);
         (int firstSquare, int endSquare) = WorkerTeam.ShareOf((targetCount + Size - 1) / Size, part, _threads);
         int first = firstSquare * Size, count = Math.Min(endSquare * Size, targetCount) - first;
@@ -70,7 +72,7 @@ internal sealed unsafe class BitColumns(Arena arena, WorkerTeam team) : IParalle
         long additions = 0;
         for (int group = 0; group * Size < sourceCount; group++)
         {
-            cancellation.ThrowIfCancellationRequested();
+            _product.Cancellation.ThrowIfCancellationRequested();
             for (int i = 0; i < Size; i++)
                 sources[i] = (group * Size) + i < sourceCount ? sourceRows[(group * Size) + i] : null;
             ulong* selections = isTransposed ? Transpose(group, firstSquare, endSquare, own) : this[group] + first;

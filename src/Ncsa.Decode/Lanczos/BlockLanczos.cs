@@ -12,14 +12,14 @@ using Ncsa.Kernels.Products;
 namespace Ncsa.Decode.Lanczos;
 
 /// <summary>
-/// Inverts M = AᵀA, for an implicit matrix A over GF(2), on as large a subspace as Montgomery's block Lanczos method reaches. That
-/// takes a product with M for about every 63 columns, so the time is quadratic where that of elimination is cubic.
+/// Inverts M = AᵀA, for an implicit matrix A over GF(2), on as large a subspace as Montgomery's block Lanczos method reaches.
+/// That takes a product with M for about every 63 columns, so the time is quadratic where that of elimination is cubic.
 /// </summary>
 /// <remarks>
 /// It finds blocks Vᵢ of 64 vectors with VᵢᵀMVⱼ = 0 for i ≠ j, and inverts each VᵢᵀMVᵢ, as Wᵢ, on as many of the vectors as it
-/// can. The others pass into the next block. Then G = Σ VᵢWᵢVᵢᵀ inverts M on the span of the chosen ones. The <em>remainder</em> is
-/// what is orthogonal to them under M. It holds the null space of A and, by chance, a few dimensions more. If Ax = b, then x is
-/// GAᵀb plus a vector of the remainder. Luck decides how large the remainder is, but never whether this holds.
+/// can. The others pass into the next block. Then G = Σ VᵢWᵢVᵢᵀ inverts M on the span of the chosen ones. The <em>remainder</em>
+/// is what is orthogonal to them under M. It holds the null space of A and, by chance, a few dimensions more. If Ax = b, then x
+/// is GAᵀb plus a vector of the remainder. Luck decides how large the remainder is, but never whether this holds.
 /// </remarks>
 [SkipLocalsInit]
 internal sealed unsafe class BlockLanczos(Arena arena, WorkerTeam team, ImplicitMatrix matrix)
@@ -35,7 +35,9 @@ internal sealed unsafe class BlockLanczos(Arena arena, WorkerTeam team, Implicit
     /// <summary>The dimension of the subspace on which M is inverted. The remainder has the other columns' dimensions.</summary>
     public int Rank { get; private set; }
 
-    /// <summary>64 vectors of the remainder, as a word for each column. They nearly always span one of far fewer dimensions.</summary>
+    /// <summary>
+    /// 64 vectors of the remainder, as a word for each column. They nearly always span one of far fewer dimensions.
+    /// </summary>
     public ReadOnlySpan<ulong> LastBlock => new(_blocks[_blocks.BlockCount], matrix.ColumnCount);
 
     /// <summary>The memory for so many columns, with right sides of a length.</summary>
@@ -56,7 +58,9 @@ internal sealed unsafe class BlockLanczos(Arena arena, WorkerTeam team, Implicit
             decoding.Cancellation.ThrowIfCancellationRequested();
     }
 
-    /// <summary>Multiplies rows of whole cache lines, one for each column, by G, and returns the row operations that it took.</summary>
+    /// <summary>
+    /// Multiplies rows of whole cache lines, one for each column, by G, and returns the row operations that it took.
+    /// </summary>
     public long MultiplyByInverse(Rows rows, int bytes)
     {
         long length = (long)_blocks.BlockCount * Size * bytes;

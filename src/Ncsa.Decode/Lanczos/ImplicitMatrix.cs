@@ -5,8 +5,8 @@ using Ncsa.Decode.Memory;
 namespace Ncsa.Decode.Lanczos;
 
 /// <summary>
-/// A matrix over GF(2) that may be dense, but whose product with a vector takes few additions. They work on a word for each place:
-/// first the rows, then partial sums, then the columns.
+/// A matrix over GF(2) that may be dense, but whose product with a vector takes few additions. They work on a word for each
+/// place: first the rows, then partial sums, then the columns.
 /// </summary>
 internal sealed unsafe class ImplicitMatrix(Arena arena)
 {

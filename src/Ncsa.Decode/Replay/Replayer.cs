@@ -27,7 +27,7 @@ internal sealed class Replayer(Arena arena, WorkerTeam team) : IParallelJob
     private int _share;
 
     /// <summary>Runs a plan from a step to its end, and returns the row operations that it took.</summary>
-    /// <remarks>Rows that another thread has just written are not in this one's cache, and so worth sharing at any size.</remarks>
+    /// <remarks>Rows that another thread has just written are in no cache of this one, so they are always shared.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public long Run(Plan plan, int first, in ReplayRows rows, bool followsAnotherThread = false)
     {
