@@ -99,7 +99,7 @@ public sealed class FrameGenerator
         _encoder.Encode(index, slots, payloads);
     }
 
-    /// <summary>Writes a frame to a frame file. Each slot is followed by the retries that batched BP then asks for, if any.</summary>
+    /// <summary>Writes a frame to a frame file, with any retries that batched BP asks for after each slot.</summary>
     /// <param name="file">Receives a header and the slots.</param>
     /// <param name="index">Which frame of the seed, from 0.</param>
     /// <param name="packetBytes">The packet length, or 0 for the structure alone.</param>

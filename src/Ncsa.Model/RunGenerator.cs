@@ -68,7 +68,8 @@ public sealed class RunGenerator
     /// <param name="slots">Receives slots with <see cref="SlotBatch.Ids"/> and payloads, valid until the next call.</param>
     /// <returns>False if the run has ended, or none was begun.</returns>
     /// <exception cref="TrafficException">
-    /// A slot came out wider than the decoders or the layer's field allow, or the layer has retries, which need <see cref="Write"/>.
+    /// A slot came out wider than the decoders or the layer's field allow. Or the layer has retries, which need
+    /// <see cref="Write"/>.
     /// </exception>
     public bool TryNext(int maxSlots, out SlotBatch slots) => !Traffic.PhysicalLayer.Retries
         ? TryDraw(maxSlots, out slots)

@@ -34,7 +34,8 @@ public class RunGeneratorTests
     [MemberData(nameof(FrameGeneratorTests.Layers), MemberType = typeof(FrameGeneratorTests))]
     public void Decoding_gives_back_the_packets_that_were_sent(string layer, long order)
     {
-        RunGenerator generator = Generator(PhysicalLayer.Parse(layer, GaloisField.Create(order)).WithoutRetries(), 0.15, 1000, 30);
+        RunGenerator generator =
+            Generator(PhysicalLayer.Parse(layer, GaloisField.Create(order)).WithoutRetries(), 0.15, 1000, 30);
         using var frame = new Frame(GaloisField.Create(order), 64);
         generator.Begin(2, 64);
         while (generator.TryNext(100, out SlotBatch slots))

@@ -56,7 +56,7 @@ internal sealed class FrameWorker(SimulationPlan plan, Kernel? kernel) : Simulat
             CountByDegree(_classes.AsSpan(0, ends[^1]));
             for (int decoder = 0; decoder < _decoders.Length; decoder++)
             {
-                DecodeResult result = _decoders[decoder].Decode(_frame);
+                DecodeResult result = _decoders[decoder].Decode(_frame, CancellationToken.None);
                 if (result.RecoveredCount < ends[^1])
                     CountLosses(first, ends, result, Losses[decoder]);
             }

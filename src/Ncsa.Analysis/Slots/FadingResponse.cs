@@ -3,8 +3,8 @@ using Ncsa.Model;
 namespace Ncsa.Analysis;
 
 /// <summary>
-/// <c>capture</c> and <c>cf</c>. With retries a known user is as good as absent, so only the unknown ones count. Without them, all
-/// of a slot's users disturb it, and knowing some helps only to solve its equations.
+/// <c>capture</c> and <c>cf</c>. With retries a known user is as good as absent, so only the unknown ones count. Without them,
+/// all of a slot's users disturb it, and knowing some helps only to solve its equations.
 /// </summary>
 internal sealed class FadingResponse(FadingLayer layer, SolvingChances chances) : SlotResponse(layer)
 {

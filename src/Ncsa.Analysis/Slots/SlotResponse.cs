@@ -66,7 +66,7 @@ public abstract class SlotResponse
 
     /// <summary>The same, with a chance of <see cref="PhysicalLayer.Erasure"/>, and with or without retries.</summary>
     /// <inheritdoc cref="Parse(string, GaloisField?)"/>
-    public static SlotResponse Parse(string name, GaloisField? field, double erasure, bool retries)
+    internal static SlotResponse Parse(string name, GaloisField? field, double erasure, bool retries)
     {
         ArgumentNullException.ThrowIfNull(name);
         string[] parts = name.Split(':', StringSplitOptions.TrimEntries);

@@ -49,10 +49,11 @@ internal readonly struct SlotValidator(SlotStore store, long number)
     }
 
     /// <summary>Validates that the number is that of an earlier slot.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void ValidateHasCome()
     {
         if ((ulong)number >= (ulong)store.NextSlot)
-            Refuse(number < 0 ? "no slot has a negative number" : $"it has not come yet: the next slot is {store.NextSlot}");
+            RefuseNumber();
     }
 
     /// <summary>Validates that so many slots can be skipped from this one on.</summary>
@@ -64,10 +65,11 @@ internal readonly struct SlotValidator(SlotStore store, long number)
             Refuse($"skipping {count} slots passes the limit of 2^62 on their numbers", exceedsLimit: true);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void ValidateLimit(long count, long limit, string what, string where)
     {
         if (count > limit)
-            Refuse($"{count} {what} in {where} are more than the limit of {limit}", exceedsLimit: true);
+            RefuseCount(count, limit, what, where);
     }
 
     /// <summary>Validates that no user is outside a frame of indexes, or there twice.</summary>
@@ -116,6 +118,12 @@ internal readonly struct SlotValidator(SlotStore store, long number)
 
     [DoesNotReturn]
     public void Refuse(string reason, bool exceedsLimit = false) => throw new InvalidSlotException(number, reason, exceedsLimit);
+
+    private void RefuseCount(long count, long limit, string what, string where) =>
+        Refuse($"{count} {what} in {where} are more than the limit of {limit}", exceedsLimit: true);
+
+    private void RefuseNumber() =>
+        Refuse(number < 0 ? "no slot has a negative number" : $"it has not come yet: the next slot is {store.NextSlot}");
 
     private void RefuseUser<T>(T user) => Refuse(
         store.HasIds ? $"user {user} is negative" : $"user {user} is not an index of the frame's {store.IndexLimit} users");

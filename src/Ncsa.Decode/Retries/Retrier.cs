@@ -65,7 +65,11 @@ internal sealed unsafe class Retrier(Arena arena, SlotStore store, SlotWatch wat
         validator.ValidateLimit(equations, Limits.MaxSlotEquations, "equations", "a retry");
         validator.ValidateCoefficients(coefficients, degree);
         fixed (byte* first = payloads)
-            validator.ValidatePayloads(new Rows(first, store.PacketBytes), equations);
+        {
+            if (!payloads.IsEmpty)
+                validator.ValidatePayloads(new Rows(first, store.PacketBytes), equations);
+        }
+
         return (slot, degree == 0 ? 0 : equations);
     }
 
@@ -96,6 +100,25 @@ internal sealed unsafe class Retrier(Arena arena, SlotStore store, SlotWatch wat
             Note(slot, WithRoom(slot, loose, rows).Add(row));
             _changed.Add(slot);
         }
+    }
+
+    /// <summary>The usual retry, one unknown user's packet as it is, needs no <see cref="Add"/>. False for any other.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryAddPacket(int slot, ReadOnlySpan<uint> coefficients, ReadOnlySpan<byte> payload, Rows packets, out int user)
+    {
+        (ulong sum, int position) = (0, 0);
+        for (int i = 0; i < coefficients.Length; i++)
+            (sum, position) = (sum + coefficients[i], position + (i * (int)coefficients[i]));
+        if (sum != 1 || watch.IsKnown(slot, position))
+        {
+            user = Nobody;
+            return false;
+        }
+
+        user = Slots.Users[Slots.Segments[slot].FirstEdge + position];
+        if (!payload.IsEmpty)
+            payload.CopyTo(new Span<byte>(packets[user], payload.Length));
+        return true;
     }
 
     /// <summary>Takes in that the users at some edges are known. Their packets must be in their rows.</summary>

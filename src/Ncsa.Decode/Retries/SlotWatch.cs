@@ -127,7 +127,8 @@ internal sealed unsafe class SlotWatch(Arena arena, SlotTable slots)
     {
         retries.Reserve((64 * _wordCount) + 1);
         Span<int> words = _touchedWords.Span;
-        words.Sort();
+        if (words.Length > 1)
+            words.Sort();
         _touchedWords.Count = 0;
         Span<long> numbers = retries.Append(retries.Capacity);
         int count = 0;

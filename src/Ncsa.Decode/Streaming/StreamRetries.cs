@@ -96,7 +96,11 @@ internal sealed unsafe class StreamRetries
         {
             int degree = _store.Slots.Segments[slot].Degree;
             ReadOnlySpan<uint> row = coefficients.Slice(equation * degree, degree);
-            _retrier.Add(slot, row, payloads.Slice(equation * bytes, bytes), _decoding.ReplayRows);
+            ReadOnlySpan<byte> payload = payloads.Slice(equation * bytes, bytes);
+            if (!_retrier.TryAddPacket(slot, row, payload, _decoding.Packets, out int user))
+                _retrier.Add(slot, row, payload, _decoding.ReplayRows);
+            else if (_gate.TryDeliver(_decoding, user))
+                driver.Assume(user);
             Settle(driver);
         }
     }

@@ -7,7 +7,7 @@ namespace Ncsa.Model;
 /// <summary>Finds what a slot of a <see cref="FadingLayer"/> yields, from its gains.</summary>
 internal sealed class Demodulator(FadingLayer layer)
 {
-    private readonly double _threshold = layer.Threshold, _noise = 1 / layer.MeanPower;
+    private readonly float _threshold = (float)layer.Threshold, _noise = (float)(1 / layer.MeanPower);
     private readonly NoiseLattice? _lattice = layer.YieldsSums ? new(layer.MeanPower, limit: 1 / (1 + layer.Threshold)) : null;
     private uint[] _equations = [];
     private int _length;
@@ -19,7 +19,7 @@ internal sealed class Demodulator(FadingLayer layer)
     /// <summary>Tries a slot, and again for as long as it gives a packet to subtract. Those users' powers become 0.</summary>
     /// <returns>Independent equations, each with a coefficient for every user. They are valid until the next call.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ReadOnlySpan<uint> Demodulate(SlotGains gains)
+    public ReadOnlySpan<uint> Demodulate(scoped in SlotGains gains)
     {
         _length = 0;
         do
@@ -28,47 +28,45 @@ internal sealed class Demodulator(FadingLayer layer)
         return _equations.AsSpan(0, _length);
     }
 
-    // Where any packet passes the strongest does, and subtracting it only helps the rest.
+    // Rounding in the subtraction changes no chance by more than 1e-7.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Capture(SlotGains gains)
+    private void Capture(in SlotGains gains)
     {
         Span<Vector256<float>> vectors = gains.Vectors;
-        while (true)
+        int before;
+        do
         {
-            _work += gains.Users;
-            Vector256<float> strongest = vectors[0], others = default;
+            (before, _work) = (_length, _work + gains.Users);
+            Vector256<float> total = vectors[0];
             for (int i = 1; i < vectors.Length; i++)
-                strongest = Vector256.MaxNative(strongest, vectors[i]);
-            strongest = Greatest(strongest);
+                total += vectors[i];
+            total = SumInEveryLane(total);
 
-            int at = 0;
-            uint lanes;
-            while ((lanes = Vector256.Equals(vectors[at], strongest).ExtractMostSignificantBits()) == 0)
-                others += vectors[at++];
-            int lane = BitOperations.TrailingZeroCount(lanes);
-            var rest = Vector256.AndNot(vectors[at], Vector256.Equals(Vector256<int>.Indices, Vector256.Create(lane)).AsSingle());
-            for (int i = at + 1; i < vectors.Length; i++)
-                others += vectors[i];
-            if (strongest.ToScalar() < _threshold * (_noise + Vector256.Sum(others + rest)))
-                return;
-
-            vectors[at] = rest;
-            NewEquation(gains.Users)[(at * SlotGains.Lanes) + lane] = 1;
+            for (int i = 0; i < vectors.Length; i++)
+            {
+                Vector256<float> others = total - vectors[i] + Vector256.Create(_noise);
+                Vector256<float> passes = Vector256.GreaterThanOrEqual(vectors[i], others * _threshold);
+                for (uint lanes = passes.ExtractMostSignificantBits(); lanes != 0; lanes &= lanes - 1)
+                {
+                    vectors[i] = Vector256.AndNot(vectors[i], passes);
+                    NewEquation(gains.Users)[(i * SlotGains.Lanes) + BitOperations.TrailingZeroCount(lanes)] = 1;
+                }
+            }
         }
+        while (_length > before);
     }
 
-    /// <summary>The greatest element, in every lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector256<float> Greatest(Vector256<float> vector)
+    private static Vector256<float> SumInEveryLane(Vector256<float> vector)
     {
-        Vector128<float> half = Vector128.MaxNative(vector.GetLower(), vector.GetUpper());
-        half = Vector128.MaxNative(half, Vector128.Shuffle(half, Vector128.Create(2, 3, 0, 1)));
-        return Vector256.Create(Vector128.MaxNative(half, Vector128.Shuffle(half, Vector128.Create(1, 0, 3, 2))));
+        Vector128<float> half = vector.GetLower() + vector.GetUpper();
+        half += Vector128.Shuffle(half, Vector128.Create(2, 3, 0, 1));
+        return Vector256.Create(half + Vector128.Shuffle(half, Vector128.Create(1, 0, 3, 2)));
     }
 
     /// <summary>Yields the packets that the sums solve and returns true, or else yields the sums.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool ComputeSums(SlotGains gains, NoiseLattice lattice)
+    private bool ComputeSums(in SlotGains gains, NoiseLattice lattice)
     {
         if (!lattice.TryLoad(gains.Powers))
             return false;

@@ -34,7 +34,7 @@ internal sealed class FrameRadio(Traffic traffic, Kernel? kernel = null) : Radio
 
     // A frame forgets nobody, so the decoder need not be asked. Who is known is too random to branch on.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override bool SubtractKnown(long slot, ReadOnlySpan<ulong> users, SlotGains gains)
+    protected override bool SubtractKnown(long slot, ReadOnlySpan<ulong> users, in SlotGains gains)
     {
         bool[] recovered = _recovered;
         Vector256<int> laneBits = Vector256.Create(1, 2, 4, 8, 16, 32, 64, 128), subtracted = default;

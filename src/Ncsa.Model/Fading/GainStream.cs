@@ -16,7 +16,7 @@ internal sealed class GainStream
     public void Begin(ulong seed, long index) => (_random, _taken) = (new(seed, index, RandomStream.Gains), Block);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Fill(SlotGains gains)
+    public void Fill(in SlotGains gains)
     {
         int left = gains.Users;
         foreach (ref Vector256<float> vector in gains.Vectors)

@@ -62,14 +62,14 @@ internal sealed class HeldSignals(int heldSlots)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool TryDequeue(out long slot)
+    public bool TryPeek(out long slot)
     {
         slot = _firstSlot + _queue[_head];
-        if (_head == _tail)
-            return false;
-        (_slots[_queue[_head]].IsQueued, _head) = (false, (_head + 1) & (_queue.Length - 1));
-        return true;
+        return _head != _tail;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Dequeue() => (_slots[_queue[_head]].IsQueued, _head) = (false, (_head + 1) & (_queue.Length - 1));
 
     /// <summary>A slot's gains, and a user for each of their lanes. Those past the slot's own are anyone.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -18,7 +18,7 @@ internal abstract class Radio(PhysicalLayer layer, int heldSlots) : IDisposable
     /// <summary>Is given each retry that yields something: the slot's number, and a batch of that one slot.</summary>
     public Action<long, SlotBatch>? Retried { get; init; }
 
-    /// <summary>For <see cref="Retried"/>: writes each to a file, with the payloads that <paramref name="encode"/> gives it.</summary>
+    /// <summary>For <see cref="Retried"/>: writes each to a file, with payloads from <paramref name="encode"/>.</summary>
     public static Action<long, SlotBatch> WriteTo(FrameWriter file, Func<SlotBatch, SlotBatch> encode) => (slot, retry) =>
     {
         encode(retry).Payloads.TryGetSpan(out ReadOnlySpan<byte> payloads);
@@ -36,19 +36,17 @@ internal abstract class Radio(PhysicalLayer layer, int heldSlots) : IDisposable
     {
         _held.Add(slots, gains);
         _held.Enqueue(AddSlots(slots));
-        while (_held.TryDequeue(out long slot))
+        while (_held.TryPeek(out long slot))
         {
+            // The decoder reports a slot for what it yields too, so it keeps its turn until it has nothing left to subtract.
             SlotGains left = _held.Get(slot, out ReadOnlySpan<ulong> users);
-            if (!SubtractKnown(slot, users, left) || _demodulator.Demodulate(left) is not { IsEmpty: false } equations)
-                continue;
-            Retried?.Invoke(slot, new()
+            while (SubtractKnown(slot, users, left) && _demodulator.Demodulate(left) is { IsEmpty: false } equations)
             {
-                UserOffsets = [0, left.Users],
-                EquationOffsets = [0, equations.Length / left.Users],
-                Ids = users[..left.Users],
-                WideCoefficients = equations,
-            });
-            _held.Enqueue(AddEquations(slot, equations));
+                if (Retried is not null)
+                    Tell(slot, users[..left.Users], equations);
+                _held.Enqueue(AddEquations(slot, equations));
+            }
+            _held.Dequeue();
         }
     }
 
@@ -61,5 +59,14 @@ internal abstract class Radio(PhysicalLayer layer, int heldSlots) : IDisposable
     protected abstract ReadOnlySpan<long> AddEquations(long slot, ReadOnlySpan<uint> equations);
 
     /// <summary>Sets the known users' powers to 0. False if they all were.</summary>
-    protected abstract bool SubtractKnown(long slot, ReadOnlySpan<ulong> users, SlotGains gains);
+    protected abstract bool SubtractKnown(long slot, ReadOnlySpan<ulong> users, in SlotGains gains);
+
+    private void Tell(long slot, ReadOnlySpan<ulong> users, ReadOnlySpan<uint> equations) =>
+        Retried!(slot, new()
+        {
+            UserOffsets = [0, users.Length],
+            EquationOffsets = [0, equations.Length / users.Length],
+            Ids = users,
+            WideCoefficients = equations,
+        });
 }

@@ -4,7 +4,7 @@ using Ncsa.Kernels;
 
 namespace Ncsa.Model;
 
-/// <summary>A radio in front of a <see cref="WindowDecoder"/>. Give it one slot at a time, so that none retires untried.</summary>
+/// <summary>A radio in front of a <see cref="WindowDecoder"/>. It takes one slot at a time, so none retires untried.</summary>
 internal sealed class WindowRadio(PhysicalLayer layer, int window, Kernel? kernel = null) : Radio(layer, window)
 {
     private readonly WindowDecoder _decoder =
@@ -27,7 +27,7 @@ internal sealed class WindowRadio(PhysicalLayer layer, int window, Kernel? kerne
         Take(_decoder.AddEquations(slot, equations, []));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override bool SubtractKnown(long slot, ReadOnlySpan<ulong> users, SlotGains gains)
+    protected override bool SubtractKnown(long slot, ReadOnlySpan<ulong> users, in SlotGains gains)
     {
         float subtracted = 0;
         foreach (RecoveredPacket known in _decoder.Known(slot))

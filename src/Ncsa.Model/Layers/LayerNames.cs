@@ -81,7 +81,8 @@ internal static partial class LayerNames
             return int.TryParse(parts[index], NumberStyles.None, CultureInfo.InvariantCulture, out int value)
                 && value >= 1 && value <= Limits.MaxSlotUsers
                 ? value
-                : throw new FormatException($"{usage} takes whole numbers from 1 to {Limits.MaxSlotUsers}, not '{parts[index]}'.");
+                : throw new FormatException(
+                    $"{usage} takes whole numbers from 1 to {Limits.MaxSlotUsers}, not '{parts[index]}'.");
         }
 
         public int Equations(int index) => Users(index) is int count && count <= Limits.MaxSlotEquations

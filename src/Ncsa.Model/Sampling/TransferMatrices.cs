@@ -143,7 +143,9 @@ internal sealed class TransferMatrices
         if (users == 0 || users > _layer.MaxUsers)
             return 0;
 
-        ReadOnlySpan<uint> matrix = _fading is null ? DrawMatrix((MatrixLayer)_layer, users, ref random) : Receive(users, isErased);
+        ReadOnlySpan<uint> matrix = _fading is null
+            ? DrawMatrix((MatrixLayer)_layer, users, ref random)
+            : Receive(users, isErased);
         if (isErased)
             return 0;
 
