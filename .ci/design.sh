@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs the commands of the walk-through, and closes the loop of docs/design.md on the signal-level receiver.
+# Runs the walk-through and the study of SNR, and closes the loop of docs/design.md on the signal-level receiver.
 # It takes the tool from the build, and the C library that native.sh left in artifacts/native.
 set -euo pipefail
 repository=$PWD
@@ -26,3 +26,12 @@ export -f python
 bash -eu loop.sh
 jq --exit-status --slurpfile design design.json '$design[0].best as $best | .points[] | select(.decoder == "batched")
     | debug | $best.verdict == "confirmed" and .wrong == 0 and (.lossRate / $best.lossRate | . > 0.75 and . < 1.33)' trial.json
+
+echo "The study of SNR, at a small size: both layers agree with the analysis, and sums gain"
+SNRS=5,12 FRAMES=10 samples/snr-study.sh study.pdf >/dev/null
+[[ -s study.pdf ]]
+throughput() { ncsa "$@" --format json | jq '[.points[] | select(.load == 1.5)] | last | .throughput'; }
+for layer in capture cf; do
+    throughput merge $layer.json
+    throughput analyze --phy $layer:12:3 --degrees x^3 --load 1.5 --eta 0.9
+done | jq --slurp --exit-status 'debug | (.[0] - .[1] | fabs) < 0.05 and (.[2] - .[3] | fabs) < 0.05 and .[2] > 2 * .[0]'
