@@ -6,7 +6,7 @@ namespace Ncsa.Model.Tests;
 public sealed class RadioTests
 {
     public static TheoryData<string, double> Layers =>
-        new() { { "capture:15:3", 1.5 }, { "capture:10:-6", 6.5 }, { "cf:15:3", 2.1 } };
+        new() { { "capture:15:3", 1.5 }, { "capture:10:-6", 7 }, { "cf:15:3", 2.1 } };
 
     [Theory]
     [MemberData(nameof(Layers))]

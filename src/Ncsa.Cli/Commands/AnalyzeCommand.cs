@@ -78,13 +78,13 @@ internal sealed class AnalyzeCommand : ToolCommand
             .Add("iterations", iterations is null ? null : "Iterations", iterations)
             .Add("eta", null, eta)
             .Add("threshold", $"{(coupled is null ? "Threshold" : "Coupled threshold")} at eta {eta}", threshold, "G6");
-        if (coupled is not null)
-            report.Add("frameThreshold", "Threshold in frames", evolution.Threshold(eta), "G6");
         if (layer.SamplingError > 0)
         {
             report.Add("thresholdError", "Its sampling error", threshold - ThresholdOf(layer.OneErrorWorse()), "G2")
                 .Add("samplingError", "Sampling error of Γ", layer.SamplingError, "G2");
         }
+        if (coupled is not null)
+            report.Add("frameThreshold", "Threshold in frames", evolution.Threshold(eta), "G6");
         if (floor is not null)
             report.Add("slots", "Slots", floor.Slots);
         report.AddTable("points", loads, load =>
