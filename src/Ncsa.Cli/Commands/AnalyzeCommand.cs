@@ -97,7 +97,9 @@ internal sealed class AnalyzeCommand : ToolCommand
         // One load makes no curve.
         decimal[] range = loads.Length > 1 ? loads : [.. LoadsAround(threshold).Append(loads[0]).Order()];
         var (first, last) = ((double)range[0], (double)range[^1]);
-        string caption = Wording.List(Wording.Layer(layer.Name), Wording.Degrees(degrees));
+        string caption = Wording.List(
+            Wording.Layer(layer.Name), layer.Layer is { Snr: not null, Retries: false } ? "no retries" : null,
+            erasure > 0 ? $"erasure {erasure}" : null, Wording.Degrees(degrees));
         Figure Draw() => (floor, coupled, loads) switch
         {
             (not null, _, _) => floor.Draw(first, last, Loss, caption),
