@@ -87,9 +87,10 @@ class Anonymous:
         return signal.without(places, packets)
 
     def is_likely(self, guess: Guess) -> bool:
-        """A wrong payload spoils no packet, but it doubles the slot's search. A packet has a mark; nothing can test an XOR."""
+        """A wrong payload spoils no packet, but it doubles the slot's search. A packet has its tag; nothing can test an XOR."""
         if len(guess.places) == 1:
-            return int.from_bytes(guess.payload[:4].tobytes(), "little") * 0x0E8B2F51 % 2**32 < 2**16
+            copies, body = max(int(guess.payload[6]), 1), guess.payload[8:]
+            return ncsa.seal(body, copies, positions=255)[0] == bytes(guess.payload)
         return guess.margin > self.LEAST_MARGIN
 
     def hand_over(self, slot: int, guesses: list[Guess]) -> ncsa.Events:
