@@ -15,10 +15,11 @@ internal sealed class PacedInput(Stream input, Action beforeRead, CancellationTo
     {
         beforeRead();
         stop.ThrowIfCancellationRequested();
-        if (input.CanSeek || !stop.CanBeCanceled)
+        (input as DescriptorStream)?.WaitForInput(stop);
+        if (input is DescriptorStream || input.CanSeek || !stop.CanBeCanceled)
             return input.Read(buffer);
 
-        // Nothing wakes a thread that waits for a pipe, so another does the waiting, and is left behind.
+        // Nothing wakes a thread that waits for any other pipe, so another does the waiting, and is left behind.
         int most = Math.Min(buffer.Length, _arrived.Length);
         int count = Task.Run(() => input.Read(_arrived, 0, most), stop).WaitAsync(stop).GetAwaiter().GetResult();
         _arrived.AsSpan(0, count).CopyTo(buffer);

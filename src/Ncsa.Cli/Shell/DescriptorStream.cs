@@ -29,6 +29,14 @@ internal sealed partial class DescriptorStream(int descriptor, FileAccess access
         ? new WindowsOutput(isError: true)
         : new DescriptorStream(ErrorDescriptor, FileAccess.Write, "standard error");
 
+    /// <summary>Returns once a read would not wait, or throws within a tenth of a second of a request to stop.</summary>
+    public void WaitForInput(CancellationToken stop)
+    {
+        var request = new PollRequest(_inherited, Readable, 0);
+        while (_inherited >= 0 && Poll(ref request, 1, timeout: 100) <= 0)
+            stop.ThrowIfCancellationRequested();
+    }
+
     public override int Read(Span<byte> buffer)
     {
         while (true)

@@ -71,7 +71,7 @@ internal static class PayloadFile
             if (!isHex)
                 AddSymbol(words, word, field.SymbolBytes, payloads);
             else if (!words.IsLastOnLine || !TryAddDigits(word, payloads))
-                throw words.Error($"{Excerpt.Quote(word)} is not one word of hexadecimal bytes, as the first line is. {Advice}");
+                throw words.Error($"{Excerpt.Quote(word)} is not a line of hexadecimal bytes. {Advice}");
 
             if (payloads.Count > MaxBytes)
                 throw words.Error(TooLong);
