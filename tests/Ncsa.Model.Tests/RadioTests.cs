@@ -3,6 +3,7 @@ using Ncsa.Decode;
 
 namespace Ncsa.Model.Tests;
 
+/// <summary>Faded frames through the decoder's retries.</summary>
 public sealed class RadioTests
 {
     public static TheoryData<string, double> Layers =>

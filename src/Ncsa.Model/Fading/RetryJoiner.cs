@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Runtime.Intrinsics;
 using Ncsa.Decode;
@@ -5,11 +6,10 @@ using Ncsa.Decode;
 namespace Ncsa.Model;
 
 /// <summary>Gives each slot of a frame the equations of its retries too, for a decoder that cannot ask for them.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "A generator is never disposed, so the decoder's finaliser frees it.")]
 internal sealed class RetryJoiner
 {
-    // A generator is never disposed, so this memory is left to the decoder's finaliser.
     private readonly FrameRadio _radio;
-
     private readonly bool _isWide;
     private readonly List<(long Slot, int Start, int Length)> _retries = [];
     private readonly List<uint> _retried = [];
