@@ -52,7 +52,7 @@ internal sealed unsafe class SlotGrouper(Arena arena)
         FindPlaces(matrix);
     }
 
-    /// <summary>Gives the next batch, valid until the next call. An entry that is repeated in its row counts as the sum.</summary>
+    /// <summary>Gives the next batch, valid until the next call. An entry repeated in its row counts as the sum.</summary>
     public bool TryWriteOut<T>(in SparseMatrix matrix, GaloisField field, out SlotBatch batch, out bool hasRepeats)
         where T : unmanaged, IBinaryInteger<T>
     {
