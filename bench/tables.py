@@ -7,9 +7,9 @@ from page import duration, number, table
 from parts import Json
 
 ELIMINATIONS = {
-    "InactivationAgainstLinBox": ("`inactivation`", "30,000 users at load 1.80", "LinBox, sparse"),
     "BatchedAgainstM4ri": ("`batched`", "10,000 users, standard", "M4RI"),
     "InactivationAgainstM4ri": ("`inactivation`", "30,000 users at load 1.80", "M4RI"),
+    "InactivationAgainstLinBox": ("`inactivation`", "10,000 users at load 1.80", "LinBox, sparse"),
     "GaussianAgainstM4ri": ("`gaussian`", "10,000 users, standard", "M4RI"),
     "GaussianAgainstM4rie": ("`gaussian`", "2,000 users over GF(256)", "M4RIE"),
 }

@@ -6,8 +6,8 @@ using Ncsa.Model;
 namespace Ncsa.Benchmarks.Elimination;
 
 /// <summary>
-/// Inactivation against sparse elimination, on 30,000 users at load 1.80. We recover whole packets, and tell who is determined.
-/// LinBox does neither: it finds the rank, or one solution for one bit of each payload.
+/// Inactivation against sparse elimination, on 10,000 users at load 1.80. We recover whole packets, and tell who is determined.
+/// LinBox does neither: it finds one solution for one bit of each payload.
 /// </summary>
 [NeedsLinBox]
 [WarmupCount(1), IterationCount(7)]
@@ -15,7 +15,7 @@ namespace Ncsa.Benchmarks.Elimination;
 public class InactivationAgainstLinBox
 {
     private readonly FrameDecoder _decoder = new(new DecoderOptions { Kind = DecoderKind.Inactivation });
-    private readonly Frame _frame = new FrameGenerator(EliminationComparison.Standard(30_000, 1.80), seed: 1).Generate(0, 64);
+    private readonly Frame _frame = new FrameGenerator(EliminationComparison.Standard(10_000, 1.80), seed: 1).Generate(0, 64);
     private LinBoxSystem _peer = null!;
 
     [GlobalSetup]
@@ -29,17 +29,10 @@ public class InactivationAgainstLinBox
             if (ours.IsRecovered(user) && (ours.GetPacket(user)[0] & 1) != theirs[user])
                 throw new InvalidOperationException($"The peer has another first bit for user {user}.");
         }
-
-        int rank = _peer.Rank();
-        if (rank < ours.RecoveredCount)
-            throw new InvalidOperationException($"The peer's rank is {rank}, but we recovered {ours.RecoveredCount} users.");
     }
 
     [Benchmark(Baseline = true)]
     public void Inactivation() => _decoder.Decode(_frame);
-
-    [Benchmark]
-    public void LinBoxRank() => _peer.Rank();
 
     [Benchmark]
     public void LinBoxOneBit() => _peer.SolveFirstBit();

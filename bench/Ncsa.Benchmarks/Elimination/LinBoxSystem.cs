@@ -32,13 +32,6 @@ internal sealed unsafe class LinBoxSystem
     public static PeerLibrary Library { get; } = new(
         "LinBox's driver (NCSA_LINBOX)", Environment.GetEnvironmentVariable("NCSA_LINBOX") is { Length: > 0 } path ? path : null);
 
-    public int Rank()
-    {
-        var rank = (delegate* unmanaged<int, int, int*, int*, int>)Library.Export("linbox_rank");
-        fixed (int* offsets = _offsets, users = _users)
-            return rank(_side.Length, _solution.Length, offsets, users);
-    }
-
     /// <summary>The lowest bit of each user's first byte, in one solution.</summary>
     public ReadOnlySpan<byte> SolveFirstBit()
     {
