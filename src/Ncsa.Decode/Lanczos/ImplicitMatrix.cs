@@ -11,7 +11,7 @@ namespace Ncsa.Decode.Lanczos;
 internal sealed unsafe class ImplicitMatrix(Arena arena)
 {
     // The words of a band of this many places stay in the level 2 cache.
-    private const int BandShift = 14, Band = 1 << BandShift;
+    private const int BandShift = 15, Band = 1 << BandShift;
 
     private readonly NativeBuffer<ulong> _words = new(arena);
     private readonly NativeBuffer<Addition> _bySource = new(arena);
@@ -32,7 +32,7 @@ internal sealed unsafe class ImplicitMatrix(Arena arena)
         (RowCount, _firstColumn, ColumnCount) = (rows, rows + partialSums, columns);
         _words.Reserve(_firstColumn + columns);
         AssertWellFormed();
-        if (_firstColumn + columns <= 2 * Band)
+        if (_firstColumn + columns <= Band)
             return;
 
         // Each band of targets then takes its sources in one sweep, from last to first, in place of a cache miss for each.
