@@ -17,8 +17,8 @@ namespace Ncsa.Decode.Intake;
 /// 2. BatchIntake adds them up   | what the store holds | part 0 | part 1 | ... ─▶ each part's Place, and its start in each list
 /// 3. Write, on each thread      validates users, coefficients and payloads, and writes them from Place on
 /// </code>
-/// Invariant: a part reads and writes only within what it measured, which lies beyond the store's end. So threads need no locks,
-/// and a bad part spoils nothing: it only clears <see cref="IsValid"/>, and the batch is never committed.
+/// Invariant: a part reads only the stretch of the caller's lists that it measured, and writes only to room that no slot holds.
+/// So threads need no locks, and a bad part spoils nothing: it clears <see cref="IsValid"/>, and nothing is committed.
 /// </remarks>
 internal unsafe struct BatchPart
 {

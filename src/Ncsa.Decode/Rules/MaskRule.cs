@@ -23,7 +23,8 @@ namespace Ncsa.Decode.Rules;
 /// a is learnt: its bit is cleared in both masks              1110     1100    0010   b is alone: offer it from the sum
 /// b is learnt                                                1100     1100    0000   nothing until c or d
 /// </code>
-/// A wide segment starts with all bits set, so any user learnt leaves it below <see cref="Listening"/>, and thereby ready.
+/// A wide segment rests at <see cref="Listening"/>, all bits set, and is ready once any is cleared: by a user learnt, or at the
+/// start by <see cref="Awake"/>. The scalar test calls every wide segment ready.
 /// </remarks>
 internal readonly unsafe struct MaskRule<TKind>(SlotTable slots) : ISlotRule<MaskRule<TKind>>
     where TKind : struct, IMaskKind

@@ -7,8 +7,8 @@ namespace Ncsa.Decode.Solving;
 
 /// <summary>One decode in progress: the slots that a solver is handed, and where it writes what it finds.</summary>
 /// <remarks>
-/// Invariant: the row of every recovered user holds its packet, whenever a solver is not in the middle of a step. Only its maker
-/// chooses the slots. Whoever wants others decoded, as repair does, hands on a decoding of its own:
+/// Invariant: when a solver returns, the row of every recovered user holds its packet. Until then, planning runs ahead of the
+/// rows. Only its maker chooses the slots. Whoever wants others decoded, as repair does, hands on its own:
 /// <code>
 /// the decoder's, by Begin     the frame's slots      ─┬─▶ the same Packets and Outcome
 /// repair's, by Continue       a copy, less suspects  ─┘

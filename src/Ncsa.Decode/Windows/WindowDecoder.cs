@@ -101,9 +101,6 @@ public sealed class WindowDecoder : IDisposable
     /// <summary>The memory that it holds, with payloads and packets.</summary>
     public long WorkingBytes => _arena.Bytes + _state.ManagedBytes;
 
-    // Where the window will be once its backlog is worked off, since a retry waits behind that.
-    private long OldestToRetry => Math.Max(NextSlot - Options.Window, _state.Oldest);
-
     private WindowWatch Retries => Options.Retries
         ? _state.Watch!
         : throw new InvalidOperationException("This decoder takes no retries: set Retries in its options.");
@@ -188,9 +185,9 @@ public sealed class WindowDecoder : IDisposable
         Enter();
         try
         {
-            (int segment, int equations) = Retries.Retrier.Validate(slot, OldestToRetry, coefficients, payloads);
+            (int segment, int equations) = Retries.Retrier.Validate(slot, _state.OldestToRetry, coefficients, payloads);
             ThrowIfBacklogIsFull();
-            IgnoredRetryCount += slot < OldestToRetry ? 1 : 0;
+            IgnoredRetryCount += slot < _state.OldestToRetry ? 1 : 0;
             for (int equation = 0, degree = coefficients.Length / Math.Max(equations, 1); equation < equations; equation++)
             {
                 _state.Interludes.Add(new Interlude
@@ -224,7 +221,7 @@ public sealed class WindowDecoder : IDisposable
             WindowWatch watch = Retries;
             new SlotValidator(_state.Store, slot).ValidateHasCome();
             _state.Known.Clear();
-            if (slot >= _state.Oldest && slot <= _state.Now)
+            if (slot >= _state.OldestToRetry && slot <= _state.Now)
                 watch.ListKnown(slot, _state.Known);
             return _state.Known.List;
         }
@@ -243,7 +240,7 @@ public sealed class WindowDecoder : IDisposable
         {
             SlotWatch watch = Retries.Slots;
             new SlotValidator(_state.Store, slot).ValidateHasCome();
-            return slot < OldestToRetry ? -1 : watch.DegreeOf(watch.Find(slot));
+            return slot < _state.OldestToRetry ? -1 : watch.DegreeOf(watch.Find(slot));
         }
         finally
         {

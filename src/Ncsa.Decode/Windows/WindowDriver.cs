@@ -79,7 +79,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool EndCall()
     {
-        _watch?.ListRetries(state.Oldest, state.Now, ref state.Log.Retries);
+        _watch?.ListRetries(state.OldestToRetry, state.Now, ref state.Log.Retries);
         bool hadSpare = _retiredSlots >= _graph.Window;
         _retiredSlots += _graph.Retired.Slots;
         state.Store.Retire(_graph.Retired);
@@ -180,7 +180,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
         return false;
     }
 
-    /// <summary>Tells the watch of a round's users. If they prove doubtful, the round is dropped before it is reported.</summary>
+    /// <summary>Tells the watch of a round's users. If they prove doubtful, the window heals before they are reported.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Watch(WindowWatch watch)
     {
@@ -188,6 +188,7 @@ internal sealed unsafe class WindowDriver<TRule, TLanes>(Arena arena, WindowStat
         if (_verifier?.FindsContradiction() == true && state.Options.PacketCheck is null)
         {
             ReadOnlySpan<int> segments = _verifier.Heal(_cascade.Plan.Steps.Span);
+            state.ReportRecovered(_cascade.Plan.Steps.Span, _cascade.Times.Span);
             _cascade.Oldest = (uint)state.Oldest;
             _cascade.Reopen(segments, watch.Reopen(segments));
         }

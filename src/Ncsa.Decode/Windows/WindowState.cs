@@ -66,7 +66,14 @@ internal sealed unsafe class WindowState
     public long Fence { get; set; }
 
     /// <summary>The number of the oldest slot that takes part.</summary>
-    public long Oldest => Math.Max(Now - Graph.Window, Fence) + 1;
+    public long Oldest
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Math.Max(Now - Graph.Window, Fence) + 1;
+    }
+
+    /// <summary>The same once the backlog is worked off, since a retry waits behind that.</summary>
+    public long OldestToRetry => Math.Max(Store.NextSlot - Graph.Window, Fence + 1);
 
     /// <summary>Starts again, once the store has been reset.</summary>
     public void Reset(Kernel kernel)
@@ -128,7 +135,7 @@ internal sealed unsafe class WindowState
         for (int i = 0; i < steps.Length; i++)
         {
             OpenUser* user = users + (uint)steps[i].User;
-            if ((user->Tally & OpenUser.Reported) == 0)
+            if ((user->Tally & (OpenUser.Known | OpenUser.Reported)) == OpenUser.Known)
                 items[count++] = (user->Id, now + (int)(times[i] - (uint)now), steps[i].User, 0);
         }
 

@@ -16,8 +16,8 @@ namespace Ncsa.Decode.Windows;
 /// </remarks>
 internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : IDisposable
 {
-    // Repairs may look at this many slots for each that comes, and save up for a window's worth of that.
-    private const int RepairedPerSlot = 8;
+    // Each looks at the whole window, so their number bounds the cost of a slot.
+    private const int RepairsPerWindow = 8;
 
     private readonly ParityList _parities = new(arena);
     private readonly Residuals _residuals = new(arena);
@@ -65,18 +65,20 @@ internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : ID
     }
 
     /// <summary>Corrects or forgets the packets in doubt, and returns the segments that must start afresh.</summary>
-    /// <param name="unreported">The last round's steps, whose users are forgotten too.</param>
+    /// <param name="unreported">The last round's steps. Those of their users that it forgets may still be delivered.</param>
     public ReadOnlySpan<int> Heal(ReadOnlySpan<Step> unreported)
     {
-        foreach (Step step in unreported)
-            Users[step.User].Tally &= ~OpenUser.Known;
         ListSinceFence();
-        if (!CanAffordRepair() || !TryRepair())
+        DecodeResult? repaired = CanAffordRepair() ? Repair() : null;
+        foreach (Step step in unreported)
         {
-            Keep(result: null);
-            state.Fence = state.Now;
+            if (repaired?.IsRecovered(step.User) != true)
+                Users[step.User].Tally &= ~OpenUser.Known;
         }
 
+        Keep(repaired);
+        if (repaired is null)
+            state.Fence = state.Now;
         return _segments.Span;
     }
 
@@ -105,13 +107,14 @@ internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : ID
 
     private bool CanAffordRepair()
     {
-        long paidUntil = Math.Max(_paidUntil, state.Now - state.Graph.Window) + (_slots.Count / RepairedPerSlot) + 1;
+        long paidUntil = Math.Max(_paidUntil, state.Now - state.Graph.Window) + (state.Graph.Window / RepairsPerWindow) + 1;
         if (paidUntil <= state.Now)
             _paidUntil = paidUntil;
         return paidUntil <= state.Now;
     }
 
-    private bool TryRepair()
+    /// <summary>Decodes the slots without their retries and without the wrong equations, which it erases.</summary>
+    private DecodeResult? Repair()
     {
         ReplayRows rows = state.Rows;
         (Frame frame, FrameDecoder decoder) = _repair ??=
@@ -126,8 +129,8 @@ internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : ID
 
         Seed(frame, rows);
         DecodeResult result = decoder.Decode(frame);
-        if (!result.EquationsAgree || result.SuspectSlots is [] || result.SuspectSlots[^1] >= _slots.Count)
-            return false;
+        if (!result.EquationsAgree || (result.SuspectSlots is [.., int last] && last >= _slots.Count))
+            return null;
 
         foreach (SlotEquation suspect in result.Suspects)
         {
@@ -136,8 +139,7 @@ internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : ID
             NativeMemory.Clear(rows.Payloads[data.FirstRow + suspect.Equation], (nuint)rows.PacketBytes);
         }
 
-        Keep(result);
-        return true;
+        return result;
     }
 
     /// <summary>Gives a frame the known packets of the window's older half, since the slots behind them may be gone.</summary>

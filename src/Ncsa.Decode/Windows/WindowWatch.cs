@@ -57,7 +57,9 @@ internal sealed unsafe class WindowWatch
             }
         }
 
+        // Healing has seen to the slots that are complete again.
         Slots.Learn(_edges.Span);
+        Slots.Completed!.Count = 0;
         return _edges.Span;
     }
 

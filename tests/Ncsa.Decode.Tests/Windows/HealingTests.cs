@@ -93,6 +93,37 @@ public sealed class HealingTests
         Assert.Equal((1, 2, 0), (decoder.RecoveredCount, decoder.ContradictionCount, decoder.WaitingCount));
     }
 
+    [Fact]
+    public void Slots_that_take_the_place_of_healed_ones_are_not_held_against_them()
+    {
+        using var decoder = new WindowDecoder(GaloisField.Binary, PacketBytes, new() { Window = 16, Verify = true });
+        foreach (byte value in (byte[])[1, 1, 2])
+            decoder.AddSlot([1], [1], Packet(value));
+        decoder.Finish();
+        decoder.AddSlots(new SlotArrays(
+            [new([.. Enumerable.Range(0, 16)], [.. Enumerable.Repeat(1u, 16)], Packet(3)), new([20, 21], [1, 1], Packet(4))],
+            PacketBytes).Batch(..));
+        Assert.Equal(2, decoder.AddSlot([20], [1], Packet(5)).RecoveredCount);
+        Assert.Equal(1, decoder.ContradictionCount);
+    }
+
+    [Fact]
+    public void Repair_keeps_the_sound_packets_of_a_batch_and_the_slots_that_wait()
+    {
+        using var decoder =
+            new WindowDecoder(GaloisField.Binary, PacketBytes, new() { Window = 4, Verify = true, Retries = true });
+        decoder.AddSlot([1, 2], [1, 1], Packet(3));
+        var slots = new SlotArrays(
+            [new([1], [1], Packet(1)), new([3], [1], Packet(7)), new([3], [1], Packet(8)), new([4, 5], [1, 1], Packet(9))],
+            PacketBytes);
+        Assert.Equal([1UL, 2], Outcome.Of(decoder.AddSlots(slots.Batch(..)).Events).Select(each => each.User));
+
+        Assert.Equal([1], decoder.AddEquations(1, [1], Packet(6)).ContradictingSlots.ToArray());
+        Assert.Equal(2, decoder.AddSlot([4], [1], Packet(1)).RecoveredCount);
+    }
+
+    private static byte[] Packet(byte value) => [.. Enumerable.Repeat(value, PacketBytes)];
+
     /// <summary>Decodes a run in which the first slot with users and equations at or after each place is damaged.</summary>
     private static Run Receive(
         int seed, double load, Damage damage, int[] places, bool verify, int cap = int.MaxValue, bool retries = false)
