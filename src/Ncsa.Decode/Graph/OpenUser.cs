@@ -11,15 +11,18 @@ internal unsafe struct OpenUser
     /// <summary>In the tally: its packet was delivered and later forgotten, so it is neither delivered again nor lost.</summary>
     public const uint Reported = 2;
 
+    /// <summary>In the tally: a slot that listed it has been retired.</summary>
+    public const uint Aged = 4;
+
     /// <summary>In the tally: one slot that lists it.</summary>
-    public const uint Copy = 4;
+    public const uint Copy = 8;
 
     public ulong Id;
 
     /// <summary>The next user in its bucket.</summary>
     public int Next;
 
-    /// <summary>Its copies and its two flags. At zero it closes as lost.</summary>
+    /// <summary>Its copies and its flags.</summary>
     public uint Tally;
 
     /// <summary>The newest edges first, and then where the chain of older ones starts.</summary>

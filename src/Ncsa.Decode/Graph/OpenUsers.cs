@@ -68,6 +68,14 @@ internal sealed unsafe class OpenUsers(Arena arena)
     /// <summary>Makes room for a quarter more numbers than are in use.</summary>
     public void ReserveSpare() => MakeRoom(_numbers.ReserveSpare());
 
+    /// <summary>Starts loading the buckets of some ids.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Expect(ReadOnlySpan<ulong> ids)
+    {
+        foreach (ulong id in ids)
+            Prefetch.Line(Buckets + _spread.BucketOf(id));
+    }
+
     /// <summary>Finds the buckets of some ids.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void FindBuckets(ReadOnlySpan<ulong> ids, uint* found)

@@ -137,9 +137,9 @@ internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int wind
             Prefetch.Line(users + (uint)edge[EdgesAhead]);
             OpenUser* user = users + (uint)(*next = *edge);
             Debug.Assert(user->Copies > 0);
-            uint tally = user->Tally -= OpenUser.Copy;
+            uint tally = user->Tally = (user->Tally - OpenUser.Copy) | OpenUser.Aged;
             next += Bit(tally < OpenUser.Copy);
-            if (tally == 0)
+            if (tally == OpenUser.Aged)
                 lost.Add(*edge);
         }
 

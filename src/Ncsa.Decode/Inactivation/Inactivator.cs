@@ -17,11 +17,11 @@ namespace Ncsa.Decode.Inactivation;
 /// <summary>Takes a stalled planner on to every user that the whole system determines.</summary>
 /// <remarks>
 /// <para>
-/// Say the slots give a + b = p, b + c = q and a + b + c = r. None has a single unknown, so a is inactivated: treated as known.
-/// The steps b = p + a and c = q + b follow, and the third equation is left over as a parity. Replaying the steps with a = 0
+/// Over GF(2), say the slots give a + b = p, b + c = q and a + b + c = r. None has a single unknown, so a is inactivated: treated
+/// as known. The steps b = p + a and c = q + b follow, and the third equation is left over as a parity. Replaying with a = 0
 /// leaves the parity the residual r + q, which must come from a. So a = r + q, and replaying again gives b and c.
 /// </para>
-/// <para>Each phase leaves an invariant, which debug builds assert:</para>
+/// <para>Each phase leaves an invariant, which the type that does it asserts in debug builds:</para>
 /// <list type="number">
 /// <item>Break the stall. No equation has an unknown user.</item>
 /// <item>Record the steps and list the parities. Each step and parity reads only users that come before it.</item>

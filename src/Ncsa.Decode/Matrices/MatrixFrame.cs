@@ -9,7 +9,7 @@ namespace Ncsa.Decode;
 /// <summary>Makes a <see cref="Frame"/> of a sparse matrix of equations × users, for any <see cref="FrameDecoder"/>.</summary>
 /// <remarks>
 /// User u is column u. The frame has the slots that rows name, in rising order, and a slot's users are the columns that any of
-/// its rows has. The memory is kept, so one instance serves matrix after matrix without allocating, on one thread at a time.
+/// its rows has, in order of appearance. One instance serves matrix after matrix without allocating, on one thread at a time.
 /// <code>
 ///   row   slot   entries          frame slot   users    equations
 ///    0     70    u7 + u4              0        4        1           (row 1; SlotName is 9)

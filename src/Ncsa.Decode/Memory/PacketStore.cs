@@ -44,7 +44,7 @@ internal sealed unsafe class PacketStore
     /// <param name="packetBytes">Their length.</param>
     /// <param name="mostWritten">How many of them can be written at most.</param>
     /// <param name="keep">The rows whose contents are needed.</param>
-    /// <param name="keepFirst">The number of leading rows whose contents are needed too.</param>
+    /// <param name="keepFirst">The leading rows that are needed too, and whose old place is no longer read.</param>
     public Rows Reserve(int userCount, int packetBytes, long mostWritten, ReadOnlySpan<int> keep = default, int keepFirst = 0)
     {
         bool isDense = mostWritten * SparsestOnHugePages >= userCount;
@@ -65,6 +65,10 @@ internal sealed unsafe class PacketStore
             NativeMemory.Copy(kept, Start, (nuint)((long)keepFirst * stride));
             foreach (int user in keep)
                 NativeMemory.Copy(kept + ((long)user * stride), Start + ((long)user * stride), (nuint)packetBytes);
+
+            // The collector may leave them for long.
+            if (HugePages.Suit((long)keepFirst * stride))
+                Pages.Discard(kept, (long)keepFirst * stride);
             GC.KeepAlive(old);
         }
 

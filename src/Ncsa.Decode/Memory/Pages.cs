@@ -6,7 +6,7 @@ namespace Ncsa.Decode.Memory;
 internal static unsafe partial class Pages
 {
     private const int NoAccess = 0, ReadWrite = 0x3, PrivateAnonymous = 0x22, MoveToTarget = 0x3;
-    private const int HugeAdvice = 14, SmallAdvice = 15;
+    private const int HugeAdvice = 14, SmallAdvice = 15, DiscardAdvice = 4;
 
     public static byte* Map(long bytes) =>
         Map(null, bytes, ReadWrite, PrivateAnonymous, -1, 0) is var pages && (nint)pages != -1 ? (byte*)pages : throw Lack(bytes);
@@ -31,6 +31,9 @@ internal static unsafe partial class Pages
     }
 
     public static void Prefer(void* pages, long bytes, bool huge) => _ = Advise(pages, bytes, huge ? HugeAdvice : SmallAdvice);
+
+    /// <summary>Gives back the whole pages from a page's start on. They stay readable, as zeros.</summary>
+    public static void Discard(void* pages, long bytes) => _ = Advise(pages, bytes & -Environment.SystemPageSize, DiscardAdvice);
 
     private static InsufficientMemoryException Lack(long bytes) =>
         new($"There is not enough memory for a buffer of {bytes} bytes.");

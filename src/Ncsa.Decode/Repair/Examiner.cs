@@ -12,7 +12,7 @@ namespace Ncsa.Decode.Repair;
 /// <remarks>
 /// Each spare equation is a parity. Traced back through the plan, a parity is a combination of received equations that must
 /// vanish, and its residual is the same combination of their errors. Weighing the parities at random and tracing all back at once
-/// gives each equation a signature, a short stand-in for its column below. Users x and y came from a and b; c has the error E:
+/// gives each equation a signature, a weighted sum of its column below. Users x and y came from a and b; c has the error E:
 /// <code>
 ///   equation     a: x   b: y   c: x+y   d: x   e: y    residual
 ///   parity c      1      1       1       ·      ·         E
@@ -20,6 +20,7 @@ namespace Ncsa.Decode.Repair;
 ///   parity e      ·      1       ·       ·      1         0      passes, and clears b and e
 /// </code>
 /// So c is the suspect. Had a been wrong, c and d would both fail with E, but their sum would pass and clear all but a.
+/// Invariant: an equation in any combination of parities that passes is sound, unless errors cancel.
 /// <code>
 ///   Test ─┬─ all pass ──▶ RemoveUnconfirmed
 ///         └─ some fail ─▶ FindSuspects, to decode and test again without them; or RemoveDoubtful, to give up

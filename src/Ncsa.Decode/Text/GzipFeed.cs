@@ -12,7 +12,7 @@ namespace Ncsa.Decode.Text;
 /// The framework's decompressor reads past the end of its data, and does not tell how far. So the last piece stays in the buffer,
 /// and the trailer is found by its value. Two invariants make that sound:
 /// a piece ends before any <c>1f 8b</c>, so it never reaches into the next member, whose trailer might be equal; and a piece is
-/// one byte long unless a trailer's length has arrived after it, so a wrong trailer is never taken for one that is still to come.
+/// one byte long unless eight more have arrived after it, so a wrong trailer is never taken for one that is still to come.
 /// </remarks>
 internal sealed class GzipFeed(ReadAhead file) : SequentialStream(FileAccess.Read)
 {

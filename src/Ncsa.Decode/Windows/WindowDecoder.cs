@@ -121,6 +121,7 @@ public sealed class WindowDecoder : IDisposable
         try
         {
             ThrowIfBacklogIsFull();
+            _state.Graph.Users.Expect(users);
             SlotIntake<ulong>.Stage(_state.Store, users, coefficients, payloads);
             users.CopyTo(_state.Graph.IdsAt(_state.Store.Next.Edge, users.Length));
             return new WindowEvents(Commit(slots: 1));

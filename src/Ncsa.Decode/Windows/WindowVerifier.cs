@@ -142,18 +142,16 @@ internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : ID
         return result;
     }
 
-    /// <summary>Gives a frame the known packets of the window's older half, since the slots behind them may be gone.</summary>
+    /// <summary>Gives a frame the known packets that may have come from a retired slot.</summary>
     private void Seed(Frame frame, in ReplayRows rows)
     {
         _seeded.Reset(rows.UserCount);
         foreach (int slot in _slots.Span)
         {
             SlotData data = Table.SlotAt(slot);
-            if (Watch.NumberOf(slot) > state.Now - (state.Graph.Window / 2))
-                break;
             foreach (int user in new ReadOnlySpan<int>(data.Users, data.Degree))
             {
-                if (Users[user].IsKnown && !_seeded.Contains(user))
+                if (Users[user].IsKnown && (Users[user].Tally & OpenUser.Aged) != 0 && !_seeded.Contains(user))
                     frame.AddSlot([user], [1], new ReadOnlySpan<byte>(rows.Packets[user], rows.PacketBytes));
                 _seeded.Add(user);
             }
