@@ -30,7 +30,8 @@ public sealed class LaneTests
                 uint[] a = Draw(), b = Draw();
                 TLanes x = Load<TLanes>(a), y = Load<TLanes>(b);
                 Assert.Equal(a.Zip(b, (p, q) => All((int)p < (int)q)), Items(TLanes.Less(x, y)));
-                Assert.Equal(a.Select(p => All(p is >= 2 and < 0xF000_0000)), Items(new LaneRange<TLanes>(2, 0xF000_0000).Holds(x)));
+                Assert.Equal(
+                    a.Select(p => All(p is >= 2 and < 0xF000_0000)), Items(new LaneRange<TLanes>(2, 0xF000_0000).Holds(x)));
                 Assert.Equal(a.Select(p => All(b.Contains(p))), Items(TLanes.Among(x, y)));
                 Assert.Equal(a.Distinct().Count() < a.Length, TLanes.Repeats(x).TopBits != 0);
                 Assert.Equal(a.Concat(b).Where((_, i) => i % 2 == 0), Items(TLanes.Evens(x, y)));

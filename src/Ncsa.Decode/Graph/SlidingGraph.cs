@@ -23,8 +23,8 @@ namespace Ncsa.Decode.Graph;
 /// the user's cells   e5 e4 e3 →        links at e5's place   e2 →        links at e4's place   e1 →
 /// </code>
 /// Invariant: the first <see cref="OpenUser.Copies"/> edges of that list are exactly the user's edges in linked slots. Slots
-/// retire oldest first, so retiring only counts down, and the stale end of the list is never read. An id whose user has left the window
-/// names a new user, even while the old one is still linked.
+/// retire oldest first, so retiring only counts down, and the stale end of the list is never read.
+/// An id whose user has left the window names a new user, even while the old one is still linked.
 /// </remarks>
 internal sealed unsafe class SlidingGraph(Arena arena, SlotTable slots, int window)
 {

@@ -3,7 +3,6 @@ using Ncsa.Decode.Graph;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Planning;
 using Ncsa.Decode.Replay;
-using Ncsa.Decode.Retries;
 using Ncsa.Decode.Rules;
 using Ncsa.Kernels.Lanes;
 

@@ -5,7 +5,6 @@ using Ncsa.Decode.Intake;
 using Ncsa.Decode.Memory;
 using Ncsa.Decode.Replay;
 using Ncsa.Decode.Threading;
-using Ncsa.Decode.Verification;
 using Ncsa.Kernels;
 
 namespace Ncsa.Decode.Windows;
