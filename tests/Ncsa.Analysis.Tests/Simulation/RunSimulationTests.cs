@@ -101,7 +101,7 @@ public class RunSimulationTests
 
     [Theory]
     [InlineData("\"version\":2", "\"version\":1", "version 1")]
-    [InlineData("\"version\":2", "\"version\":3", "version 3")]
+    [InlineData("\"version\":2", "\"version\":4", "version 4")]
     [InlineData("\"counts\":[0", "\"counts\":[1", "do not fit")]
     [InlineData("\"delays\":", "\"other\":", "do not fit")]
     [InlineData("\"span\":30", "\"span\":0", "span")]
