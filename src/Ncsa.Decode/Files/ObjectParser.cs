@@ -86,7 +86,7 @@ internal struct ObjectParser(ReadOnlyMemory<byte> text, IgnoredKeys ignored)
     {
         string[] read = header.IsAnonymous ? AnonymousKeys : header.Version > 1 ? NumberedKeys : SlotKeys;
         RefuseMisplacedKeys(header, read);
-        ignored.Name(_top, read, "a slot");
+        ignored.Name(_top, read, header.Version > 1 || _top["slot"].IsNothing ? "a slot" : "a slot of version 1");
 
         slot.StartSlot();
         if (header.Version > 1)
