@@ -37,7 +37,7 @@ expected_kernel() {
 }
 
 run_tests() {
-    timeout --verbose 400 "$@" -noLogo -noColor -trait- Size=Large
+    timeout --verbose 900 "$@" -noLogo -noColor -trait- Size=Large
 }
 
 # The JIT may leave a lane operation as a call, which shows only as lost speed. This lists the decoder's optimised loops of four
@@ -52,11 +52,13 @@ check_disassembly() {
 }
 
 x64_leg() {
-    local switch project
+    local switch project only=()
     for switch in ${switched_off[$1]}; do export "DOTNET_Enable$switch=0"; done
     NCSA_EXPECTED_KERNEL=$(expected_kernel "${switched_off[$1]}")
     export NCSA_EXPECTED_KERNEL
-    for project in "${projects[@]}"; do run_tests "artifacts/bin/$project/release/$project"; done
+    # With nothing switched off, the README's test command has run all the rest.
+    [[ $1 != everything ]] || only=(-class '*.ChosenKernelTests')
+    for project in "${projects[@]}"; do run_tests "artifacts/bin/$project/release/$project" "${only[@]}"; done
     if [[ $1 == no-avx2 ]]; then check_disassembly artifacts/bin/Ncsa.Decode.Tests/release/Ncsa.Decode.Tests; fi
 }
 

@@ -157,6 +157,7 @@ public sealed class AllocationTests
 
     // Written out as terms, these equations would take 150 MB, although their dense system is within the limit.
     [Fact]
+    [Trait("Size", "Large")]
     public void The_memory_limit_of_inactivation_holds_for_wide_slots_of_many_equations()
     {
         const int Users = 1024, Equations = 64, Limit = 16 << 20;

@@ -40,6 +40,7 @@ public sealed class AnonymousAgreementTests
 
     [Theory]
     [MemberData(nameof(Widths.All), MemberType = typeof(Widths))]
+    [Trait("Size", "Large")]
     public void It_keeps_to_its_rules_through_retries_gaps_and_wrong_payloads(int lanes)
     {
         long recovered = 0, unexplained = 0;

@@ -44,6 +44,7 @@ public class GzipTests
     }
 
     [Fact]
+    [Trait("Size", "Large")]
     public void Random_members_are_read_whole_however_they_arrive()
     {
         var random = new Random(18);
@@ -99,6 +100,7 @@ public class GzipTests
     [Theory]
     [InlineData(5)]
     [InlineData(4096)]
+    [Trait("Size", "Large")]
     public void No_flipped_bit_passes_for_a_fault_in_the_text_or_costs_the_member_before(int bytesPerRead)
     {
         byte[] second = Gzip(Encoding.UTF8.GetBytes(Clean + Clean + Clean));

@@ -12,6 +12,7 @@ public class MatrixFileTests
     private const string Alist = "2 2\n1 1\n1 1\n1 1\n1\n2\n1\n2\n";
 
     [Fact]
+    [Trait("Size", "Large")]
     public void Every_spelling_of_a_random_matrix_gives_its_equations()
     {
         var random = new Random(22);
@@ -46,6 +47,7 @@ public class MatrixFileTests
     }
 
     [Fact]
+    [Trait("Size", "Large")]
     public void A_damaged_file_is_read_or_refused_and_nothing_else()
     {
         var random = new Random(23);

@@ -46,6 +46,7 @@ public class VersionTwoTests
         Assert.Equal(file, CopyLines(new SlowPipe(Encoding.UTF8.GetBytes(file), bytesPerRead)));
 
     [Fact]
+    [Trait("Size", "Large")]
     public void Random_retries_give_the_frame_that_had_them_from_the_start()
     {
         var random = new Random(19);

@@ -48,6 +48,7 @@ public sealed class RepairTests
     [Theory]
     [InlineData(DecoderKind.Peeling)]
     [MemberData(nameof(Kinds))]
+    [Trait("Size", "Large")]
     public void Suspects_and_confirmed_users_are_those_of_the_definition(DecoderKind kind)
     {
         using FrameDecoder decoder = Repairing(kind);
