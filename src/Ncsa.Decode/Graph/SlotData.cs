@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Ncsa.Decode.Memory;
 
 namespace Ncsa.Decode.Graph;
@@ -27,4 +28,7 @@ internal readonly unsafe ref struct SlotData
         Debug.Assert((uint)equation < Equations && (uint)position < Degree);
         return Packing.Get(Coefficients[equation], position);
     }
+
+    /// <summary>Takes all users out of an equation. A slot without users may have equations, and no coefficients.</summary>
+    public void ZeroCoefficients(int equation) => NativeMemory.Clear(Coefficients[equation], (nuint)Packing.Bytes(Degree));
 }

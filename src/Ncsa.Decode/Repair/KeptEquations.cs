@@ -58,7 +58,7 @@ internal sealed unsafe class KeptEquations(Arena arena)
                 continue;
             _leftOut.Add(equation);
             place.MoveTo(equation);
-            Zero(_copy.SlotAt(place.Segment), place.Equation);
+            _copy.SlotAt(place.Segment).ZeroCoefficients(place.Equation);
         }
 
         return _kept;
@@ -71,7 +71,7 @@ internal sealed unsafe class KeptEquations(Arena arena)
         foreach (int segment in segments)
         {
             for (int equation = 0; equation < _copy.Segments[segment].Equations; equation++)
-                Zero(_copy.SlotAt(segment), equation);
+                _copy.SlotAt(segment).ZeroCoefficients(equation);
         }
 
         return _kept;
@@ -89,10 +89,6 @@ internal sealed unsafe class KeptEquations(Arena arena)
 
         return true;
     }
-
-    // A slot without users may have any number of equations, and no coefficients.
-    private static void Zero(in SlotData slot, int equation) =>
-        NativeMemory.Clear(slot.Coefficients[equation], (nuint)slot.Packing.Bytes(slot.Degree));
 
     private void Use(Decoding decoding, Rows payloads)
     {

@@ -135,7 +135,7 @@ internal sealed unsafe class WindowVerifier(Arena arena, WindowState state) : ID
         foreach (SlotEquation suspect in result.Suspects)
         {
             SlotData data = Table.SlotAt(_slots.Span[suspect.Slot]);
-            NativeMemory.Clear(data.Coefficients[suspect.Equation], (nuint)data.Packing.Bytes(data.Degree));
+            data.ZeroCoefficients(suspect.Equation);
             NativeMemory.Clear(rows.Payloads[data.FirstRow + suspect.Equation], (nuint)rows.PacketBytes);
         }
 
